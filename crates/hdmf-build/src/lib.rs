@@ -1,0 +1,1 @@
+//! The format-neutral HDMF tree, its data types and its backend traits

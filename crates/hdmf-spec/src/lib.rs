@@ -1,0 +1,1 @@
+//! The HDMF schema language: specs, namespaces and catalogs
