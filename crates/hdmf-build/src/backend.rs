@@ -1,0 +1,228 @@
+//! The traits that a storage format implements.
+//!
+//! A format that can be read implements [`Source`] and [`DatasetReader`]. One that can be written
+//! adds [`Sink`] and [`DatasetWriter`]. [`File::from_source`](crate::File::from_source) and
+//! [`File::from_backend`](crate::File::from_backend) put the tree on top, and
+//! `testing::conformance` (feature `testing`) checks the behaviour.
+//!
+//! Paths given to a backend pass through no links, and the tree has already checked blocks,
+//! values and layouts. The tree also adds the file's name and the object's path to errors.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+use crate::{
+    Array, Attribute, Attributes, Block, DatasetInfo, Error, File, Link, Note, ObjectPath, Result,
+    Storage, Values,
+};
+
+/// What a name in a group stands for.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Entry {
+    /// A group.
+    Group,
+    /// A dataset.
+    Dataset,
+    /// A link, not followed.
+    Link(Link),
+    /// Something too damaged to tell, with the cause.
+    Unreadable(String),
+}
+
+/// The reading side of a format.
+pub trait Source: Send + Sync {
+    /// The path or URL of the file, for messages and for resolving relative links.
+    fn location(&self) -> &str;
+
+    /// What is at `path`, whose parent is a group.
+    fn entry(&self, path: &ObjectPath) -> Result<Option<Entry>>;
+
+    /// The members of a group, sorted by name.
+    fn children(&self, group: &ObjectPath) -> Result<Vec<(String, Entry)>>;
+
+    /// The names of the attributes of a group or dataset.
+    fn attribute_names(&self, path: &ObjectPath) -> Result<Vec<String>>;
+
+    /// One attribute of a group or dataset.
+    fn attribute(&self, path: &ObjectPath, name: &str) -> Result<Option<Attribute>>;
+
+    /// All attributes of a group or dataset.
+    fn attributes(&self, path: &ObjectPath) -> Result<Attributes> {
+        let mut all = Attributes::new();
+        for name in self.attribute_names(path)? {
+            if let Some(attribute) =
+                self.attribute(path, &name).map_err(|e| e.at(format!("{path}@{name}")))?
+            {
+                all.insert(name, attribute);
+            }
+        }
+        Ok(all)
+    }
+
+    /// Opens a dataset, reading none of its values.
+    fn reader(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetReader>>;
+}
+
+/// An open dataset, for reading from any number of threads.
+pub trait DatasetReader: Send + Sync {
+    /// The dataset as it was when opened.
+    fn info(&self) -> &DatasetInfo;
+
+    /// The elements of a block that isn't empty.
+    fn read(&self, block: &Block) -> Result<Values>;
+
+    /// The cells of [`DatasetInfo::grid`] that were ever written, in any order; `None` if any may have been.
+    fn written_chunks(&self) -> Result<Option<Vec<Vec<u64>>>> {
+        Ok(None)
+    }
+
+    /// The bytes that the values take in storage, if that is known.
+    fn stored_bytes(&self) -> Result<Option<u64>> {
+        Ok(None)
+    }
+
+    /// Access to chunks as stored, where they are packed elements passed through [`Storage::codecs`].
+    fn encoded(&self) -> Option<&dyn EncodedReader> {
+        None
+    }
+}
+
+/// Reads chunks without decoding them.
+pub trait EncodedReader: Sync {
+    /// The bytes of one chunk, or `None` if it was never written. Edge chunks have the full shape.
+    fn read_chunk(&self, chunk: &[u64]) -> Result<Option<Vec<u8>>>;
+}
+
+/// The layout that a backend would give a dataset.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Fit {
+    /// The nearest layout that the backend has, with its defaults filled in.
+    pub storage: Storage,
+    /// Each setting that it can't honour, and what stands in its place.
+    pub changes: Vec<String>,
+}
+
+impl Fit {
+    /// Starts from the layout that was asked for.
+    pub fn new(storage: Storage) -> Self {
+        Self { storage, changes: Vec::new() }
+    }
+}
+
+/// The writing side of a format.
+pub trait Sink: Send + Sync {
+    /// Creates a group at a free path whose parent is a group.
+    fn create_group(&self, path: &ObjectPath) -> Result<()>;
+
+    /// The layout that this backend would give such a dataset.
+    fn fit(&self, info: &DatasetInfo) -> Fit;
+
+    /// Creates a dataset with a layout from [`Self::fit`], with nothing written.
+    fn create_dataset(
+        &self,
+        path: &ObjectPath,
+        info: &DatasetInfo,
+    ) -> Result<Arc<dyn DatasetWriter>>;
+
+    /// Opens a dataset for writing.
+    fn writer(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetWriter>>;
+
+    /// Creates a link. The target of a hard link exists.
+    fn create_link(&self, path: &ObjectPath, link: &Link) -> Result<()>;
+
+    /// Adds or replaces an attribute. A reference whose target doesn't exist yet may be left dangling.
+    fn set_attribute(&self, path: &ObjectPath, name: &str, value: &Array) -> Result<()>;
+
+    /// Removes an attribute that exists.
+    fn remove_attribute(&self, path: &ObjectPath, name: &str) -> Result<()>;
+
+    /// Removes a link, a dataset, or a group with all that is in it.
+    fn remove(&self, path: &ObjectPath) -> Result<()>;
+
+    /// Hands all that was written to the operating system, so that it outlives the process.
+    fn flush(&self) -> Result<()>;
+
+    /// Flushes and releases the file. Nothing is called afterwards.
+    fn close(&self) -> Result<()> {
+        self.flush()
+    }
+
+    /// Takes what the user should know about what was stored since the last call.
+    fn take_notes(&self) -> Vec<Note> {
+        Vec::new()
+    }
+}
+
+/// An open dataset, for writing from any number of threads.
+pub trait DatasetWriter: Send + Sync {
+    /// Stores the elements of a block that isn't empty.
+    fn write(&self, block: &Block, values: &Values) -> Result<()>;
+
+    /// Changes the length of axes. Elements that are cut off are gone, and new ones are unwritten.
+    fn resize(&self, shape: &[u64]) -> Result<()>;
+
+    /// Access to chunks as stored, where they are packed elements passed through [`Storage::codecs`].
+    fn encoded(&self) -> Option<&dyn EncodedWriter> {
+        None
+    }
+}
+
+/// Writes chunks that are already encoded.
+pub trait EncodedWriter: Sync {
+    /// Stores chunks by their grid coordinates. The chunks of one shard are best given together.
+    fn write_chunks(&self, chunks: Vec<(Vec<u64>, Vec<u8>)>) -> Result<()>;
+}
+
+/// Opens the files that external links and references name.
+pub trait Opener: Send + Sync {
+    /// Opens `target` for reading, as named in the file at the location `from`.
+    fn open(&self, from: &str, target: &str) -> Result<File>;
+}
+
+/// Reads `block` of a chunked dataset on all cores, given how to decode one whole chunk.
+///
+/// `decode` gives `None` for a chunk that was never written.
+pub fn read_by_chunk(
+    info: &DatasetInfo,
+    block: &Block,
+    decode: &(dyn Fn(&[u64]) -> Result<Option<Values>> + Sync),
+) -> Result<Values> {
+    let grid = info.grid()?;
+    let cells = grid.cells_touching(block);
+    let blank = || Values::filled(&info.dtype, info.storage.fill.as_ref(), block.count()?);
+    let decode = |cell: &[u64]| {
+        let checked = decode(cell).and_then(|chunk| match (chunk, grid.cell(cell).count()?) {
+            (Some(chunk), count) if chunk.len() != count => {
+                Err(Error::corrupt(format!("it holds {} elements, not {count}", chunk.len())))
+            }
+            (chunk, _) => Ok(chunk),
+        });
+        checked.map_err(|error| error.context(format!("chunk {cell:?}")))
+    };
+    if grid.cell(cells.start()) == *block {
+        return decode(cells.start())?.map_or_else(blank, Ok);
+    }
+    let output = Mutex::new(blank()?);
+    let place = |cell: Vec<u64>| match decode(&cell)? {
+        Some(chunk) => output.lock().unwrap_or_else(PoisonError::into_inner).copy_block(
+            block,
+            &chunk,
+            &grid.cell(&cell),
+        ),
+        None => Ok(()),
+    };
+    for_each_cell(&cells, &place)?;
+    Ok(output.into_inner().unwrap_or_else(PoisonError::into_inner))
+}
+
+/// Runs `work` on each coordinate of `cells`, on all cores if there are several.
+pub fn for_each_cell(cells: &Block, work: &(dyn Fn(Vec<u64>) -> Result<()> + Sync)) -> Result<()> {
+    if cells.bytes(1) <= 1 {
+        cells.coordinates().try_for_each(work)
+    } else {
+        cells.coordinates().par_bridge().try_for_each(work)
+    }
+}

@@ -1,0 +1,189 @@
+//! Errors and notes that name the file, the object and the cause.
+
+use std::{fmt, io};
+
+use crate::ObjectPath;
+
+/// The result of an operation on a file.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What sort of failure an [`Error`] is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The file, object or attribute isn't there.
+    NotFound,
+    /// The name is taken.
+    AlreadyExists,
+    /// The request makes no sense for this object.
+    Invalid,
+    /// The file is damaged, or breaks its format's rules.
+    Corrupt,
+    /// The format or this build can't do it.
+    Unsupported,
+    /// The file was opened for reading only.
+    ReadOnly,
+    /// The file goes past one of the [`limits`](crate::limits).
+    Limit,
+    /// The operating system or the network failed.
+    Io,
+    /// The caller asked to stop.
+    Cancelled,
+    /// The caller's own code failed; [`Error::downcast_ref`] gives its error.
+    Caller,
+}
+
+/// A failure, shown as `file: object: cause`.
+#[derive(Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Debug)]
+struct Details {
+    kind: ErrorKind,
+    file: Option<String>,
+    object: Option<String>,
+    cause: String,
+    inner: Option<Box<dyn std::error::Error + Send + Sync>>,
+}
+
+impl Error {
+    /// An error that doesn't yet name its file or object.
+    pub fn new(kind: ErrorKind, cause: impl fmt::Display) -> Self {
+        Self(Box::new(Details {
+            kind,
+            file: None,
+            object: None,
+            cause: cause.to_string(),
+            inner: None,
+        }))
+    }
+
+    /// An error of kind [`ErrorKind::NotFound`].
+    pub fn not_found(cause: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::NotFound, cause)
+    }
+
+    /// An error of kind [`ErrorKind::Invalid`].
+    pub fn invalid(cause: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Invalid, cause)
+    }
+
+    /// An error of kind [`ErrorKind::Corrupt`].
+    pub fn corrupt(cause: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Corrupt, cause)
+    }
+
+    /// An error of kind [`ErrorKind::Unsupported`].
+    pub fn unsupported(cause: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Unsupported, cause)
+    }
+
+    /// An error of kind [`ErrorKind::Limit`]: `what` is larger than `limit`.
+    pub fn limit(what: impl fmt::Display, limit: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Limit, format!("{what} is past the limit of {limit}"))
+    }
+
+    /// Wraps an error from the caller's code, so that it can be had back.
+    pub fn caller(error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        match error.into().downcast::<Self>() {
+            Ok(ours) => *ours,
+            Err(inner) => Self::new(ErrorKind::Caller, &inner).holding(inner),
+        }
+    }
+
+    fn holding(mut self, inner: Box<dyn std::error::Error + Send + Sync>) -> Self {
+        self.0.inner = Some(inner);
+        self
+    }
+
+    /// Names the file, unless one is named already.
+    #[must_use]
+    pub fn in_file(mut self, file: impl fmt::Display) -> Self {
+        self.0.file.get_or_insert_with(|| file.to_string());
+        self
+    }
+
+    /// Names the object, unless one is named already.
+    #[must_use]
+    pub fn at(mut self, object: impl fmt::Display) -> Self {
+        self.0.object.get_or_insert_with(|| object.to_string());
+        self
+    }
+
+    /// Puts `context` in front of the cause.
+    #[must_use]
+    pub fn context(mut self, context: impl fmt::Display) -> Self {
+        self.0.cause = format!("{context}: {}", self.0.cause);
+        self
+    }
+
+    /// What sort of failure this is.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The path or URL of the file.
+    pub fn file(&self) -> Option<&str> {
+        self.0.file.as_deref()
+    }
+
+    /// The path in the file, with `@name` for an attribute.
+    pub fn object(&self) -> Option<&str> {
+        self.0.object.as_deref()
+    }
+
+    /// The cause alone.
+    pub fn cause(&self) -> &str {
+        &self.0.cause
+    }
+
+    /// The error that this one wraps, if it is an `E`: an [`io::Error`], or the caller's own.
+    pub fn downcast_ref<E: std::error::Error + 'static>(&self) -> Option<&E> {
+        self.0.inner.as_ref()?.downcast_ref()
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for place in [&self.0.file, &self.0.object].into_iter().flatten() {
+            write!(f, "{place}: ")?;
+        }
+        f.write_str(&self.0.cause)
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        let kind = match error.kind() {
+            io::ErrorKind::NotFound => ErrorKind::NotFound,
+            io::ErrorKind::AlreadyExists => ErrorKind::AlreadyExists,
+            _ => ErrorKind::Io,
+        };
+        Self::new(kind, &error).holding(Box::new(error))
+    }
+}
+
+/// Something that the user should know about an object, though the work went on.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Note {
+    /// The object concerned.
+    pub path: ObjectPath,
+    /// What happened to it.
+    pub message: String,
+}
+
+impl Note {
+    /// A note about the object at `path`.
+    pub fn new(path: &ObjectPath, message: impl Into<String>) -> Self {
+        Self { path: path.clone(), message: message.into() }
+    }
+}
+
+impl fmt::Display for Note {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.path, self.message)
+    }
+}

@@ -1,0 +1,67 @@
+//! The Rust types that elements are read as and written from.
+
+use half::f16;
+
+use crate::{DataType, Error, Reference, Region, Result, Values};
+
+/// A Rust type that stands for one element: a number, `bool`, `String`, [`Reference`] or [`Region`].
+///
+/// Implement it for a struct to read and write a compound as rows.
+pub trait Element: Sized {
+    /// The type that these elements are stored as by default.
+    fn dtype() -> DataType;
+
+    /// Packs elements into a buffer of [`Self::dtype`].
+    fn into_values(elements: Vec<Self>) -> Values;
+
+    /// Unpacks a buffer. Numbers convert between widths, and it is an error if one would change.
+    fn from_values(values: Values) -> Result<Vec<Self>>;
+}
+
+fn not_of(dtype: &DataType) -> Error {
+    Error::invalid(format!("the values aren't of type {dtype}"))
+}
+
+macro_rules! elements {
+    ($($element:ty: $variant:ident),*) => {$(
+        impl Element for $element {
+            fn dtype() -> DataType {
+                DataType::$variant
+            }
+            fn into_values(elements: Vec<Self>) -> Values {
+                Values::$variant(elements)
+            }
+            fn from_values(values: Values) -> Result<Vec<Self>> {
+                match values.cast(&DataType::$variant)? {
+                    Values::$variant(elements) => Ok(elements),
+                    _ => Err(not_of(&DataType::$variant)),
+                }
+            }
+        }
+    )*};
+}
+
+elements!(
+    bool: Bool, i8: Int8, i16: Int16, i32: Int32, i64: Int64, u8: UInt8, u16: UInt16, u32: UInt32, u64: UInt64,
+    f16: Float16, f32: Float32, f64: Float64, Reference: Reference, Region: Region
+);
+
+/// Bytes that aren't UTF-8 read as U+FFFD; [`Values::Text`] has them as stored.
+impl Element for String {
+    fn dtype() -> DataType {
+        DataType::UTF8
+    }
+
+    fn into_values(elements: Vec<Self>) -> Values {
+        Values::Text(elements.into_iter().collect())
+    }
+
+    fn from_values(values: Values) -> Result<Vec<Self>> {
+        match values.cast(&DataType::UTF8)? {
+            Values::Text(texts) => {
+                Ok(texts.iter().map(|text| Self::from_utf8_lossy(text).into_owned()).collect())
+            }
+            _ => Err(not_of(&DataType::UTF8)),
+        }
+    }
+}
