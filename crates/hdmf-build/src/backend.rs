@@ -12,6 +12,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+pub use crate::escape::{escape, unescape};
 use crate::{
     Array, Attribute, Attributes, Block, DatasetInfo, Error, File, Link, Note, ObjectPath, Result,
     Storage, Values,
@@ -63,6 +64,11 @@ pub trait Source: Send + Sync {
 
     /// Opens a dataset, reading none of its values.
     fn reader(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetReader>>;
+
+    /// Forgets what it knows of a dataset that another process may have grown.
+    fn refresh(&self, _path: &ObjectPath) -> Result<()> {
+        Ok(())
+    }
 }
 
 /// An open dataset, for reading from any number of threads.

@@ -24,6 +24,7 @@ pub mod backend;
 mod block;
 mod dtype;
 mod error;
+mod escape;
 pub mod limits;
 mod memory;
 mod mode;

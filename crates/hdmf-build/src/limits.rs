@@ -12,3 +12,5 @@ pub const ATTRIBUTE_BYTES: u64 = 256 << 20;
 pub const METADATA_BYTES: u64 = 1 << 30;
 /// Bytes of one decoded chunk, which is also the most that classic HDF5 files allow.
 pub const CHUNK_BYTES: u64 = (4 << 30) - 1;
+/// Bytes of one pickled chunk.
+pub const PICKLE_BYTES: u64 = 256 << 20;

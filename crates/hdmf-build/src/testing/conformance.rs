@@ -4,7 +4,7 @@ use ndarray::{Array2, ArrayD, s};
 
 use crate::backend::Entry;
 use crate::{
-    Array, Codec, DataType, DatasetInfo, ErrorKind, File, Index, Link, Reference, Result,
+    Array, Codec, DataType, DatasetInfo, ErrorKind, File, Index, Link, Mode, Reference, Result,
     Selection, Storage,
 };
 
@@ -34,6 +34,31 @@ pub fn conformance(
         ("threads", takes_writes_from_threads),
     ];
     checks.into_iter().try_for_each(|(name, check)| check(create(name)?, reopen))
+}
+
+/// Checks that `open`, which opens one path that doesn't exist yet, honours each [`Mode`].
+///
+/// # Panics
+///
+/// If the backend gives a wrong answer.
+pub fn open_modes(open: &dyn Fn(Mode) -> Result<File>) -> Result<()> {
+    let members_after_adding = |mode, name| {
+        let file = open(mode)?;
+        file.root().put(name, 1)?;
+        file.close()?;
+        open(Mode::Read)?.root().children().map(|children| children.len())
+    };
+    assert_eq!(
+        [Mode::Read, Mode::Edit].map(|mode| kind(open(mode))),
+        [Some(ErrorKind::NotFound); 2]
+    );
+    assert_eq!(members_after_adding(Mode::Append, "a")?, 1);
+    assert_eq!(members_after_adding(Mode::Append, "b")?, 2);
+    assert_eq!(kind(open(Mode::CreateNew)), Some(ErrorKind::AlreadyExists));
+    assert_eq!(kind(members_after_adding(Mode::Read, "c")), Some(ErrorKind::ReadOnly));
+    assert_eq!(members_after_adding(Mode::Edit, "c")?, 3);
+    assert_eq!(members_after_adding(Mode::Create, "a")?, 1);
+    Ok(())
 }
 
 fn ramp() -> Array2<i16> {

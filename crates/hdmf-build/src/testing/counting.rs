@@ -85,6 +85,10 @@ impl Source for Watched {
         self.look_up().attribute(path, name)
     }
 
+    fn refresh(&self, path: &ObjectPath) -> Result<()> {
+        self.inner.refresh(path)
+    }
+
     fn reader(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetReader>> {
         Ok(Arc::new(WatchedDataset {
             inner: self.look_up().reader(path)?,

@@ -4,6 +4,6 @@ mod conformance;
 mod counting;
 mod samples;
 
-pub use conformance::conformance;
+pub use conformance::{conformance, open_modes};
 pub use counting::{Counter, Counts};
 pub use samples::samples;

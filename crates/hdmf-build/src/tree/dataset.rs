@@ -153,7 +153,9 @@ impl Dataset {
 
     /// Learns the dataset's present shape.
     pub fn refresh(&mut self) -> Result<()> {
-        self.reader = self.locate(self.file().source().reader(self.path()))?;
+        let source = self.file().source();
+        self.reader =
+            self.locate(source.refresh(self.path()).and_then(|()| source.reader(self.path())))?;
         Ok(())
     }
 }

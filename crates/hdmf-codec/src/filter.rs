@@ -1,0 +1,83 @@
+//! Codecs that rearrange bytes to help a compressor.
+
+use hdmf_build::{Error, Result};
+
+/// Gathers the first bytes of all elements, then the second, and so on. A partial last element stays.
+pub(crate) fn shuffle(bytes: &[u8], size: usize) -> Vec<u8> {
+    // With the size known at compile time, the loops vectorise.
+    fn sized<const N: usize>(bytes: &[u8], output: &mut Vec<u8>) {
+        (0..N).for_each(|nth| {
+            output.extend(bytes.as_chunks::<N>().0.iter().map(|element| element[nth]))
+        });
+    }
+    let (whole, rest) = bytes.split_at(bytes.len() - bytes.len() % size);
+    let mut output = Vec::with_capacity(bytes.len());
+    match size {
+        2 => {
+            let words = whole.as_chunks().0.iter().map(|word| u16::from_le_bytes(*word));
+            output.extend(words.clone().map(|word| word as u8));
+            output.extend(words.map(|word| (word >> 8) as u8));
+        }
+        4 => sized::<4>(whole, &mut output),
+        8 => sized::<8>(whole, &mut output),
+        _ => (0..size.min(whole.len()))
+            .for_each(|nth| output.extend(whole[nth..].iter().step_by(size))),
+    }
+    output.extend(rest);
+    output
+}
+
+pub(crate) fn unshuffle(bytes: &[u8], size: usize) -> Vec<u8> {
+    fn sized<const N: usize>(bytes: &[u8], count: usize) -> Vec<u8> {
+        let planes: [&[u8]; N] = std::array::from_fn(|nth| &bytes[nth * count..][..count]);
+        (0..count).map(|at| planes.map(|plane| plane[at])).collect::<Vec<_>>().into_flattened()
+    }
+    let count = bytes.len() / size;
+    let mut output = match size {
+        2 => bytes[..count]
+            .iter()
+            .zip(&bytes[count..])
+            .map(|(&a, &b)| [a, b])
+            .collect::<Vec<_>>()
+            .into_flattened(),
+        4 => sized::<4>(bytes, count),
+        8 => sized::<8>(bytes, count),
+        _ => (0..count * size).map(|at| bytes[at % size * count + at / size]).collect(),
+    };
+    output.extend(&bytes[count * size..]);
+    output
+}
+
+/// Replaces each little-endian element with what `step` makes of it.
+fn scan(mut bytes: Vec<u8>, size: usize, mut step: impl FnMut(u64) -> u64) -> Result<Vec<u8>> {
+    if !(1..=8).contains(&size) || !bytes.len().is_multiple_of(size) {
+        return Err(Error::corrupt(format!(
+            "{} bytes aren't numbers of {size} bytes",
+            bytes.len()
+        )));
+    }
+    for element in bytes.chunks_exact_mut(size) {
+        let mut wide = [0; 8];
+        wide[..size].copy_from_slice(element);
+        element.copy_from_slice(&step(u64::from_le_bytes(wide)).to_le_bytes()[..size]);
+    }
+    Ok(bytes)
+}
+
+pub(crate) fn differences(bytes: Vec<u8>, size: usize) -> Result<Vec<u8>> {
+    let mut previous = 0;
+    scan(bytes, size, |value| value.wrapping_sub(std::mem::replace(&mut previous, value)))
+}
+
+pub(crate) fn sums(bytes: Vec<u8>, size: usize, on_floats: bool) -> Result<Vec<u8>> {
+    let add: fn(u64, u64) -> u64 = match (on_floats, size) {
+        (false, _) => u64::wrapping_add,
+        (true, 4) => |a, b| (f32::from_bits(a as u32) + f32::from_bits(b as u32)).to_bits().into(),
+        (true, 8) => |a, b| (f64::from_bits(a) + f64::from_bits(b)).to_bits(),
+        (true, _) => {
+            return Err(Error::unsupported(format!("floats of {size} bytes can't be summed")));
+        }
+    };
+    let mut sum = None;
+    scan(bytes, size, |value| *sum.insert(sum.map_or(value, |sum| add(sum, value))))
+}

@@ -1,0 +1,238 @@
+//! Reading and writing a dataset, chunk by chunk outside libhdf5 wherever that can be done.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use hdmf_build::backend::{
+    DatasetReader, DatasetWriter, EncodedReader, EncodedWriter, for_each_cell, read_by_chunk,
+};
+use hdmf_build::{
+    Block, Codec, DataType, DatasetInfo, Error, Grid, ObjectPath, Result, Shape, Values,
+};
+use hdmf_codec::Pipeline;
+
+use crate::file::Shared;
+use crate::sys::{self, Addresses, Layout};
+
+pub(crate) struct Hdf5Dataset {
+    handle: sys::Dataset,
+    file: Arc<Shared>,
+    info: DatasetInfo,
+    layout: Layout,
+    /// Present if we can encode and decode the chunks ourselves.
+    chunks: Option<Chunks>,
+}
+
+struct Chunks {
+    grid: Grid,
+    pipeline: Pipeline,
+    bytes: usize,
+}
+
+impl Hdf5Dataset {
+    pub(crate) fn open(file: &Arc<Shared>, path: &ObjectPath) -> Result<Self> {
+        let handle = file.file().dataset(path)?;
+        let (mut info, layout) = sys::locked(|| handle.describe(file.as_ref()))?;
+        info.storage.codecs = layout.filters.iter().map(sys::codec_of).collect();
+        let size = info.dtype.size().unwrap_or(1);
+        let mut pipeline = Pipeline::default();
+        for (filter, codec) in layout.filters.iter().zip(&info.storage.codecs) {
+            let stated = filter.values.first().filter(|_| *codec == Codec::Shuffle);
+            pipeline.push(codec.clone(), stated.map_or(size, |&size| size as usize));
+        }
+        let chunks = if layout.has_packed_chunks && pipeline.is_plain(size) {
+            let grid = info.grid()?;
+            let bytes = Block::whole(grid.cell_shape()).count()?.saturating_mul(size);
+            Some(Chunks { grid, pipeline, bytes })
+        } else {
+            None
+        };
+        Ok(Self { handle, file: file.clone(), info, layout, chunks })
+    }
+
+    fn chunks(&self) -> Result<&Chunks> {
+        self.chunks
+            .as_ref()
+            .ok_or_else(|| Error::unsupported("its chunks can't be handled as bytes"))
+    }
+
+    fn stored_chunk(&self, cell: &[u64]) -> Result<Option<(Vec<u8>, u32)>> {
+        let chunk = self.chunks()?.grid.cell(cell);
+        sys::locked(|| self.handle.read_chunk(chunk.start(), self.file.file()))
+    }
+
+    /// libhdf5 would give fill values for a missing source, and a vague error for a missing filter.
+    fn check_readable(&self) -> Result<()> {
+        if let Some(filter) = self.layout.filters.iter().find(|filter| !filter.is_available()) {
+            return Err(Error::unsupported(format!(
+                "it is encoded with {}, which isn't built in",
+                sys::codec_of(filter)
+            )));
+        }
+        let folder = Path::new(&self.file.location).parent().unwrap_or(Path::new(""));
+        let is_missing =
+            |name: &&String| *name != "." && !name.contains('%') && !folder.join(name).exists();
+        match self.layout.sources.iter().find(is_missing) {
+            Some(name) => Err(Error::not_found(format!(
+                "this virtual dataset draws on {name}, which is missing"
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    fn write_through_library(&self, block: &Block, values: &Values) -> Result<()> {
+        self.handle.write(&self.info.dtype, block, values, self.file.file())
+    }
+}
+
+impl DatasetReader for Hdf5Dataset {
+    fn info(&self) -> &DatasetInfo {
+        &self.info
+    }
+
+    fn read(&self, block: &Block) -> Result<Values> {
+        // Without codecs, libhdf5 can read part of a chunk.
+        let Some(chunks) = self.chunks.as_ref().filter(|_| !self.info.storage.codecs.is_empty())
+        else {
+            self.check_readable()?;
+            return self.handle.read(&self.info.dtype, block, self.file.as_ref());
+        };
+        read_by_chunk(&self.info, block, &|cell| {
+            let Some((stored, mask)) = self.stored_chunk(cell)? else { return Ok(None) };
+            let bytes = chunks.pipeline.skipping(mask).decode(stored, Some(chunks.bytes))?;
+            Values::from_bytes(&self.info.dtype, &bytes, self.info.storage.byte_order).map(Some)
+        })
+    }
+
+    fn written_chunks(&self) -> Result<Option<Vec<Vec<u64>>>> {
+        let Some(shape) = &self.info.storage.chunks else {
+            return Ok(
+                (self.layout.is_contiguous && self.handle.stored_bytes() == 0).then(Vec::new)
+            );
+        };
+        self.info.grid()?;
+        let mut cells = self.handle.chunk_starts()?;
+        cells.retain(|start| {
+            start.iter().zip(self.info.shape.axes()).all(|(start, length)| start < length)
+        });
+        cells.iter_mut().for_each(|start| {
+            start.iter_mut().zip(shape).for_each(|(start, chunk)| *start /= chunk)
+        });
+        Ok(Some(cells))
+    }
+
+    fn stored_bytes(&self) -> Result<Option<u64>> {
+        Ok(Some(self.handle.stored_bytes()))
+    }
+
+    fn encoded(&self) -> Option<&dyn EncodedReader> {
+        self.chunks.as_ref().map(|_| self as _)
+    }
+}
+
+impl EncodedReader for Hdf5Dataset {
+    fn read_chunk(&self, cell: &[u64]) -> Result<Option<Vec<u8>>> {
+        let chunks = self.chunks()?;
+        match self.stored_chunk(cell)? {
+            // HDF5 lets a chunk skip a filter that didn't shrink it, which other formats can't say.
+            Some((stored, mask)) if mask != 0 => chunks
+                .pipeline
+                .encode(&chunks.pipeline.skipping(mask).decode(stored, Some(chunks.bytes))?)
+                .map(Some),
+            stored => Ok(stored.map(|(bytes, _)| bytes)),
+        }
+    }
+}
+
+impl DatasetWriter for Hdf5Dataset {
+    fn write(&self, block: &Block, values: &Values) -> Result<()> {
+        let Some(chunks) = self.chunks.as_ref().filter(|_| !self.info.storage.codecs.is_empty())
+        else {
+            return self.write_through_library(block, values);
+        };
+        let (info, grid) =
+            (&self.info, Grid::new(self.handle.shape()?.axes(), chunks.grid.cell_shape())?);
+        let part_of = |part: &Block| {
+            let mut copy = Values::filled(&info.dtype, info.storage.fill.as_ref(), part.count()?)?;
+            copy.copy_block(part, values, block).map(|()| copy)
+        };
+        for_each_cell(&grid.cells_touching(block), &|cell| {
+            let (chunk, touched) = (grid.cell(&cell), grid.cell(&cell).intersect(block));
+            if touched != grid.clipped(&cell) {
+                // libhdf5's cache gathers the parts of a chunk, and compresses it once.
+                return self.write_through_library(&touched, &part_of(&touched)?);
+            }
+            let copy = if chunk == *block { None } else { Some(part_of(&chunk)?) };
+            let bytes =
+                copy.as_ref().unwrap_or(values).to_bytes(&info.dtype, info.storage.byte_order)?;
+            self.handle.write_chunk(chunk.start(), &chunks.pipeline.encode(&bytes)?)
+        })
+    }
+
+    fn resize(&self, shape: &[u64]) -> Result<()> {
+        let (now, max) = self.handle.extent()?;
+        if now.axes() == shape {
+            return Ok(());
+        }
+        if self.info.storage.chunks.is_none()
+            || shape.iter().zip(max).any(|(&new, max)| max.is_some_and(|max| new > max))
+        {
+            return Err(Error::invalid(format!(
+                "it was made with no room to take the shape {shape:?}"
+            )));
+        }
+        self.handle.resize(shape)
+    }
+
+    fn encoded(&self) -> Option<&dyn EncodedWriter> {
+        self.chunks.as_ref().map(|_| self as _)
+    }
+}
+
+impl EncodedWriter for Hdf5Dataset {
+    fn write_chunks(&self, stored: Vec<(Vec<u64>, Vec<u8>)>) -> Result<()> {
+        let chunks = self.chunks()?;
+        stored.into_iter().try_for_each(|(cell, mut bytes)| {
+            if chunks.pipeline.omits_size(&bytes) {
+                bytes =
+                    chunks.pipeline.encode(&chunks.pipeline.decode(bytes, Some(chunks.bytes))?)?;
+            }
+            self.handle.write_chunk(chunks.grid.cell(&cell).start(), &bytes)
+        })
+    }
+}
+
+/// A named data type, which the tree shows as a dataset without values.
+pub(crate) struct NamedType(DatasetInfo);
+
+impl NamedType {
+    pub(crate) fn new(dtype: DataType) -> Self {
+        let mut info = DatasetInfo::new(dtype, Shape::Null);
+        info.is_named_type = true;
+        Self(info)
+    }
+}
+
+fn no_values() -> Error {
+    Error::invalid("a named type has no values")
+}
+
+impl DatasetReader for NamedType {
+    fn info(&self) -> &DatasetInfo {
+        &self.0
+    }
+
+    fn read(&self, _: &Block) -> Result<Values> {
+        Err(no_values())
+    }
+}
+
+impl DatasetWriter for NamedType {
+    fn write(&self, _: &Block, _: &Values) -> Result<()> {
+        Err(no_values())
+    }
+
+    fn resize(&self, _: &[u64]) -> Result<()> {
+        Err(no_values())
+    }
+}

@@ -1,0 +1,208 @@
+//! An HDF5 file as a source and a sink.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use hdmf_build::backend::{DatasetReader, DatasetWriter, Entry, Fit, Sink, Source};
+use hdmf_build::{
+    Array, Attribute, Codec, DataType, DatasetInfo, Link, Note, ObjectPath, Reference, Result,
+    TypeOrigin,
+};
+
+use crate::dataset::{Hdf5Dataset, NamedType};
+use crate::locator::Locator;
+use crate::sys::{self, Addresses, Kind, Member, Object};
+
+pub(crate) struct Hdf5File(Arc<Shared>);
+
+/// What open datasets need of their file.
+pub(crate) struct Shared {
+    handle: sys::File,
+    pub(crate) location: String,
+    /// Only locked under libhdf5's lock, so the two can't deadlock.
+    state: Mutex<State>,
+}
+
+#[derive(Default)]
+struct State {
+    locator: Locator,
+    /// Questions about one object tend to come together.
+    last_opened: Option<(ObjectPath, Arc<Object>)>,
+    notes: Vec<Note>,
+}
+
+impl Shared {
+    fn with_state<T>(&self, work: impl FnOnce(&mut State) -> T) -> T {
+        sys::locked(|| {
+            let mut state: MutexGuard<'_, State> =
+                self.state.lock().unwrap_or_else(PoisonError::into_inner);
+            work(&mut state)
+        })
+    }
+}
+
+impl Addresses for Shared {
+    fn file(&self) -> &sys::File {
+        &self.handle
+    }
+
+    fn reference(&self, address: u64) -> Result<Reference> {
+        let path = self.with_state(|state| state.locator.find(&self.handle, address))?;
+        Ok(path.map_or(Reference::Dangling, Reference::Object))
+    }
+}
+
+impl Hdf5File {
+    pub(crate) fn new(handle: sys::File, location: String) -> Self {
+        Self(Arc::new(Shared { handle, location, state: Mutex::default() }))
+    }
+
+    fn object(&self, path: &ObjectPath) -> Result<Arc<Object>> {
+        self.0.with_state(|state| match &state.last_opened {
+            Some((last, object)) if last == path => Ok(object.clone()),
+            _ => Ok(state
+                .last_opened
+                .insert((path.clone(), Arc::new(self.0.handle.object(path)?)))
+                .1
+                .clone()),
+        })
+    }
+
+    fn entry_of(&self, path: &ObjectPath, member: Member) -> Result<Entry> {
+        let status = match member {
+            Member::Link(link) => return Ok(Entry::Link(link)),
+            Member::Object(status) => status,
+        };
+        if status.has_other_names
+            && let Some(first) = self
+                .0
+                .with_state(|state| state.locator.first_name(&self.0.handle, status.address))?
+            && first != *path
+        {
+            return Ok(Entry::Link(Link::Hard(first)));
+        }
+        Ok(if status.kind == Kind::Group { Entry::Group } else { Entry::Dataset })
+    }
+
+    fn note(&self, path: &ObjectPath, message: String) {
+        self.0.with_state(|state| state.notes.push(Note::new(path, message)));
+    }
+
+    fn note_growth(&self) {
+        self.0.with_state(|state| state.locator.note_growth());
+    }
+
+    /// Forgets which names lead to which objects.
+    fn forget(&self) {
+        self.0.with_state(|state| (state.locator, state.last_opened) = (Locator::default(), None));
+    }
+}
+
+impl Source for Hdf5File {
+    fn location(&self) -> &str {
+        &self.0.location
+    }
+
+    fn entry(&self, path: &ObjectPath) -> Result<Option<Entry>> {
+        self.0.handle.member(path)?.map(|member| self.entry_of(path, member)).transpose()
+    }
+
+    fn children(&self, group: &ObjectPath) -> Result<Vec<(String, Entry)>> {
+        let describe = |(name, member): (String, Result<Member>)| {
+            let entry = member.and_then(|member| self.entry_of(&group.join(&name), member));
+            (name, entry.unwrap_or_else(|error| Entry::Unreadable(error.cause().to_owned())))
+        };
+        Ok(self.object(group)?.members(group)?.into_iter().map(describe).collect())
+    }
+
+    fn attribute_names(&self, path: &ObjectPath) -> Result<Vec<String>> {
+        self.object(path)?.attribute_names()
+    }
+
+    fn attribute(&self, path: &ObjectPath, name: &str) -> Result<Option<Attribute>> {
+        let value = sys::locked(|| self.object(path)?.attribute(name, self.0.as_ref()))?;
+        Ok(value.map(|value| Attribute::new(value, TypeOrigin::Stored)))
+    }
+
+    fn reader(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetReader>> {
+        match Hdf5Dataset::open(&self.0, path) {
+            Ok(dataset) => Ok(Arc::new(dataset)),
+            Err(error) => match self.object(path) {
+                Ok(object) if object.status()?.kind == Kind::NamedType => {
+                    Ok(Arc::new(NamedType::new(object.named_type()?)))
+                }
+                _ => Err(error),
+            },
+        }
+    }
+}
+
+impl Sink for Hdf5File {
+    fn create_group(&self, path: &ObjectPath) -> Result<()> {
+        self.note_growth();
+        self.0.handle.create_group(path)
+    }
+
+    fn fit(&self, info: &DatasetInfo) -> Fit {
+        crate::layout::fit(info)
+    }
+
+    fn create_dataset(
+        &self,
+        path: &ObjectPath,
+        info: &DatasetInfo,
+    ) -> Result<Arc<dyn DatasetWriter>> {
+        self.note_growth();
+        self.0.handle.create_dataset(path, info)?;
+        if info.is_named_type {
+            return Ok(Arc::new(NamedType::new(info.dtype.clone())));
+        }
+        if info.storage.codecs.iter().any(|codec| matches!(codec, Codec::Zstd(_) | Codec::Blosc(_)))
+        {
+            self.note(
+                path,
+                "h5py and PyNWB need `import hdf5plugin` for its codec; gzip needs nothing".into(),
+            );
+        }
+        self.writer(path)
+    }
+
+    fn writer(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetWriter>> {
+        Ok(Arc::new(Hdf5Dataset::open(&self.0, path)?))
+    }
+
+    fn create_link(&self, path: &ObjectPath, link: &Link) -> Result<()> {
+        if matches!(link, Link::Hard(_)) {
+            self.forget();
+        }
+        self.0.handle.create_link(path, link)
+    }
+
+    fn set_attribute(&self, path: &ObjectPath, name: &str, value: &Array) -> Result<()> {
+        if *value.dtype() == DataType::Json {
+            self.note(path, format!("the attribute {name:?} is JSON, which HDF5 holds as text"));
+        }
+        sys::locked(|| self.object(path)?.set_attribute(name, value, &self.0.handle))
+    }
+
+    fn remove_attribute(&self, path: &ObjectPath, name: &str) -> Result<()> {
+        self.object(path)?.remove_attribute(name)
+    }
+
+    fn remove(&self, path: &ObjectPath) -> Result<()> {
+        self.forget();
+        self.0.handle.remove(path)
+    }
+
+    fn flush(&self) -> Result<()> {
+        self.0.handle.flush()
+    }
+
+    fn close(&self) -> Result<()> {
+        self.forget();
+        self.0.handle.close()
+    }
+
+    fn take_notes(&self) -> Vec<Note> {
+        self.0.with_state(|state| std::mem::take(&mut state.notes))
+    }
+}

@@ -1,0 +1,256 @@
+//! HDF5's data types, to and from ours.
+
+use std::ffi::c_uint;
+
+use hdf5_sys::h5i::hid_t;
+use hdf5_sys::h5t::*;
+use hdmf_build::{
+    ByteOrder, Charset, DataType, Error, Field, Number, Padding, Result, TextType, Values, limits,
+};
+
+use super::{Handle, buffer, c_name, call, locked, take_text};
+
+pub(super) struct Type(pub(super) Handle);
+
+const BOOL_MEMBERS: [(&str, i128); 2] = [("FALSE", 0), ("TRUE", 1)];
+
+fn number_type(size: usize, is_kind: fn(&DataType) -> bool) -> Result<DataType> {
+    let found = DataType::NUMBERS.iter().find(|dtype| is_kind(dtype) && dtype.size() == Some(size));
+    found
+        .cloned()
+        .ok_or_else(|| Error::unsupported(format!("numbers of {size} bytes aren't supported")))
+}
+
+impl Type {
+    fn from(open: impl FnOnce() -> hid_t) -> Result<Self> {
+        Handle::new(open).map(Self)
+    }
+
+    fn copy(predefined: &'static hid_t) -> Result<Self> {
+        // SAFETY: no pointers.
+        Self::from(|| unsafe { H5Tcopy(*predefined) })
+    }
+
+    /// The type laid out as [`buffer`] packs it, with numbers in this byte order.
+    pub(super) fn new(dtype: &DataType, order: ByteOrder) -> Result<Self> {
+        // SAFETY: each name, member value and list of axes outlives its call and has the size that
+        // the type implies.
+        unsafe {
+            match dtype {
+                DataType::Bool => {
+                    let members = BOOL_MEMBERS.map(|(name, value)| (name.to_owned(), value)).into();
+                    Self::new(&DataType::Enum { base: Box::new(DataType::Int8), members }, order)
+                }
+                DataType::Text(text) => Self::text(text),
+                DataType::Json => Self::new(&DataType::UTF8, order),
+                DataType::Reference => Self::copy(H5T_STD_REF_OBJ),
+                DataType::Region => Self::copy(H5T_STD_REF_DSETREG),
+                DataType::Compound(fields) => {
+                    let size = buffer::cell_size(dtype)?;
+                    let (compound, mut offset) =
+                        (Self::from(|| H5Tcreate(H5T_class_t::H5T_COMPOUND, size))?, 0);
+                    for field in fields {
+                        let (name, member) =
+                            (c_name(&field.name)?, Self::new(&field.dtype, order)?);
+                        call(|| H5Tinsert(compound.0.0, name.as_ptr(), offset, member.0.0))?;
+                        offset += buffer::cell_size(&field.dtype)?;
+                    }
+                    Ok(compound)
+                }
+                DataType::Enum { base, members } => {
+                    let integers = Self::new(base, order)?;
+                    let named = Self::from(|| H5Tenum_create(integers.0.0))?;
+                    for (name, value) in members {
+                        let (name, value) =
+                            (c_name(name)?, Values::from_numbers(base, [Number::Int(*value)])?);
+                        let value = value.to_bytes(base, order)?;
+                        call(|| H5Tenum_insert(named.0.0, name.as_ptr(), value.as_ptr().cast()))?;
+                    }
+                    Ok(named)
+                }
+                DataType::Array { element, shape } => {
+                    let element = Self::new(element, order)?;
+                    Self::from(|| {
+                        H5Tarray_create2(element.0.0, shape.len() as c_uint, shape.as_ptr())
+                    })
+                }
+                DataType::Sequence(element) => {
+                    let element = Self::new(element, order)?;
+                    Self::from(|| H5Tvlen_create(element.0.0))
+                }
+                DataType::Opaque { size, tag } => {
+                    let (opaque, tag) =
+                        (Self::from(|| H5Tcreate(H5T_class_t::H5T_OPAQUE, *size))?, c_name(tag)?);
+                    call(|| H5Tset_tag(opaque.0.0, tag.as_ptr())).map(|_| opaque)
+                }
+                _ => Self::number(dtype, order),
+            }
+        }
+    }
+
+    fn number(dtype: &DataType, order: ByteOrder) -> Result<Self> {
+        let number = Self::copy(match dtype {
+            DataType::Int8 => H5T_STD_I8LE,
+            DataType::Int16 => H5T_STD_I16LE,
+            DataType::Int32 => H5T_STD_I32LE,
+            DataType::Int64 => H5T_STD_I64LE,
+            DataType::UInt8 => H5T_STD_U8LE,
+            DataType::UInt16 => H5T_STD_U16LE,
+            DataType::UInt32 => H5T_STD_U32LE,
+            DataType::UInt64 => H5T_STD_U64LE,
+            DataType::Float16 | DataType::Float32 => H5T_IEEE_F32LE,
+            DataType::Float64 => H5T_IEEE_F64LE,
+            _ => return Err(Error::unsupported(format!("HDF5 can't store {dtype}"))),
+        })?;
+        // SAFETY: no pointers.
+        unsafe {
+            if *dtype == DataType::Float16 {
+                call(|| H5Tset_fields(number.0.0, 15, 10, 5, 0, 10))?;
+                call(|| H5Tset_size(number.0.0, 2))?;
+                call(|| H5Tset_ebias(number.0.0, 15))?;
+            }
+            if order == ByteOrder::Big {
+                call(|| H5Tset_order(number.0.0, H5T_order_t::H5T_ORDER_BE))?;
+            }
+        }
+        Ok(number)
+    }
+
+    fn text(text: &TextType) -> Result<Self> {
+        let string = Self::copy(H5T_C_S1)?;
+        let charset = if text.charset == Charset::Utf8 {
+            H5T_cset_t::H5T_CSET_UTF8
+        } else {
+            H5T_cset_t::H5T_CSET_ASCII
+        };
+        let padding = match text.padding {
+            Padding::Nul if text.length.is_some() => H5T_str_t::H5T_STR_NULLPAD,
+            Padding::Space => H5T_str_t::H5T_STR_SPACEPAD,
+            _ => H5T_str_t::H5T_STR_NULLTERM,
+        };
+        // SAFETY: no pointers.
+        unsafe {
+            call(|| H5Tset_size(string.0.0, text.length.unwrap_or(H5T_VARIABLE)))?;
+            call(|| H5Tset_cset(string.0.0, charset))?;
+            call(|| H5Tset_strpad(string.0.0, padding))?;
+        }
+        Ok(string)
+    }
+
+    pub(super) fn equals(&self, other: &Self) -> Result<bool> {
+        // SAFETY: no pointers.
+        call(|| unsafe { H5Tequal(self.0.0, other.0.0) }).map(|equal| equal > 0)
+    }
+
+    /// The byte order of a number or an enumeration.
+    pub(super) fn order(&self) -> ByteOrder {
+        // SAFETY: no pointers.
+        let order = locked(|| unsafe { H5Tget_order(self.0.0) });
+        if order == H5T_order_t::H5T_ORDER_BE { ByteOrder::Big } else { ByteOrder::Little }
+    }
+
+    /// Our description of this type.
+    pub(super) fn describe(&self) -> Result<DataType> {
+        let dtype = locked(|| self.describe_at(0))?;
+        buffer::cell_size(&dtype).map(|_| dtype)
+    }
+
+    fn describe_at(&self, depth: usize) -> Result<DataType> {
+        if depth > limits::NESTING {
+            return Err(Error::limit("the nesting of the data type", limits::NESTING));
+        }
+        let id = self.0.0;
+        // SAFETY: the caller holds the lock; the list of axes has the type's rank; names and tags are
+        // strings that the library allocates for us.
+        unsafe {
+            let inner = || Self::from(|| H5Tget_super(id))?.describe_at(depth + 1).map(Box::new);
+            let size = H5Tget_size(id);
+            Ok(match H5Tget_class(id) {
+                H5T_class_t::H5T_INTEGER if H5Tget_sign(id) == H5T_sign_t::H5T_SGN_2 => {
+                    number_type(size, DataType::is_signed)?
+                }
+                H5T_class_t::H5T_INTEGER | H5T_class_t::H5T_BITFIELD => {
+                    number_type(size, DataType::is_unsigned)?
+                }
+                // A bfloat16 has the exponent of a float32, and fits one exactly.
+                H5T_class_t::H5T_FLOAT if size == 2 && H5Tget_ebias(id) != 15 => DataType::Float32,
+                H5T_class_t::H5T_FLOAT => number_type(size, DataType::is_float)?,
+                H5T_class_t::H5T_STRING => DataType::Text(self.describe_text(size)?),
+                H5T_class_t::H5T_REFERENCE if call(|| H5Tequal(id, *H5T_STD_REF_OBJ))? > 0 => {
+                    DataType::Reference
+                }
+                H5T_class_t::H5T_REFERENCE if call(|| H5Tequal(id, *H5T_STD_REF_DSETREG))? > 0 => {
+                    DataType::Region
+                }
+                H5T_class_t::H5T_COMPOUND => {
+                    let field = |nth| {
+                        let dtype =
+                            Self::from(|| H5Tget_member_type(id, nth))?.describe_at(depth + 1)?;
+                        Ok(Field::new(take_text(|| H5Tget_member_name(id, nth)), dtype))
+                    };
+                    DataType::Compound(
+                        (0..call(|| H5Tget_nmembers(id))? as c_uint)
+                            .map(field)
+                            .collect::<Result<_>>()?,
+                    )
+                }
+                H5T_class_t::H5T_ENUM => self.describe_enum(*inner()?, size)?,
+                H5T_class_t::H5T_ARRAY => {
+                    let mut shape = vec![0; call(|| H5Tget_array_ndims(id))? as usize];
+                    call(|| H5Tget_array_dims2(id, shape.as_mut_ptr()))?;
+                    DataType::Array { element: inner()?, shape }
+                }
+                H5T_class_t::H5T_VLEN => DataType::Sequence(inner()?),
+                H5T_class_t::H5T_OPAQUE => {
+                    DataType::Opaque { size, tag: take_text(|| H5Tget_tag(id)) }
+                }
+                class => {
+                    return Err(Error::unsupported(format!(
+                        "this kind of {class:?} isn't supported"
+                    )));
+                }
+            })
+        }
+    }
+
+    fn describe_text(&self, size: usize) -> Result<TextType> {
+        let id = self.0.0;
+        // SAFETY: no pointers. A file holds four bits for each setting, and the enums cover all sixteen values.
+        let (charset, padding) = locked(|| unsafe { (H5Tget_cset(id), H5Tget_strpad(id)) });
+        let charset =
+            if charset == H5T_cset_t::H5T_CSET_UTF8 { Charset::Utf8 } else { Charset::Ascii };
+        // SAFETY: no pointers.
+        if call(|| unsafe { H5Tis_variable_str(id) })? > 0 {
+            return Ok(TextType::variable(charset));
+        }
+        let padding = match padding {
+            H5T_str_t::H5T_STR_NULLTERM => Padding::NulTerminated,
+            H5T_str_t::H5T_STR_SPACEPAD => Padding::Space,
+            _ => Padding::Nul,
+        };
+        Ok(TextType::fixed(charset, size, padding))
+    }
+
+    fn describe_enum(&self, base: DataType, size: usize) -> Result<DataType> {
+        if base.size() != Some(size) || !base.is_numeric() {
+            return Err(Error::corrupt("an enumeration doesn't match its integer type"));
+        }
+        let (id, mut members) = (self.0.0, Vec::new());
+        // SAFETY: `value` has the type's size, and names are strings that the library allocates for us.
+        unsafe {
+            for nth in 0..call(|| H5Tget_nmembers(id))? as c_uint {
+                let mut value = vec![0_u8; size];
+                call(|| H5Tget_member_value(id, nth, value.as_mut_ptr().cast()))?;
+                let value = Values::from_bytes(&base, &value, self.order())?
+                    .number(0)
+                    .and_then(Number::to_i128);
+                members
+                    .push((take_text(|| H5Tget_member_name(id, nth)), value.unwrap_or_default()));
+            }
+        }
+        members.sort_by_key(|member| member.1);
+        let is_bool = size == 1
+            && members.iter().map(|(name, value)| (name.as_str(), *value)).eq(BOOL_MEMBERS);
+        Ok(if is_bool { DataType::Bool } else { DataType::Enum { base: Box::new(base), members } })
+    }
+}

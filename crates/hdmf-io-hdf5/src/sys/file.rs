@@ -1,0 +1,82 @@
+//! Opening and closing files.
+
+use std::ffi::{CString, c_int, c_void};
+use std::path::Path;
+
+use hdf5_sys::h5f::*;
+use hdf5_sys::h5p::*;
+use hdmf_build::{Error, Result};
+
+use super::{Handle, call, locked};
+use crate::Options;
+
+/// The cache of decoded chunks that libhdf5 keeps for each open dataset, as in Python HDMF.
+const CHUNK_CACHE_BYTES: usize = 32 << 20;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Access {
+    Read,
+    Edit,
+    Replace,
+    CreateNew,
+}
+
+#[derive(Debug)]
+pub(crate) struct File(pub(super) Handle);
+
+impl File {
+    pub(crate) fn open(path: &Path, access: Access, options: &Options) -> Result<Self> {
+        let name = CString::new(path.as_os_str().as_encoded_bytes()).map_err(Error::invalid)?;
+        let (fapl, fcpl) =
+            (Handle::properties(H5P_CLS_FILE_ACCESS)?, Handle::properties(H5P_CLS_FILE_CREATE)?);
+        let oldest = if options.large_attributes {
+            H5F_libver_t::H5F_LIBVER_V18
+        } else {
+            H5F_libver_t::H5F_LIBVER_EARLIEST
+        };
+        // SAFETY: the only pointer is `name`, which outlives the calls.
+        let file = unsafe {
+            call(|| H5Pset_libver_bounds(fapl.0, oldest, H5F_libver_t::H5F_LIBVER_V114))?;
+            call(|| H5Pset_fclose_degree(fapl.0, H5F_close_degree_t::H5F_CLOSE_STRONG))?;
+            call(|| H5Pset_cache(fapl.0, 0, 521, CHUNK_CACHE_BYTES, 0.75))?;
+            call(|| H5Pset_obj_track_times(fcpl.0, 0))?;
+            Self(Handle::new(|| match access {
+                Access::Read => H5Fopen(name.as_ptr(), H5F_ACC_RDONLY, fapl.0),
+                Access::Edit => H5Fopen(name.as_ptr(), H5F_ACC_RDWR, fapl.0),
+                Access::Replace => H5Fcreate(name.as_ptr(), H5F_ACC_TRUNC, fcpl.0, fapl.0),
+                Access::CreateNew => H5Fcreate(name.as_ptr(), H5F_ACC_EXCL, fcpl.0, fapl.0),
+            })?)
+        };
+        file.hide_from_child_processes()?;
+        Ok(file)
+    }
+
+    /// A child process would otherwise inherit the file's lock, and keep it after we close.
+    fn hide_from_child_processes(&self) -> Result<()> {
+        let mut descriptor: *mut c_void = std::ptr::null_mut();
+        // SAFETY: the default driver answers with a pointer to its descriptor, valid while the file is open.
+        unsafe {
+            call(|| H5Fget_vfd_handle(self.0.0, H5P_DEFAULT, &raw mut descriptor))?;
+            #[cfg(unix)]
+            libc::fcntl(*descriptor.cast::<c_int>(), libc::F_SETFD, libc::FD_CLOEXEC);
+        }
+        Ok(())
+    }
+
+    pub(crate) fn size(&self) -> Result<u64> {
+        let mut size = 0;
+        // SAFETY: `size` outlives the call.
+        call(|| unsafe { H5Fget_filesize(self.0.0, &raw mut size) }).map(|_| size)
+    }
+
+    pub(crate) fn flush(&self) -> Result<()> {
+        // SAFETY: no pointers.
+        call(|| unsafe { H5Fflush(self.0.0, H5F_scope_t::H5F_SCOPE_LOCAL) }).map(drop)
+    }
+
+    /// Closes the file and all that is open in it.
+    pub(crate) fn close(&self) -> Result<()> {
+        // SAFETY: no pointers; identifiers are never reused, so dropping the handle later is harmless.
+        locked(|| self.flush().and_then(|()| call(|| unsafe { H5Fclose(self.0.0) }).map(drop)))
+    }
+}

@@ -1,0 +1,143 @@
+//! Safe wrappers around libhdf5. All `unsafe` code of the workspace is below this module.
+//!
+//! libhdf5 checks every identifier that it is given, so a stale one is an error and never undefined
+//! behaviour. What the `unsafe` blocks must get right is the lock, which [`call`] holds, and the
+//! pointers.
+
+mod attribute;
+mod buffer;
+mod dataset;
+mod datatype;
+mod file;
+mod filters;
+mod group;
+mod space;
+
+use std::ffi::{CStr, CString, c_char, c_uint, c_void};
+use std::sync::Once;
+
+pub(crate) use buffer::Addresses;
+pub(crate) use dataset::{Dataset, Filter, Layout};
+pub(crate) use file::{Access, File};
+pub(crate) use filters::{codec_of, filter_of};
+pub(crate) use group::{Kind, Member, Object, Status};
+use hdf5_sys::h5::{H5dont_atexit, H5free_memory, H5open};
+use hdf5_sys::h5e::{H5E_DEFAULT, H5E_WALK_UPWARD, H5E_error2_t, H5Eset_auto2, H5Ewalk2};
+use hdf5_sys::h5i::{H5Idec_ref, hid_t};
+use hdf5_sys::h5p::H5Pcreate;
+use hdmf_build::backend::{escape, unescape};
+use hdmf_build::{Error, ErrorKind, Result};
+
+/// Runs `work` under the library's lock, which may be taken again inside.
+pub(crate) fn locked<T>(work: impl FnOnce() -> T) -> T {
+    static START: Once = Once::new();
+    let _guard = hdf5_sys::LOCK.lock();
+    START.call_once(|| {
+        // SAFETY: the lock is held, and no pointer but null is passed. The library's own exit handler
+        // would crash on a file that a full disk kept from closing.
+        unsafe {
+            H5dont_atexit();
+            H5open();
+            H5Eset_auto2(H5E_DEFAULT, None, std::ptr::null_mut());
+        }
+        filters::register();
+    });
+    work()
+}
+
+/// Makes one call under the lock. A negative result becomes the library's account of the failure.
+fn call<T: Copy + PartialOrd + Default>(function: impl FnOnce() -> T) -> Result<T> {
+    locked(|| Some(function()).filter(|result| *result >= T::default()).ok_or_else(last_error))
+}
+
+fn last_error() -> Error {
+    unsafe extern "C" fn collect(
+        _: c_uint,
+        entry: *const H5E_error2_t,
+        messages: *mut c_void,
+    ) -> i32 {
+        // SAFETY: the library passes a valid entry, and `messages` is the vector below.
+        unsafe { (*messages.cast::<Vec<String>>()).push(text_at((*entry).desc)) };
+        0
+    }
+    let mut messages: Vec<String> = Vec::new();
+    // SAFETY: the caller holds the lock, and `messages` outlives the walk.
+    unsafe { H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, Some(collect), (&raw mut messages).cast()) };
+    explain(&messages)
+}
+
+/// Picks the cause out of the library's messages, which come innermost first.
+fn explain(messages: &[String]) -> Error {
+    let find = |text: &str| messages.iter().find(|message| message.contains(text));
+    if find("unable to lock file").is_some() {
+        return Error::new(ErrorKind::Io, "another program has the file open and locked");
+    }
+    let errno = find("errno = ")
+        .and_then(|message| message.split("errno = ").nth(1)?.split(',').next()?.parse().ok());
+    if let Some(errno) = errno {
+        return std::io::Error::from_raw_os_error(errno).into();
+    }
+    if let Some(message) = find("truncated file") {
+        return Error::corrupt(format!("the file is cut short ({message})"));
+    }
+    if find("message is too large").is_some() {
+        return Error::limit("its size", "64 KiB in the oldest HDF5 layout");
+    }
+    let cause = find("required filter").or(messages.first());
+    Error::corrupt(format!("libhdf5: {}", cause.map_or("unknown failure", String::as_str)))
+}
+
+/// An identifier that is released on drop.
+#[derive(Debug)]
+struct Handle(hid_t);
+
+impl Handle {
+    fn new(open: impl FnOnce() -> hid_t) -> Result<Self> {
+        call(open).map(Self)
+    }
+
+    /// A property list of a class whose identifier is only valid once the library has started.
+    fn properties(class: &'static hid_t) -> Result<Self> {
+        // SAFETY: no pointers.
+        Self::new(|| unsafe { H5Pcreate(*class) })
+    }
+}
+
+impl Drop for Handle {
+    fn drop(&mut self) {
+        // SAFETY: no pointers. It fails harmlessly if closing the file has released the identifier.
+        locked(|| unsafe { H5Idec_ref(self.0) });
+    }
+}
+
+fn c_name(name: &str) -> Result<CString> {
+    CString::new(unescape(name))
+        .map_err(|_| Error::invalid(format!("HDF5 can't store the NUL in {name:?}")))
+}
+
+/// # Safety
+///
+/// `pointer` is null or points at a C string.
+unsafe fn text_at(pointer: *const c_char) -> String {
+    // SAFETY: the caller's promise.
+    if pointer.is_null() {
+        String::new()
+    } else {
+        escape(unsafe { CStr::from_ptr(pointer) }.to_bytes()).into_owned()
+    }
+}
+
+/// # Safety
+///
+/// `get` gives null or a C string that libhdf5 allocated for the caller.
+unsafe fn take_text(get: impl FnOnce() -> *mut c_char) -> String {
+    locked(|| {
+        let pointer = get();
+        // SAFETY: the caller's promise; the string is copied before it is freed.
+        unsafe {
+            let text = text_at(pointer);
+            H5free_memory(pointer.cast());
+            text
+        }
+    })
+}
