@@ -1,0 +1,234 @@
+//! Reading and writing blocks of an array.
+
+use std::sync::Arc;
+
+use hdmf_build::backend::{
+    DatasetReader, DatasetWriter, EncodedReader, EncodedWriter, for_each_cell, read_by_chunk,
+};
+use hdmf_build::{Block, DatasetInfo, Error, Grid, ObjectPath, Result, Values};
+use rayon::prelude::*;
+
+use super::chunks::{Change, Chunks};
+use super::foreign;
+use super::logical::{self, Form};
+use super::metadata::Metadata;
+use crate::json::Json;
+use crate::names;
+use crate::tree::Tree;
+
+pub(crate) struct ZarrDataset {
+    tree: Arc<Tree>,
+    path: ObjectPath,
+    info: DatasetInfo,
+    /// The array, which may differ from the dataset in type and shape.
+    stored: DatasetInfo,
+    form: Form,
+    metadata: Metadata,
+    /// The array's metadata as written, where zarrs must decode it.
+    foreign: Option<Json>,
+    chunks: Chunks,
+}
+
+impl ZarrDataset {
+    pub(crate) fn open(tree: &Arc<Tree>, path: &ObjectPath) -> Result<Self> {
+        let node = tree.require(path)?;
+        if !node.is_array {
+            return Err(Error::invalid("this is a group, not a dataset"));
+        }
+        let metadata = Metadata::parse(&node.document, &node.attributes, tree.version())?;
+        let mut stored = logical::stored_info(&node, &metadata);
+        let (info, form) = logical::describe(path, &node, &metadata, &stored, tree.version());
+        if form != Form::JsonText {
+            stored.storage.fill =
+                info.storage.fill.as_ref().map(|fill| form.to_stored(fill).into_owned());
+        }
+        let foreign = (!metadata.pipeline.is_known()).then(|| node.document.clone());
+        let chunks = Chunks::new(tree.clone(), names::folder(path), &metadata);
+        Ok(Self {
+            tree: tree.clone(),
+            path: path.clone(),
+            info,
+            stored,
+            form,
+            metadata,
+            foreign,
+            chunks,
+        })
+    }
+
+    fn is_reshaped(&self) -> bool {
+        self.info.shape != self.stored.shape
+    }
+
+    /// Whether the dataset's chunks are the array's.
+    fn has_own_chunks(&self) -> bool {
+        self.info.storage.chunks.is_some()
+    }
+
+    fn stored_block(&self, block: &Block) -> Block {
+        if self.is_reshaped() { Block::whole(&self.metadata.shape) } else { block.clone() }
+    }
+
+    /// The array's shape now, which another handle may have changed.
+    fn present_shape(&self) -> Result<Vec<u64>> {
+        self.tree
+            .require(&self.path)?
+            .document
+            .at("shape")
+            .lengths()
+            .ok_or_else(|| Error::invalid("it is no longer a dataset"))
+    }
+
+    fn decode(&self, cell: &[u64]) -> Result<Option<Values>> {
+        let Metadata { chunks: shape, elements, pipeline, .. } = &self.metadata;
+        let Some(stored) = self.chunks.get(cell)? else { return Ok(None) };
+        elements.check_chunk(shape)?;
+        match &self.foreign {
+            Some(document) => foreign::decode(document, &stored, shape, &elements.dtype),
+            None => elements.decode(
+                &pipeline.decode(stored, elements.chunk_bytes(shape))?,
+                shape,
+                self.tree.origin(),
+            ),
+        }
+        .map(Some)
+    }
+
+    fn encode(&self, values: &Values) -> Result<Vec<u8>> {
+        self.metadata
+            .pipeline
+            .encode(&self.metadata.elements.encode(values, &self.metadata.chunks)?)
+    }
+
+    fn blank(&self, block: &Block) -> Result<Values> {
+        self.metadata.elements.check_chunk(&self.metadata.chunks)?;
+        Values::filled(&self.stored.dtype, self.stored.storage.fill.as_ref(), block.count()?)
+    }
+
+    /// Writes the part of `block` that one stored file holds.
+    fn write_file(&self, grid: &Grid, part: &Block, block: &Block, values: &Values) -> Result<()> {
+        let cells = grid.cells_touching(part);
+        let (whole, partial): (Vec<_>, Vec<_>) = cells
+            .coordinates()
+            .partition(|cell| grid.clipped(cell).intersect(block) == grid.clipped(cell));
+        let changed = |cell: Vec<u64>, old: Option<Values>| -> Result<Change> {
+            let chunk = grid.cell(&cell);
+            if chunk == *block {
+                return Ok((cell, Some(self.encode(values)?)));
+            }
+            let mut new = old.map_or_else(|| self.blank(&chunk), Ok)?;
+            new.copy_block(&chunk, values, block)?;
+            // A shard is written whole, so this is what keeps its gaps unwritten.
+            let is_gap = self.metadata.sharding.is_some() && new.is_identical(&self.blank(&chunk)?);
+            Ok((cell, if is_gap { None } else { Some(self.encode(&new)?) }))
+        };
+        let mut changes =
+            whole.into_par_iter().map(|cell| changed(cell, None)).collect::<Result<Vec<_>>>()?;
+        let file = self.chunks.file_of(cells.start());
+        let _guard = self.chunks.lock(&file);
+        for cell in partial {
+            let old = self.decode(&cell)?;
+            changes.push(changed(cell, old)?);
+        }
+        self.chunks.change(&file, changes)
+    }
+
+    /// Removes what lies outside `shape`, so that it doesn't come back when the array grows.
+    fn cut(&self, shape: &[u64]) -> Result<()> {
+        let grid = Grid::new(shape, &self.metadata.chunks)?;
+        let before = Grid::new(&self.present_shape()?, &self.metadata.chunks)?;
+        let written =
+            self.chunks.written()?.unwrap_or_else(|| before.cells().coordinates().collect());
+        for cell in written.into_iter().filter(|cell| grid.clipped(cell) != before.clipped(cell)) {
+            let (chunk, kept) = (grid.cell(&cell), grid.clipped(&cell));
+            let old = if kept.is_empty() { None } else { self.decode(&cell)? };
+            let bytes = old.map(|old| {
+                let (mut part, mut new) = (self.blank(&kept)?, self.blank(&chunk)?);
+                part.copy_block(&kept, &old, &chunk)?;
+                new.copy_block(&chunk, &part, &kept)?;
+                self.encode(&new)
+            });
+            self.chunks.change_all([(cell, bytes.transpose()?)])?;
+        }
+        Ok(())
+    }
+}
+
+impl DatasetReader for ZarrDataset {
+    fn info(&self) -> &DatasetInfo {
+        &self.info
+    }
+
+    fn read(&self, block: &Block) -> Result<Values> {
+        let stored =
+            read_by_chunk(&self.stored, &self.stored_block(block), &|cell| self.decode(cell))?;
+        self.form.to_logical(stored, &self.info, self.tree.origin())
+    }
+
+    fn written_chunks(&self) -> Result<Option<Vec<Vec<u64>>>> {
+        let grid = self.stored.grid()?;
+        // Asking for one chunk costs no more than listing it.
+        let cells = if self.has_own_chunks()
+            && (grid.cells().bytes(1) > 1 || !self.tree.store().is_remote())
+        {
+            self.chunks.written()?
+        } else {
+            None
+        };
+        Ok(cells
+            .map(|cells| cells.into_iter().filter(|cell| !grid.clipped(cell).is_empty()).collect()))
+    }
+
+    fn stored_bytes(&self) -> Result<Option<u64>> {
+        Ok(self.chunks.files()?.map(|files| files.iter().map(|(_, size)| size).sum()))
+    }
+
+    fn encoded(&self) -> Option<&dyn EncodedReader> {
+        (self.has_own_chunks() && self.metadata.has_plain_chunks()).then_some(self)
+    }
+}
+
+impl EncodedReader for ZarrDataset {
+    fn read_chunk(&self, chunk: &[u64]) -> Result<Option<Vec<u8>>> {
+        self.chunks.get(chunk)
+    }
+}
+
+impl DatasetWriter for ZarrDataset {
+    fn write(&self, block: &Block, values: &Values) -> Result<()> {
+        let (block, values, shape) =
+            (self.stored_block(block), self.form.to_stored(values), self.present_shape()?);
+        let grid = Grid::new(&shape, &self.metadata.chunks)?;
+        let files = Grid::new(
+            &shape,
+            self.stored.storage.shards.as_ref().unwrap_or(&self.metadata.chunks),
+        )?;
+        for_each_cell(&files.cells_touching(&block), &|file| {
+            self.write_file(&grid, &files.cell(&file).intersect(&block), &block, &values)
+        })
+    }
+
+    fn resize(&self, shape: &[u64]) -> Result<()> {
+        if self.is_reshaped() {
+            return if shape == self.info.shape.axes() {
+                Ok(())
+            } else {
+                Err(Error::invalid("it is stored as a scalar, so it can't be resized"))
+            };
+        }
+        if shape.iter().zip(self.present_shape()?).any(|(&new, old)| new < old) {
+            self.cut(shape)?;
+        }
+        self.tree.change(&self.path, false, |node| node.document.set("shape", shape))
+    }
+
+    fn encoded(&self) -> Option<&dyn EncodedWriter> {
+        (self.has_own_chunks() && self.metadata.has_plain_chunks()).then_some(self)
+    }
+}
+
+impl EncodedWriter for ZarrDataset {
+    fn write_chunks(&self, chunks: Vec<(Vec<u64>, Vec<u8>)>) -> Result<()> {
+        self.chunks.change_all(chunks.into_iter().map(|(cell, bytes)| (cell, Some(bytes))))
+    }
+}

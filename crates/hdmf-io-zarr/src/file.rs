@@ -1,0 +1,166 @@
+//! A Zarr store as a source and a sink.
+
+use std::sync::Arc;
+
+use hdmf_build::backend::{DatasetReader, DatasetWriter, Entry, Fit, Sink, Source};
+use hdmf_build::{Array, Attribute, DatasetInfo, Error, Link, Note, ObjectPath, Result};
+
+use crate::array::{self, ZarrDataset};
+use crate::json::object;
+use crate::tree::{Node, Tree};
+use crate::{attributes, names};
+
+pub(crate) struct ZarrFile(Arc<Tree>);
+
+fn kind(node: &Node) -> Entry {
+    if node.is_array { Entry::Dataset } else { Entry::Group }
+}
+
+fn parent(path: &ObjectPath) -> Result<ObjectPath> {
+    path.parent().ok_or_else(|| Error::invalid("the root can't be linked or removed"))
+}
+
+impl ZarrFile {
+    pub(crate) fn new(tree: Tree) -> Self {
+        Self(Arc::new(tree))
+    }
+}
+
+impl Source for ZarrFile {
+    fn location(&self) -> &str {
+        self.0.store().location()
+    }
+
+    fn entry(&self, path: &ObjectPath) -> Result<Option<Entry>> {
+        match self.0.node(path)? {
+            Some(node) => Ok(Some(kind(&node))),
+            None => {
+                Ok(self.0.require(&parent(path)?)?.links.get(path.name()).cloned().map(Entry::Link))
+            }
+        }
+    }
+
+    fn children(&self, group: &ObjectPath) -> Result<Vec<(String, Entry)>> {
+        let links = self.0.require(group)?.links.clone();
+        let mut members: std::collections::BTreeMap<_, _> =
+            links.into_iter().map(|(name, link)| (name, Entry::Link(link))).collect();
+        for name in self.0.candidates(group)? {
+            match self.0.node(&group.join(&name)) {
+                Ok(node) => members.extend(node.map(|node| (name, kind(&node)))),
+                Err(error) => {
+                    drop(members.insert(name, Entry::Unreadable(error.cause().to_owned())))
+                }
+            }
+        }
+        Ok(members.into_iter().collect())
+    }
+
+    fn attribute_names(&self, path: &ObjectPath) -> Result<Vec<String>> {
+        Ok(self
+            .0
+            .require(path)?
+            .attributes
+            .entries()
+            .iter()
+            .filter_map(|(key, _)| Some(names::attribute_name(key)?.into_owned()))
+            .collect())
+    }
+
+    fn attribute(&self, path: &ObjectPath, name: &str) -> Result<Option<Attribute>> {
+        let (node, key) = (self.0.require(path)?, names::attribute_key(name));
+        // Another program may have used a name that we would have changed.
+        let json = node.attributes.get(&key).or_else(|| {
+            node.attributes
+                .get(name)
+                .filter(|_| names::attribute_name(name).as_deref() == Some(name))
+        });
+        json.map(|json| attributes::decode(&key, json, node.entry.as_ref(), self.0.origin()))
+            .transpose()
+    }
+
+    fn reader(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetReader>> {
+        Ok(Arc::new(ZarrDataset::open(&self.0, path)?))
+    }
+
+    fn refresh(&self, path: &ObjectPath) -> Result<()> {
+        self.0.forget(path);
+        Ok(())
+    }
+}
+
+impl Sink for ZarrFile {
+    fn create_group(&self, path: &ObjectPath) -> Result<()> {
+        self.0.insert(path, Node::group(self.0.version()))
+    }
+
+    fn fit(&self, info: &DatasetInfo) -> Fit {
+        array::fit(info, self.0.version())
+    }
+
+    fn create_dataset(
+        &self,
+        path: &ObjectPath,
+        info: &DatasetInfo,
+    ) -> Result<Arc<dyn DatasetWriter>> {
+        self.0.insert(path, array::describe(path, info, self.0.version())?)?;
+        self.writer(path)
+    }
+
+    fn writer(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetWriter>> {
+        Ok(Arc::new(ZarrDataset::open(&self.0, path)?))
+    }
+
+    fn create_link(&self, path: &ObjectPath, link: &Link) -> Result<()> {
+        self.0.change_links(&parent(path)?, |node| {
+            drop(node.links.insert(path.name().to_owned(), link.clone()))
+        })
+    }
+
+    fn set_attribute(&self, path: &ObjectPath, name: &str, value: &Array) -> Result<()> {
+        let (key, (json, recorded)) =
+            (names::attribute_key(name), attributes::encode(name, value, self.0.version()));
+        self.0.change(path, true, |node| {
+            node.attributes.set(&key, json);
+            let entry = node.entry.get_or_insert(object! {});
+            match recorded {
+                Some(recorded) => entry.slot("attributes").set(&key, recorded),
+                None => forget_attribute(node, &key),
+            }
+        })
+    }
+
+    fn remove_attribute(&self, path: &ObjectPath, name: &str) -> Result<()> {
+        let key = names::attribute_key(name);
+        self.0.change(path, true, |node| {
+            node.attributes.remove(&key);
+            forget_attribute(node, &key);
+        })
+    }
+
+    fn remove(&self, path: &ObjectPath) -> Result<()> {
+        match self.entry(path) {
+            Ok(Some(Entry::Link(_))) => {
+                self.0.change_links(&parent(path)?, |node| drop(node.links.remove(path.name())))
+            }
+            _ => self.0.remove(path),
+        }
+    }
+
+    fn flush(&self) -> Result<()> {
+        self.0.flush()
+    }
+
+    fn close(&self) -> Result<()> {
+        self.0.close()
+    }
+
+    fn take_notes(&self) -> Vec<Note> {
+        self.0.take_notes()
+    }
+}
+
+fn forget_attribute(node: &mut Node, key: &str) {
+    if let Some(entry) = node.entry.as_mut().filter(|entry| entry.get("attributes").is_some()) {
+        entry.slot("attributes").remove(key);
+    }
+}

@@ -1,0 +1,90 @@
+//! The names that Zarr and hdmf-zarr keep for themselves, and storing other things that have them.
+
+use std::borrow::Cow;
+
+use hdmf_build::ObjectPath;
+
+pub(crate) const V3_NODE: &str = "zarr.json";
+pub(crate) const V2_GROUP: &str = ".zgroup";
+pub(crate) const V2_ARRAY: &str = ".zarray";
+pub(crate) const V2_ATTRIBUTES: &str = ".zattrs";
+pub(crate) const V2_CONSOLIDATED: &str = ".zmetadata";
+pub(crate) const RECORD: &str = ".hdmf.json";
+
+pub(crate) const V2_DTYPE: &str = "zarr_dtype";
+pub(crate) const V2_LINKS: &str = "zarr_link";
+pub(crate) const V3_DTYPE: &str = "_DTYPE";
+pub(crate) const V3_LINKS: &str = "_LINKS";
+pub(crate) const REFERENCE_FIELDS: &str = "_REFERENCE_FIELDS";
+const BOOKKEEPING: [&str; 5] = [V2_DTYPE, V2_LINKS, V3_DTYPE, V3_LINKS, REFERENCE_FIELDS];
+
+/// The names of the axes are one attribute under two names.
+const ZARR_AXES: &str = "_ARRAY_DIMENSIONS";
+const HDF5_AXES: &str = "DIMENSION_LABELS";
+
+/// Starts a name that stands for another, in which `%` and `\` are percent-encoded.
+const ESCAPED: &str = "hdmf%";
+
+fn escaped(name: &str) -> String {
+    format!("{ESCAPED}{}", name.replace('%', "%25").replace('\\', "%5C"))
+}
+
+/// The name that `stored` stands for, if `store` would turn that name into it.
+fn unescaped(stored: &str, store: fn(&str) -> Cow<'_, str>) -> Cow<'_, str> {
+    let name =
+        stored.strip_prefix(ESCAPED).map(|rest| rest.replace("%5C", "\\").replace("%25", "%"));
+    name.filter(|name| store(name) == stored).map_or(stored.into(), Into::into)
+}
+
+/// The folder for an object of this name. Python takes a backslash for a separator.
+pub(crate) fn folder_name(name: &str) -> Cow<'_, str> {
+    let is_reserved =
+        ["..", V3_NODE, V2_GROUP, V2_ARRAY, V2_ATTRIBUTES, V2_CONSOLIDATED, RECORD].contains(&name);
+    if is_reserved || name.contains('\\') || name.starts_with(ESCAPED) {
+        escaped(name).into()
+    } else {
+        name.into()
+    }
+}
+
+pub(crate) fn object_name(folder: &str) -> Cow<'_, str> {
+    unescaped(folder, folder_name)
+}
+
+/// The folder of an object, relative to the store's root.
+pub(crate) fn folder(path: &ObjectPath) -> String {
+    path.segments().map(folder_name).collect::<Vec<_>>().join("/")
+}
+
+pub(crate) fn object_path(folder: &str) -> ObjectPath {
+    if folder.contains(ESCAPED) {
+        folder.split('/').map(object_name).collect::<Vec<_>>().join("/").into()
+    } else {
+        folder.into()
+    }
+}
+
+/// The JSON key for an attribute of this name.
+pub(crate) fn attribute_key(name: &str) -> Cow<'_, str> {
+    match name {
+        HDF5_AXES => ZARR_AXES.into(),
+        _ if name == ZARR_AXES || BOOKKEEPING.contains(&name) || name.starts_with(ESCAPED) => {
+            escaped(name).into()
+        }
+        _ => name.into(),
+    }
+}
+
+/// The name of the attribute under a JSON key, unless the key is hdmf-zarr's own.
+pub(crate) fn attribute_name(key: &str) -> Option<Cow<'_, str>> {
+    match key {
+        ZARR_AXES => Some(HDF5_AXES.into()),
+        _ if BOOKKEEPING.contains(&key) => None,
+        _ => Some(unescaped(key, attribute_key)),
+    }
+}
+
+/// Whether a cached spec belongs at this path.
+pub(crate) fn is_cached_spec(path: &ObjectPath) -> bool {
+    path.segments().next() == Some("specifications") && path.segments().count() == 4
+}

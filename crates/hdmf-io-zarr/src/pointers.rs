@@ -1,0 +1,175 @@
+//! References and links as hdmf-zarr spells them: a `source` store and a `path` in it.
+
+use std::path::{Path, PathBuf};
+
+use hdmf_build::{Hyperslab, Link, ObjectPath, Reference, Region, RegionSelection};
+
+use crate::json::{self, Json, object};
+use crate::names;
+
+/// The path of a reference whose target has gone. It is not absolute, so it is no object's.
+const DANGLING: &str = "?";
+
+/// Where a store is, which is what its `source`s are relative to.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Origin {
+    name: String,
+    /// The folder that holds the store, if it is local.
+    beside: Option<PathBuf>,
+}
+
+fn is_absolute(file: &str) -> bool {
+    file.contains("://") || Path::new(file).is_absolute()
+}
+
+impl Origin {
+    pub(crate) fn new(location: &str, is_remote: bool) -> Self {
+        let path = if is_remote {
+            location.into()
+        } else {
+            std::path::absolute(location).unwrap_or_default()
+        };
+        let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        Self { name, beside: path.parent().filter(|_| !is_remote).map(Path::to_owned) }
+    }
+
+    /// Whether `file`, as an external link names it, is a Zarr store that exists.
+    pub(crate) fn has_store(&self, file: &str) -> bool {
+        self.beside.as_ref().is_some_and(|folder| crate::version_of(folder.join(file)).is_some())
+    }
+
+    /// The other file that a `source` names, relative to the folder that holds this store.
+    fn file(&self, source: &str) -> Option<String> {
+        let source = source.trim_start_matches("./").trim_end_matches('/');
+        let file = match source.strip_prefix("../") {
+            Some(file) => file,
+            None if matches!(source, "" | ".") => return None,
+            None if is_absolute(source) => source,
+            // hdmf-zarr 0.10 wrote the store's own name, which may have changed since.
+            None if self.has_store(source) => source,
+            None => return None,
+        };
+        (file != self.name).then(|| file.to_owned())
+    }
+
+    pub(crate) fn reference(&self, json: &Json) -> Option<Reference> {
+        let (source, path) = match json {
+            Json::Null => return Some(Reference::Null),
+            Json::Text(text) if text.starts_with('{') => {
+                return self.reference(&json::parse(text.as_bytes()).ok()?);
+            }
+            Json::Text(text) if text.is_empty() => return Some(Reference::Null),
+            Json::Text(path) => (".", path.as_str()),
+            _ => {
+                (json.get("source")?.text().unwrap_or("."), json.get("path")?.text().unwrap_or("/"))
+            }
+        };
+        Some(match self.file(source) {
+            Some(file) => Reference::External { file, path: names::object_path(path) },
+            None if path == DANGLING => Reference::Dangling,
+            None => Reference::Object(names::object_path(path)),
+        })
+    }
+
+    pub(crate) fn link(&self, json: &Json) -> Option<Link> {
+        match self.reference(json)? {
+            Reference::Object(path) => Some(Link::Soft(path)),
+            Reference::External { file, path } => Some(Link::External { file, path }),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn region(&self, json: &Json) -> Option<Region> {
+        let slab = |json: &Json| match *json.lengths()? {
+            [start, stride, count, block] => Some(Hyperslab { start, stride, count, block }),
+            _ => None,
+        };
+        let selection = if let Some(points) = json.get("points") {
+            RegionSelection::Points(
+                points.list()?.iter().map(Json::lengths).collect::<Option<_>>()?,
+            )
+        } else if let Some(slabs) = json.get("hyperslabs") {
+            RegionSelection::Hyperslabs(
+                slabs
+                    .list()?
+                    .iter()
+                    .map(|axes| axes.list()?.iter().map(slab).collect())
+                    .collect::<Option<_>>()?,
+            )
+        } else if *json.at("region") == Json::Null {
+            RegionSelection::All
+        } else {
+            return None;
+        };
+        Some(Region::new(self.reference(json)?, selection))
+    }
+}
+
+fn stored_path(path: &ObjectPath) -> String {
+    format!("/{}", names::folder(path))
+}
+
+fn place(file: Option<&str>, path: &str) -> Json {
+    let source = file.map_or(".".to_owned(), |file| {
+        if is_absolute(file) { file.to_owned() } else { format!("../{file}") }
+    });
+    object! {"source": source, "path": path}
+}
+
+pub(crate) fn link_json(link: &Link) -> Json {
+    place(
+        if let Link::External { file, .. } = link { Some(file) } else { None },
+        &stored_path(link.path()),
+    )
+}
+
+pub(crate) fn reference_json(reference: &Reference) -> Json {
+    match reference {
+        Reference::Object(path) => place(None, &stored_path(path)),
+        Reference::External { file, path } => place(Some(file), &stored_path(path)),
+        Reference::Dangling => place(None, DANGLING),
+        _ => Json::Null,
+    }
+}
+
+/// A reference as an element of a Zarr v3 array.
+pub(crate) fn reference_text(reference: &Reference) -> String {
+    match reference {
+        Reference::Object(path) => stored_path(path),
+        Reference::External { .. } => reference_json(reference).to_string(),
+        Reference::Dangling => DANGLING.to_owned(),
+        _ => String::new(),
+    }
+}
+
+pub(crate) fn region_json(region: &Region) -> Json {
+    let mut json = reference_json(&region.target);
+    let axis = |slab: &Hyperslab| vec![slab.start, slab.stride, slab.count, slab.block];
+    match &region.selection {
+        _ if json == Json::Null => {}
+        RegionSelection::Points(points) => json.set("points", points.clone()),
+        RegionSelection::Hyperslabs(slabs) => {
+            json.set(
+                "hyperslabs",
+                slabs.iter().map(|axes| axes.iter().map(axis).collect::<Json>()).collect::<Json>(),
+            );
+        }
+        _ => {}
+    }
+    json
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sources_of_every_release_are_understood() {
+        let origin = Origin::new("/no/such/folder/now.zarr", false);
+        for own in [".", "./", "../now.zarr", "now.zarr", "before-it-was-renamed.zarr"] {
+            assert_eq!(origin.file(own), None, "{own}");
+        }
+        assert_eq!(origin.file("../other.zarr").as_deref(), Some("other.zarr"));
+        assert_eq!(origin.file("../../up/other.zarr").as_deref(), Some("../up/other.zarr"));
+    }
+}

@@ -1,0 +1,196 @@
+//! A store in a local folder.
+
+use std::fs;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use hdmf_build::backend::{escape, unescape};
+use hdmf_build::{Error, Result};
+
+use super::{Part, Store, WritableStore};
+
+pub(crate) struct Folder {
+    root: PathBuf,
+    location: String,
+    /// Others may be reading or have prepared the folder, so files are replaced whole and links are checked.
+    is_shared: bool,
+}
+
+/// `None` for a file that isn't there. A link to a missing file is damage, and must not read as fill values.
+fn unless_absent<T>(path: &Path, result: io::Result<T>) -> Result<Option<T>> {
+    match result {
+        Ok(value) => Ok(Some(value)),
+        Err(error) if error.kind() == io::ErrorKind::NotFound && path.is_symlink() => {
+            Err(Error::corrupt(format!(
+                "{} is a symbolic link to a file that is missing",
+                path.display()
+            )))
+        }
+        Err(error)
+            if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) =>
+        {
+            Ok(None)
+        }
+        Err(error) => Err(Error::from(error).context(path.display())),
+    }
+}
+
+impl Folder {
+    pub(crate) fn new(root: &Path, is_shared: bool) -> Self {
+        Self { root: root.to_owned(), location: root.display().to_string(), is_shared }
+    }
+
+    fn path(&self, key: &str) -> PathBuf {
+        #[cfg(unix)]
+        return self
+            .root
+            .join(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(&unescape(key)));
+        #[cfg(not(unix))]
+        return self.root.join(&*String::from_utf8_lossy(&unescape(key)));
+    }
+
+    /// The path of `key`, unless a symbolic link on the way would lead a change out of the store.
+    fn path_to_change(&self, key: &str) -> Result<PathBuf> {
+        let path = self.path(key);
+        let mut folders = path.ancestors().skip(1).take(key.matches('/').count());
+        match folders.find(|folder| self.is_shared && folder.is_symlink()) {
+            Some(link) => Err(Error::invalid(format!(
+                "{} is a symbolic link, which is never written through",
+                link.display()
+            ))),
+            None => Ok(path),
+        }
+    }
+
+    /// The names in a folder, each with whether it is a folder itself.
+    fn entries(&self, folder: &str) -> Result<Vec<(String, bool)>> {
+        let path = self.path(folder);
+        let list = || -> io::Result<Vec<_>> {
+            let entries = fs::read_dir(&path)?.map(|entry| {
+                let (kind, entry) = entry.and_then(|entry| Ok((entry.file_type()?, entry)))?;
+                let is_folder = kind.is_dir() || (kind.is_symlink() && entry.path().is_dir());
+                Ok((escape(entry.file_name().as_encoded_bytes()).into_owned(), is_folder))
+            });
+            entries.collect()
+        };
+        Ok(unless_absent(&path, list())?.unwrap_or_default())
+    }
+}
+
+impl Store for Folder {
+    fn location(&self) -> &str {
+        &self.location
+    }
+
+    fn is_remote(&self) -> bool {
+        false
+    }
+
+    fn get(&self, key: &str) -> Result<Option<Vec<u8>>> {
+        let path = self.path(key);
+        let read = || {
+            let (file, mut bytes) = (fs::File::open(&path)?, Vec::new());
+            // Only as much as it says it has, since a link to a device would never end.
+            let size = file.metadata()?.len();
+            bytes.try_reserve_exact(size.try_into().unwrap_or(usize::MAX))?;
+            file.take(size).read_to_end(&mut bytes).map(|_| bytes)
+        };
+        unless_absent(&path, read())
+    }
+
+    fn get_part(&self, key: &str, part: Part) -> Result<Option<Vec<u8>>> {
+        let path = self.path(key);
+        let Some(mut file) = unless_absent(&path, fs::File::open(&path))? else { return Ok(None) };
+        let size = file.metadata()?.len();
+        let range = match part {
+            Part::Range(range) => {
+                Some(range).filter(|range| range.start <= range.end && range.end <= size)
+            }
+            Part::Last(count) => size.checked_sub(count).map(|start| start..size),
+        };
+        let range = range.ok_or_else(|| Error::corrupt(format!("{key} is cut short")))?;
+        let mut bytes = vec![0; (range.end - range.start) as usize];
+        file.seek(SeekFrom::Start(range.start))?;
+        file.read_exact(&mut bytes)?;
+        Ok(Some(bytes))
+    }
+
+    fn folders(&self, folder: &str) -> Result<Vec<String>> {
+        Ok(self
+            .entries(folder)?
+            .into_iter()
+            .filter_map(|(name, is_folder)| is_folder.then_some(name))
+            .collect())
+    }
+
+    fn files(&self, folder: &str) -> Result<Option<Vec<(String, u64)>>> {
+        let (mut files, mut pending) = (Vec::new(), vec![String::new()]);
+        while let Some(inner) = pending.pop() {
+            for (name, is_folder) in self.entries(&super::key(folder, &inner))? {
+                let key = super::key(&inner, &name);
+                if is_folder {
+                    pending.push(key);
+                } else {
+                    let path = self.path(&super::key(folder, &key));
+                    files.extend(
+                        unless_absent(&path, path.metadata())?
+                            .map(|metadata| (key, metadata.len())),
+                    );
+                }
+            }
+        }
+        Ok(Some(files))
+    }
+}
+
+impl WritableStore for Folder {
+    fn put(&self, key: &str, bytes: &[u8]) -> Result<()> {
+        static WRITES: AtomicU64 = AtomicU64::new(0);
+        let path = self.path_to_change(key)?;
+        let spare = || {
+            path.with_file_name(format!(
+                ".partial-{}-{}",
+                std::process::id(),
+                WRITES.fetch_add(1, Ordering::Relaxed)
+            ))
+        };
+        let first = if self.is_shared { spare() } else { path.clone() };
+        let written = match (fs::write(&first, bytes), path.parent()) {
+            (Err(error), Some(parent)) if error.kind() == io::ErrorKind::NotFound => {
+                fs::create_dir_all(parent).and_then(|()| fs::write(&first, bytes))
+            }
+            (outcome, _) => outcome,
+        };
+        let placed =
+            written.and_then(|()| if self.is_shared { fs::rename(&first, &path) } else { Ok(()) });
+        // The write's error is the one to report, whatever becomes of the part that was written.
+        Ok(placed.inspect_err(|_| drop(fs::remove_file(&first)))?)
+    }
+
+    fn remove(&self, key: &str) -> Result<()> {
+        let path = self.path_to_change(key)?;
+        unless_absent(&path, fs::remove_file(&path)).map(drop)
+    }
+
+    fn remove_folder(&self, folder: &str) -> Result<()> {
+        let path = self.path_to_change(folder)?;
+        unless_absent(&path, fs::remove_dir_all(&path)).map(drop)
+    }
+
+    fn start_folder(&self, folder: &str) -> Result<()> {
+        let path = self.path_to_change(folder)?;
+        let (parent, name) = folder.rsplit_once('/').unwrap_or(("", folder));
+        match fs::create_dir(&path) {
+            // An append that was cut off leaves folders of chunks without metadata.
+            Err(error)
+                if error.kind() == io::ErrorKind::AlreadyExists
+                    && self.folders(parent)?.iter().any(|found| found == name) =>
+            {
+                self.remove_folder(folder)?;
+                Ok(fs::create_dir(&path)?)
+            }
+            outcome => Ok(outcome?),
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! One group or array: its metadata, its attributes, its links and our record of it.
+
+use std::collections::BTreeMap;
+
+use hdmf_build::{Error, Link, Result};
+
+use crate::json::{self, Json, object};
+use crate::pointers::{Origin, link_json};
+use crate::{Version, names};
+
+#[derive(Debug, Clone)]
+pub(crate) struct Node {
+    pub(crate) is_array: bool,
+    /// The metadata, without attributes or consolidated metadata.
+    pub(crate) document: Json,
+    /// The attributes as stored, hdmf-zarr's own among them.
+    pub(crate) attributes: Json,
+    /// Its entry in the record, which only objects that we wrote or changed have.
+    pub(crate) entry: Option<Json>,
+    pub(crate) links: BTreeMap<String, Link>,
+}
+
+pub(super) const CONSOLIDATED: &str = "consolidated_metadata";
+
+impl Node {
+    pub(crate) fn group(version: Version) -> Self {
+        let document = if version == Version::V2 {
+            object! {"zarr_format": 2}
+        } else {
+            object! {"zarr_format": 3, "node_type": "group"}
+        };
+        Self { is_array: false, ..Self::array(document, object! {}, object! {}) }
+    }
+
+    pub(crate) fn array(document: Json, attributes: Json, entry: Json) -> Self {
+        Self { is_array: true, document, attributes, entry: Some(entry), links: BTreeMap::new() }
+    }
+
+    /// Reads the node whose files `get` gives by name, if there is one.
+    pub(super) fn load(
+        version: Version,
+        get: &dyn Fn(&str) -> Result<Option<Vec<u8>>>,
+    ) -> Result<Option<Self>> {
+        let read = |name: &str| {
+            let Some(text) = get(name)? else { return Ok(None) };
+            // Consolidated metadata can be most of the file, and a local store never needs it.
+            let members = json::members(&text).and_then(|members| {
+                let wanted = members
+                    .into_iter()
+                    .filter(|(key, _)| key != CONSOLIDATED || version == Version::V2);
+                wanted.map(|(key, text)| Ok((key, json::parse(text)?))).collect()
+            });
+            members
+                .map(|members| Some(Json::Object(members)))
+                .map_err(|error: Error| error.context(name))
+        };
+        let (is_array, document, attributes) = if version == Version::V2 {
+            let (is_array, document) = match read(names::V2_ARRAY)? {
+                Some(document) => (true, Some(document)),
+                None => (false, read(names::V2_GROUP)?),
+            };
+            let Some(document) = document else { return Ok(None) };
+            (is_array, document, read(names::V2_ATTRIBUTES)?)
+        } else {
+            let Some(mut document) = read(names::V3_NODE)? else { return Ok(None) };
+            let attributes = document.remove("attributes");
+            (document.at("node_type").text() == Some("array"), document, attributes)
+        };
+        Ok(Some(Self {
+            is_array,
+            document,
+            attributes: attributes.unwrap_or(object! {}),
+            entry: None,
+            links: BTreeMap::new(),
+        }))
+    }
+
+    /// The node's files, by name. The one that makes it exist comes last.
+    pub(super) fn files(&self, version: Version) -> Vec<(&'static str, String)> {
+        if version == Version::V2 {
+            let name = if self.is_array { names::V2_ARRAY } else { names::V2_GROUP };
+            return vec![
+                (names::V2_ATTRIBUTES, self.attributes.to_string()),
+                (name, self.document.to_string()),
+            ];
+        }
+        let mut text = self.document.to_string();
+        text.pop();
+        vec![(names::V3_NODE, format!("{text},\"attributes\":{}}}", self.attributes))]
+    }
+
+    /// Gathers the links from hdmf-zarr's list and from our record.
+    pub(super) fn load_links(&mut self, origin: &Origin) -> Result<()> {
+        let listed =
+            self.attributes.get(names::V3_LINKS).unwrap_or(self.attributes.at(names::V2_LINKS));
+        for json in listed.items() {
+            let (name, link) = json
+                .at("name")
+                .text()
+                .zip(origin.link(json))
+                .ok_or_else(|| Error::corrupt(format!("{json} is not a link")))?;
+            self.links.insert(name.to_owned(), link);
+        }
+        for (name, recorded) in
+            self.entry.as_ref().map_or(&[][..], |entry| entry.at("links").entries())
+        {
+            // It holds only while the list shows what we left there.
+            if self.links.get(name) == origin.link(recorded.at("shown")).as_ref()
+                && let Some(path) = recorded.at("path").text().map(Into::into)
+            {
+                let link = match recorded.at("file").text() {
+                    Some(file) => Link::External { file: file.to_owned(), path },
+                    None if recorded.at("hard").is_true() => Link::Hard(path),
+                    None => Link::Soft(path),
+                };
+                self.links.insert(name.clone(), link);
+            }
+        }
+        Ok(())
+    }
+
+    /// Lists each link as Python can follow it, if at all, and records those that then differ.
+    pub(super) fn store_links(&mut self, shown: Vec<Option<Link>>, version: Version) {
+        let (mut listed, mut recorded) = (Vec::new(), Vec::new());
+        for ((name, link), shown) in self.links.iter().zip(shown) {
+            if shown.as_ref() != Some(link) {
+                let mut json =
+                    object! {"path": link.path().as_str(), "shown": shown.as_ref().map(link_json)};
+                match link {
+                    Link::External { file, .. } => json.set("file", file.as_str()),
+                    Link::Hard(_) => json.set("hard", true),
+                    _ => {}
+                }
+                recorded.push((name.clone(), json));
+            }
+            listed.extend(shown.as_ref().map(link_json).map(|mut json| {
+                json.set("name", name.as_str());
+                json
+            }));
+        }
+        let entry = self.entry.get_or_insert(object! {});
+        entry.remove("links");
+        self.attributes.remove(names::V2_LINKS);
+        self.attributes.remove(names::V3_LINKS);
+        if !recorded.is_empty() {
+            entry.set("links", Json::Object(recorded));
+        }
+        if !listed.is_empty() {
+            self.attributes.set(
+                if version == Version::V2 { names::V2_LINKS } else { names::V3_LINKS },
+                listed,
+            );
+        }
+    }
+}

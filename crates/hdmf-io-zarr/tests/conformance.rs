@@ -1,0 +1,82 @@
+//! Both Zarr layouts against the behaviour that every backend must have.
+
+use hdmf_build::ndarray::{Array2, Ix2, s};
+use hdmf_build::{Codec, DataType, DatasetInfo, ErrorKind, File, Mode, Result, Storage, testing};
+use hdmf_io_zarr::{Options, Version, open};
+
+fn reopen(file: File) -> Result<File> {
+    let path = file.location().to_owned();
+    file.close()?;
+    open(path, Mode::Edit)
+}
+
+fn conforms(version: Version) -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    let mut options = Options::default();
+    options.version = version;
+    testing::conformance(&|name| options.open(folder.path().join(name), Mode::CreateNew), &reopen)?;
+    testing::open_modes(&|mode| options.open(folder.path().join("modes"), mode))
+}
+
+#[test]
+fn v2_conforms() {
+    conforms(Version::V2).unwrap();
+}
+
+#[test]
+fn v3_conforms() {
+    conforms(Version::V3).unwrap();
+}
+
+#[test]
+fn shards_keep_their_gaps_and_their_other_chunks() -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    let file = open(folder.path(), Mode::Create)?;
+    let storage = Storage::default().chunks([2, 2]).shards([4, 6]).codec(Codec::Zstd(1));
+    let dataset = file.root().create_dataset(
+        "x",
+        &DatasetInfo::new(DataType::Int32, [7, 6]).with_storage(storage.clone()),
+    )?;
+    dataset.write(&[3, 1], Array2::from_elem((2, 1), 5))?;
+    dataset.write(&[0, 4], Array2::from_elem((1, 1), 6))?;
+    let dataset = reopen(file)?.dataset("x")?;
+    let mut expected = Array2::zeros((7, 6));
+    expected.slice_mut(s![3..5, 1]).fill(5);
+    expected[[0, 4]] = 6;
+    assert_eq!((dataset.read::<i32, Ix2>(..)?, &dataset.info().storage), (expected, &storage));
+    let mut written = dataset.reader().written_chunks()?.unwrap();
+    written.sort();
+    assert_eq!(written, [[0, 2], [1, 0], [2, 0]]);
+    Ok(())
+}
+
+#[test]
+fn a_folder_that_is_no_store_is_never_replaced() -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    std::fs::write(folder.path().join("thesis.tex"), "years of work")?;
+    assert_eq!(open(folder.path(), Mode::Create).unwrap_err().kind(), ErrorKind::Invalid);
+    assert!(folder.path().join("thesis.tex").exists());
+    Ok(())
+}
+
+#[cfg(unix)]
+#[test]
+fn nothing_is_written_through_a_symbolic_link() -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    let (store, outside) = (folder.path().join("store"), folder.path().join("outside"));
+    let file = open(&store, Mode::Create)?;
+    file.root().create_group("g")?;
+    file.close()?;
+    std::fs::rename(store.join("g"), &outside)?;
+    std::os::unix::fs::symlink(&outside, store.join("g"))?;
+    assert!(
+        open(&store, Mode::Edit)?
+            .group("g")?
+            .put("x", 1)
+            .unwrap_err()
+            .cause()
+            .contains("symbolic link")
+    );
+    assert_eq!(std::fs::read_dir(outside)?.count(), 1);
+    Ok(())
+}
