@@ -30,6 +30,7 @@ mod memory;
 mod mode;
 mod path;
 mod reference;
+pub mod schema;
 mod selection;
 mod storage;
 #[cfg(any(test, feature = "testing"))]

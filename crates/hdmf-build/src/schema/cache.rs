@@ -1,0 +1,143 @@
+//! The specs that a file carries, as JSON at `/specifications/<namespace>/<version>/`.
+
+use std::io;
+
+use hdmf_spec::{Catalog, Diagnostic, Format, Loaded, Loader, Reader, Severity, Version, limits};
+
+use crate::backend::Entry;
+use crate::{Error, File, Group, Object, ObjectPath, Reference, Result, Values};
+
+/// The root's attribute that points at the cache.
+const POINTER: &str = ".specloc";
+const USUAL_NAME: &str = "specifications";
+
+/// One version of a namespace in a file's cache.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct CachedNamespace {
+    /// The namespace's name.
+    pub name: String,
+    /// Its version.
+    pub version: Version,
+}
+
+/// The group that holds the file's cached specs, if there is one.
+pub fn cache_path(file: &File) -> Result<Option<ObjectPath>> {
+    let root = file.root();
+    // The pointer is a reference or a path. Where it is damaged, the usual place may still serve.
+    let stated = root.attribute(POINTER).ok().flatten().and_then(|pointer| {
+        let by_reference = pointer.as_reference().and_then(Reference::path).cloned();
+        by_reference.or_else(|| Some(ObjectPath::root().join(&pointer.as_text()?)))
+    });
+    if let Some(path) = stated.filter(|path| !path.is_root())
+        && file.group(&path).is_ok()
+    {
+        return Ok(Some(path));
+    }
+    let is_there = root.entry(USUAL_NAME)? == Some(Entry::Group);
+    Ok(is_there.then(|| ObjectPath::root().join(USUAL_NAME)))
+}
+
+/// Every cached version of every namespace, by name and then from oldest to newest. It reads no specs.
+pub fn cached_namespaces(file: &File) -> Result<Vec<CachedNamespace>> {
+    cache_path(file)?.map_or(Ok(Vec::new()), |path| list(&file.group(path)?))
+}
+
+fn list(cache: &Group) -> Result<Vec<CachedNamespace>> {
+    let subgroups = |group: &Group| -> Result<Vec<String>> {
+        let groups = group.children()?.into_iter().filter(|(_, entry)| *entry == Entry::Group);
+        Ok(groups.map(|(name, _)| name).collect())
+    };
+    let mut found = Vec::new();
+    for name in subgroups(cache)? {
+        for version in subgroups(&cache.group(&name)?)? {
+            found.push(CachedNamespace { name: name.clone(), version: version.into() });
+        }
+    }
+    found.sort();
+    Ok(found)
+}
+
+/// Loads the newest cached version of each namespace into a catalog of its own.
+///
+/// What is damaged gives a diagnostic, and the rest loads. A built-in namespace stands in only for
+/// one that the cache needs and lacks. With no cache, the catalog is empty.
+pub fn load_cached(file: &File) -> Result<Loaded> {
+    let mut loader = Loader::new().lenient().with_built_ins();
+    let Some(path) = cache_path(file)? else { return Ok(loader.finish()) };
+    let cache = file.group(&path)?;
+    for versions in list(&cache)?.chunk_by(|a, b| a.name == b.name) {
+        if let Some(CachedNamespace { name, version }) = versions.last() {
+            loader =
+                loader.read(&Documents(cache.group(&format!("{name}/{version}"))?), "namespace");
+        }
+    }
+    let mut loaded = loader.finish();
+    for namespace in loaded.catalog.namespaces() {
+        let (name, version) = (namespace.name(), namespace.version());
+        if loaded.namespaces.iter().all(|cached| cached.name() != name) {
+            let cause =
+                format!("`{name}` is needed but not cached, so the built-in {version} is used");
+            loaded.diagnostics.push(Diagnostic::new(Severity::Warning, path.as_str(), cause));
+        }
+    }
+    Ok(loaded)
+}
+
+/// The datasets of one cached namespace.
+struct Documents(Group);
+
+impl Documents {
+    fn text(&self, name: &str) -> Result<Option<Vec<u8>>> {
+        let Some(dataset) = self.0.find(name)?.map(Object::into_dataset).transpose()? else {
+            return Ok(None);
+        };
+        if dataset.info().bytes() > limits::DOCUMENT_BYTES as u64 {
+            return Err(Error::limit("its size", limits::DOCUMENT_BYTES));
+        }
+        match dataset.select(..)?.values() {
+            Values::Text(texts) if texts.len() == 1 => Ok(texts.get(0).map(<[u8]>::to_vec)),
+            _ => Err(Error::corrupt("it is not one piece of text")),
+        }
+    }
+}
+
+impl Reader for Documents {
+    fn read(&self, name: &str) -> io::Result<Vec<u8>> {
+        let text = self.text(name).map_err(|error| io::Error::other(error.cause().to_owned()))?;
+        text.ok_or_else(|| io::Error::new(io::ErrorKind::NotFound, "it is not in the cache"))
+    }
+
+    fn locate(&self, name: &str) -> String {
+        self.0.path().join(name).to_string()
+    }
+}
+
+/// Caches each namespace of `catalog` in the file, as HDMF does. A version that is there already stays.
+pub fn write_cached(file: &File, catalog: &Catalog) -> Result<()> {
+    let cache = match cache_path(file)? {
+        Some(path) => file.group(path)?,
+        None => file.root().create_group(USUAL_NAME)?,
+    };
+    for namespace in catalog.namespaces() {
+        let versions = match cache.find(namespace.name())? {
+            Some(found) => found.into_group()?,
+            None => cache.create_group(namespace.name())?,
+        };
+        let version = namespace.version().as_str();
+        if versions.entry(version)?.is_none() {
+            let group = versions.create_group(version)?;
+            let mut documents = namespace.documents(Format::Cached).into_iter();
+            // Half a namespace would hide an older whole one. The write's error is the one to report.
+            documents
+                .try_for_each(|(name, json)| group.put(&name, json).map(drop))
+                .inspect_err(|_| drop(versions.remove(version)))?;
+        }
+    }
+    let pointer = Reference::to(cache.path());
+    if file.root().attribute(POINTER)?.is_none_or(|stored| stored.as_reference() != Some(&pointer))
+    {
+        file.root().set_attribute(POINTER, pointer)?;
+    }
+    Ok(())
+}
