@@ -65,6 +65,11 @@ pub trait Source: Send + Sync {
     /// Opens a dataset, reading none of its values.
     fn reader(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetReader>>;
 
+    /// Looks the file over for what someone who copies it should know.
+    fn remarks(&self) -> Vec<Note> {
+        Vec::new()
+    }
+
     /// Forgets what it knows of a dataset that another process may have grown.
     fn refresh(&self, _path: &ObjectPath) -> Result<()> {
         Ok(())

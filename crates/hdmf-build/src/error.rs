@@ -103,6 +103,13 @@ impl Error {
         self
     }
 
+    /// Names the file, in place of any that is named.
+    #[must_use]
+    pub fn with_file(mut self, file: impl fmt::Display) -> Self {
+        self.0.file = Some(file.to_string());
+        self
+    }
+
     /// Names the object, unless one is named already.
     #[must_use]
     pub fn at(mut self, object: impl fmt::Display) -> Self {

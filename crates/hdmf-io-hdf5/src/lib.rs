@@ -24,35 +24,14 @@ mod locator;
 #[allow(unsafe_code, reason = "this is the binding to libhdf5")]
 mod sys;
 
-use std::fs;
-use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::Arc;
 
-use hdmf_build::{Error, File, Mode, Result};
-
-const SIGNATURE: [u8; 8] = *b"\x89HDF\r\n\x1a\n";
+use hdmf_build::{File, Mode, Result};
 
 /// Opens or creates an HDF5 file.
 pub fn open(path: impl AsRef<Path>, mode: Mode) -> Result<File> {
     Options::default().open(path, mode)
-}
-
-/// Whether the file at `path` has HDF5's signature.
-pub fn is_hdf5(path: impl AsRef<Path>) -> Result<bool> {
-    let mut file = fs::File::open(path)?;
-    let metadata = file.metadata()?;
-    // The signature comes first, or after a user block whose size is a power of two.
-    let offsets = std::iter::once(0).chain((9..63).map(|power| 1_u64 << power));
-    for offset in offsets.take_while(|offset| metadata.is_file() && offset + 8 <= metadata.len()) {
-        let mut found = [0; 8];
-        file.seek(SeekFrom::Start(offset))?;
-        file.read_exact(&mut found)?;
-        if found == SIGNATURE {
-            return Ok(true);
-        }
-    }
-    Ok(false)
 }
 
 /// Settings for opening an HDF5 file.
@@ -73,9 +52,6 @@ impl Options {
 
     fn open_backend(&self, path: &Path, mode: Mode) -> Result<File> {
         let starts_empty = mode.starts_empty(path.try_exists()?)?;
-        if !starts_empty && !is_hdf5(path)? {
-            return Err(Error::corrupt("this is not an HDF5 file"));
-        }
         let access = match mode {
             Mode::Read => sys::Access::Read,
             Mode::Create => sys::Access::Replace,

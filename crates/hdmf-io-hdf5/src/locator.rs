@@ -3,6 +3,7 @@
 //! libhdf5 walks the whole file for each such question. This walks it at most once, and only as far as needed.
 
 use std::cmp::Reverse;
+use std::collections::hash_map::Entry;
 use std::collections::{BinaryHeap, HashMap};
 
 use hdmf_build::{ObjectPath, Result, limits};
@@ -98,11 +99,11 @@ impl Locator {
         *self = Self { is_complete: true, ..Self::default() };
         let mut pending = vec![(ObjectPath::root(), file.object(&ObjectPath::root())?.status()?)];
         while let Some((path, status)) = pending.pop() {
-            if !self.paths.contains_key(&status.address) {
+            if let Entry::Vacant(slot) = self.paths.entry(status.address) {
                 if status.kind == Kind::Group {
                     pending.extend(objects_in(file, &path).into_iter().rev());
                 }
-                self.paths.insert(status.address, path);
+                slot.insert(path);
             }
         }
         Ok(())

@@ -101,6 +101,11 @@ impl File {
         self.get(path)?.into_dataset()
     }
 
+    /// The dataset at a path that [`Group::walk`] gave, without looking it up again.
+    pub fn listed_dataset(&self, path: &ObjectPath) -> Result<Dataset> {
+        Dataset::open(Node::new(self.clone(), path.clone()), None)
+    }
+
     /// The target of a reference that is stored in this file.
     pub fn dereference(&self, reference: &Reference) -> Result<Object> {
         match reference {

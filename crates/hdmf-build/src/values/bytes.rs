@@ -17,9 +17,11 @@ fn swap(bytes: &mut [u8], size: usize) {
 }
 
 fn unpadded(bytes: &[u8], padding: Padding) -> &[u8] {
-    let until_run_of = |pad| bytes.iter().rposition(|&byte| byte != pad).map_or(0, |last| last + 1);
+    let until_run_of =
+        |pad| bytes.iter().rposition(|&byte| byte != pad && byte != 0).map_or(0, |last| last + 1);
     &bytes[..match padding {
         Padding::Nul => until_run_of(0),
+        // What was never written is zeros, whatever the padding.
         Padding::Space => until_run_of(b' '),
         Padding::NulTerminated => bytes.iter().position(|&byte| byte == 0).unwrap_or(bytes.len()),
     }]

@@ -77,6 +77,9 @@ fn explain(messages: &[String]) -> Error {
     if let Some(errno) = errno {
         return std::io::Error::from_raw_os_error(errno).into();
     }
+    if find("file signature not found").is_some() {
+        return Error::corrupt("this is not an HDF5 file");
+    }
     if let Some(message) = find("truncated file") {
         return Error::corrupt(format!("the file is cut short ({message})"));
     }
@@ -119,12 +122,11 @@ fn c_name(name: &str) -> Result<CString> {
 ///
 /// `pointer` is null or points at a C string.
 unsafe fn text_at(pointer: *const c_char) -> String {
-    // SAFETY: the caller's promise.
     if pointer.is_null() {
-        String::new()
-    } else {
-        escape(unsafe { CStr::from_ptr(pointer) }.to_bytes()).into_owned()
+        return String::new();
     }
+    // SAFETY: the caller's promise.
+    escape(unsafe { CStr::from_ptr(pointer) }.to_bytes()).into_owned()
 }
 
 /// # Safety

@@ -16,6 +16,9 @@ const CACHED_INDEXES: usize = 256;
 /// A chunk's grid coordinates, and its new bytes or `None` to remove it.
 pub(super) type Change = (Vec<u64>, Option<Vec<u8>>);
 
+/// A file's grid coordinates, and its size.
+type StoredFile = (Vec<u64>, u64);
+
 pub(super) struct Chunks {
     tree: Arc<Tree>,
     folder: String,
@@ -112,8 +115,7 @@ impl Chunks {
         })
     }
 
-    /// The grid coordinates and the size of each stored file.
-    pub(super) fn files(&self) -> Result<Option<Vec<(Vec<u64>, u64)>>> {
+    pub(super) fn files(&self) -> Result<Option<Vec<StoredFile>>> {
         let files = self.tree.store().files(&self.folder)?;
         Ok(files.map(|files| {
             files

@@ -167,7 +167,7 @@ pub(crate) fn describe(path: &ObjectPath, info: &DatasetInfo, version: Version) 
     let mut entry = object! {"dtype": record::dtype_json(&info.dtype)};
     let storage = &info.storage;
     let recorded = [
-        ("shape", is_reshaped.then(|| record::shape_json(&info.shape))),
+        ("shape", (is_reshaped || is_spec).then(|| record::shape_json(&info.shape))),
         ("max_shape", storage.max_shape.clone().map(Json::from)),
         ("fill", fill.filter(|_| !info.dtype.is_plain()).map(|fill| to_json(&fill, 0))),
         ("automatic_chunks", storage.automatic_chunks.then_some(true.into())),

@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use hdmf_build::Result;
+use hdmf_build::{Note, Result};
 
+use super::Tree;
 use super::node::CONSOLIDATED;
 use crate::{Version, json, names, store};
 
@@ -57,6 +58,33 @@ impl Consolidated {
             found.insert("specifications".to_owned());
         }
         found.into_iter().collect()
+    }
+}
+
+impl Tree {
+    /// The arrays of a local store to which its consolidated metadata, and so Python, gives another shape.
+    pub(crate) fn stale_shapes(&self) -> Result<Vec<Note>> {
+        let [holder, array] = match self.version {
+            _ if self.store.is_remote() => return Ok(Vec::new()),
+            Version::V2 => [names::V2_CONSOLIDATED, names::V2_ARRAY],
+            Version::V3 => [names::V3_NODE; 2],
+        };
+        let parsed = self.store.get(holder)?.map(|text| Consolidated::parse(&text, self.version));
+        let mut notes = Vec::new();
+        for (key, text) in parsed.transpose()?.flatten().unwrap_or_default().files {
+            let Some((folder, shape)) = key.strip_suffix(array).zip(member(&text, "shape")?) else {
+                continue;
+            };
+            let (path, listed) = (names::object_path(folder), json::parse(shape)?);
+            if self.node(&path)?.is_some_and(|node| *node.document.at("shape") != listed) {
+                let message = format!(
+                    "its own shape was used, not the {listed} of the stale consolidated metadata"
+                );
+                notes.push(Note::new(&path, message));
+            }
+        }
+        notes.sort_by(|a, b| a.path.cmp(&b.path));
+        Ok(notes)
     }
 }
 

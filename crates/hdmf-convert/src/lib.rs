@@ -1,0 +1,35 @@
+//! Copying, re-encoding and comparing files of any format.
+//!
+//! A copy needs no schema, so it keeps unknown types, invalid content, object ids and cached specs
+//! as they are. Compressed chunks move as bytes where their grid and codec can stay.
+//!
+//! ```
+//! use hdmf_build::File;
+//! use hdmf_convert::{CompareOptions, CopyOptions, compare, copy};
+//!
+//! let (source, destination) = (File::in_memory(), File::in_memory());
+//! source.root().create_group("probe")?.put("data", vec![1_i16, 2, 3])?;
+//!
+//! copy(&source, &destination, &CopyOptions::default())?;
+//! assert!(compare(&source, &destination, &CompareOptions::default())?.is_empty());
+//! # Ok::<(), hdmf_build::Error>(())
+//! ```
+
+mod compare;
+mod copy;
+mod job;
+mod journal;
+mod options;
+mod spill;
+mod staging;
+mod tiling;
+mod view;
+mod work;
+
+pub use compare::{Difference, DifferenceKind, compare};
+pub use copy::{Report, copy};
+pub use job::{Target, convert};
+pub use options::{
+    CompareOptions, Compression, ConvertOptions, CopyOptions, Progress, Resources, Stage,
+};
+pub use staging::Staging;

@@ -1,0 +1,125 @@
+//! The storage formats, and telling them apart.
+
+use std::fmt;
+use std::fs;
+use std::io::{Read, Seek, SeekFrom};
+use std::path::Path;
+use std::str::FromStr;
+
+use hdmf_build::{Error, File, Mode, Result};
+
+const HDF5_SIGNATURE: [u8; 8] = *b"\x89HDF\r\n\x1a\n";
+
+/// A storage format. Parses from `hdf5`, `zarr2` and `zarr3`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// One HDF5 file.
+    Hdf5,
+    /// A Zarr v2 store, as hdmf-zarr up to 0.13 writes it.
+    Zarr2,
+    /// A Zarr v3 store, as hdmf-zarr 0.14 writes it.
+    Zarr3,
+}
+
+/// Settings of the backends that the front door keeps to itself.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Tuning {
+    pub(crate) is_private: bool,
+    pub(crate) large_attributes: bool,
+}
+
+impl Format {
+    /// The format of a new file by its name: Zarr v3 if that ends in `.zarr`, else HDF5.
+    pub fn for_name(path: impl AsRef<Path>) -> Self {
+        if path.as_ref().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zarr"))
+        {
+            Self::Zarr3
+        } else {
+            Self::Hdf5
+        }
+    }
+
+    /// The format of what is at `path`, by its content, as real stores are named `*.nwb` too.
+    pub fn detect(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let detect = || {
+            if !path.metadata()?.is_dir() {
+                return if has_hdf5_signature(path)? {
+                    Ok(Self::Hdf5)
+                } else {
+                    Err(Error::corrupt("this is neither an HDF5 file nor a Zarr store"))
+                };
+            }
+            for (name, format) in [("zarr.json", Self::Zarr3), (".zgroup", Self::Zarr2)] {
+                if path.join(name).try_exists()? {
+                    return Ok(format);
+                }
+            }
+            Err(Error::corrupt(
+                "this folder is not a Zarr store: it has neither zarr.json nor .zgroup",
+            ))
+        };
+        detect().map_err(|error: Error| error.in_file(path.display()))
+    }
+
+    #[allow(unused_variables, reason = "a build may have no backend")]
+    pub(crate) fn open(self, path: &Path, mode: Mode, tuning: Tuning) -> Result<File> {
+        match self {
+            #[cfg(feature = "hdf5")]
+            Self::Hdf5 => {
+                let mut options = hdmf_io_hdf5::Options::default();
+                options.large_attributes = tuning.large_attributes;
+                options.open(path, mode)
+            }
+            #[cfg(feature = "zarr")]
+            Self::Zarr2 | Self::Zarr3 => {
+                let mut options = hdmf_io_zarr::Options::default();
+                options.version = if self == Self::Zarr2 {
+                    hdmf_io_zarr::Version::V2
+                } else {
+                    hdmf_io_zarr::Version::V3
+                };
+                options.is_private = tuning.is_private;
+                options.open(path, mode)
+            }
+            #[cfg(not(all(feature = "hdf5", feature = "zarr")))]
+            _ => Err(Error::unsupported(format!("this build leaves out the format {self}"))
+                .in_file(path.display())),
+        }
+    }
+}
+
+/// The signature comes first, or after a user block whose size is a power of two.
+fn has_hdf5_signature(path: &Path) -> Result<bool> {
+    let size = path.metadata()?.len();
+    for offset in std::iter::once(0)
+        .chain((9..63).map(|power| 1_u64 << power))
+        .take_while(|offset| offset + 8 <= size)
+    {
+        let (mut file, mut found) = (fs::File::open(path)?, [0; 8]);
+        file.seek(SeekFrom::Start(offset))?;
+        file.read_exact(&mut found)?;
+        if found == HDF5_SIGNATURE {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(["hdf5", "zarr2", "zarr3"][*self as usize])
+    }
+}
+
+impl FromStr for Format {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let found = [Self::Hdf5, Self::Zarr2, Self::Zarr3]
+            .into_iter()
+            .find(|format| format.to_string() == text);
+        found.ok_or_else(|| Error::invalid("the formats are hdf5, zarr2 and zarr3"))
+    }
+}

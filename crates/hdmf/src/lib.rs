@@ -1,0 +1,31 @@
+//! Open, convert and compare HDMF and NWB files, in HDF5, Zarr v2 and Zarr v3.
+//!
+//! ```
+//! use hdmf::ndarray::{Array2, s};
+//! use hdmf::{ConvertOptions, Format};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let (session, store) = (folder.path().join("session.nwb"), folder.path().join("session.zarr"));
+//! hdmf::create(&session, Format::Hdf5, |file| {
+//!     file.root().create_group("probe")?.put("data", Array2::<i16>::ones((100, 4))).map(drop)
+//! })?;
+//! hdmf::convert(&hdmf::open(&session)?, &store, Format::Zarr3, &ConvertOptions::default())?;
+//!
+//! let start: Array2<i16> = hdmf::open(&store)?.dataset("/probe/data")?.read(s![..10, ..])?;
+//! assert_eq!(start.sum(), 40);
+//! # Ok::<(), hdmf::Error>(())
+//! ```
+
+mod format;
+mod open;
+mod write;
+
+pub use format::Format;
+pub use hdmf_build::backend::Entry;
+pub use hdmf_build::*;
+pub use hdmf_convert::{
+    CompareOptions, Compression, ConvertOptions, CopyOptions, Difference, DifferenceKind, Progress,
+    Report, Resources, Stage, Staging, compare, copy,
+};
+pub use open::{OpenOptions, open};
+pub use write::{convert, create};
