@@ -1,0 +1,25 @@
+//! `hdmf completions`
+
+use clap::CommandFactory;
+use hdmf::Result;
+
+use super::Verdict;
+use crate::output;
+
+/// Print a script that completes commands and flags in a shell
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  hdmf completions bash > ~/.local/share/bash-completion/completions/hdmf"
+)]
+pub(crate) struct Completions {
+    /// The shell
+    shell: clap_complete::Shell,
+}
+
+impl Completions {
+    pub(super) fn run(self) -> Result<Verdict> {
+        let mut script = Vec::new();
+        clap_complete::generate(self.shell, &mut crate::Arguments::command(), "hdmf", &mut script);
+        output::print(|out| Ok(out.write_all(&script)?)).map(|()| Verdict::Fine)
+    }
+}

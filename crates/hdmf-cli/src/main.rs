@@ -1,0 +1,56 @@
+//! The `hdmf` program: arguments and printing only.
+
+mod arguments;
+mod commands;
+mod npy;
+mod output;
+mod progress;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::commands::{Command, Verdict};
+
+/// Convert, compare, inspect and validate NWB and HDMF files in HDF5, Zarr v2 and Zarr v3.
+#[derive(Parser)]
+#[command(
+    name = "hdmf",
+    version,
+    after_help = "\
+Examples:
+  hdmf convert session.nwb session.zarr --verify
+  hdmf ls session.zarr -r
+  hdmf get session.nwb /acquisition/probe/data --slice 0:10,3
+
+Exit status: 0 fine, 1 differences or validation errors, 2 the job could not be done."
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+fn main() -> ExitCode {
+    let command = Arguments::parse().command;
+    // Past a limit on file size, a write should fail like any other, not end the process.
+    #[cfg(unix)]
+    drop(signal_hook::flag::register(
+        signal_hook::consts::SIGXFSZ,
+        std::sync::Arc::new(false.into()),
+    ));
+    match command.run() {
+        Ok(Verdict::Fine) => ExitCode::SUCCESS,
+        Ok(Verdict::Findings) => ExitCode::from(1),
+        Ok(Verdict::Failed) => ExitCode::from(2),
+        Err(error) if output::is_closed_pipe(&error) => ExitCode::SUCCESS,
+        Err(error) => {
+            output::diagnose("error", error);
+            ExitCode::from(2)
+        }
+    }
+}
+
+#[test]
+fn the_arguments_are_consistent() {
+    <Arguments as clap::CommandFactory>::command().debug_assert();
+}

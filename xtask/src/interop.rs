@@ -1,0 +1,29 @@
+//! The tests against PyNWB and hdmf-zarr.
+
+use anyhow::Result;
+
+use crate::python::Environment;
+use crate::shell;
+
+/// Test both directions against pinned PyNWB, with hdmf-zarr 0.13 and 0.14
+#[derive(clap::Args)]
+pub(crate) struct Interop {
+    /// Passed to pytest, such as `-k tables`
+    #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+    arguments: Vec<String>,
+}
+
+impl Interop {
+    pub(crate) fn run(self) -> Result<()> {
+        shell::run(shell::cargo().args(["build", "--workspace", "--bins", "--examples"]))?;
+        for environment in [Environment::Zarr3, Environment::Zarr2] {
+            let mut pytest = environment.python()?;
+            pytest
+                .args(["-m", "pytest", "--quiet"])
+                .args(&self.arguments)
+                .env("HDMF_BUILD", shell::target().join("debug"));
+            shell::run(&mut pytest)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,22 @@
+//! Development tasks: `cargo xtask --help`.
+
+mod interop;
+mod python;
+mod shell;
+
+use anyhow::Result;
+use clap::Parser;
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    Interop(interop::Interop),
+    Python(python::Python),
+}
+
+fn main() -> Result<()> {
+    match Task::parse() {
+        Task::Interop(task) => task.run(),
+        Task::Python(task) => task.run(),
+    }
+}
