@@ -2,6 +2,7 @@
 
 mod interop;
 mod python;
+mod schema_docs;
 mod shell;
 
 use anyhow::Result;
@@ -12,11 +13,13 @@ use clap::Parser;
 enum Task {
     Interop(interop::Interop),
     Python(python::Python),
+    SchemaDocs(schema_docs::SchemaDocs),
 }
 
 fn main() -> Result<()> {
     match Task::parse() {
         Task::Interop(task) => task.run(),
         Task::Python(task) => task.run(),
+        Task::SchemaDocs(task) => task.run(),
     }
 }

@@ -29,12 +29,15 @@ pub struct Diagnostic {
     pub line: Option<usize>,
     /// The cause.
     pub message: String,
+    /// Whether it is nothing to someone who only reads with the schema.
+    pub(crate) is_for_authors: bool,
 }
 
 impl Diagnostic {
     /// A problem with a file as a whole.
     pub fn new(severity: Severity, file: impl Into<String>, message: impl Into<String>) -> Self {
-        Self { severity, file: file.into(), line: None, message: message.into() }
+        let (file, message) = (file.into(), message.into());
+        Self { severity, file, line: None, message, is_for_authors: false }
     }
 
     /// Whether a rule is broken.
@@ -80,8 +83,14 @@ pub(crate) struct Report<'a> {
 }
 
 impl Report<'_> {
-    pub(crate) fn add(&mut self, severity: Severity, line: Option<usize>, message: String) {
-        self.found.push(Diagnostic { severity, file: self.file.to_owned(), line, message });
+    fn add(&mut self, severity: Severity, line: Option<usize>, message: String) {
+        self.found.push(Diagnostic { line, ..Diagnostic::new(severity, self.file, message) });
+    }
+
+    /// A fault that leaves the spec's meaning clear.
+    pub(crate) fn tell_author(&mut self, severity: Severity, line: Option<usize>, message: &str) {
+        let found = Diagnostic::new(severity, self.file, message);
+        self.found.push(Diagnostic { line, is_for_authors: true, ..found });
     }
 
     pub(crate) fn error(&mut self, line: Option<usize>, message: impl Into<String>) {

@@ -27,5 +27,9 @@ pub use hdmf_convert::{
     CompareOptions, Compression, ConvertOptions, CopyOptions, Difference, DifferenceKind, Progress,
     Report, Resources, Stage, Staging, compare, copy,
 };
+pub use hdmf_schema_docs as schema_docs;
+pub use hdmf_spec as spec;
+pub use hdmf_validate as validation;
+pub use hdmf_validate::validate;
 pub use open::{OpenOptions, open};
 pub use write::{convert, create};

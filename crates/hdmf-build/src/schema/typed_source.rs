@@ -8,8 +8,8 @@ use super::dtype::{fits_charsets, with_stated_charsets};
 use super::{FileSchema, with_stated_type};
 use crate::backend::{DatasetReader, EncodedReader, Entry, Source};
 use crate::{
-    Attribute, Attributes, Block, DataType, DatasetInfo, File, ObjectPath, Result, TypeOrigin,
-    Values,
+    Attribute, Attributes, Block, DataType, DatasetInfo, File, Note, ObjectPath, Result,
+    TypeOrigin, Values,
 };
 
 /// Bytes of text to look at in one go.
@@ -109,6 +109,10 @@ impl Source for Typed {
             return Ok(Arc::new(Retyped { info: DatasetInfo { dtype, ..stored.clone() }, reader }));
         }
         Ok(reader)
+    }
+
+    fn remarks(&self) -> Vec<Note> {
+        self.file.source().remarks()
     }
 
     fn refresh(&self, path: &ObjectPath) -> Result<()> {

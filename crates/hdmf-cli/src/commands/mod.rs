@@ -5,6 +5,8 @@ mod convert;
 mod diff;
 mod get;
 mod ls;
+mod schema;
+mod validate;
 
 use hdmf::Result;
 
@@ -24,6 +26,8 @@ pub(crate) enum Command {
     Diff(diff::Diff),
     Ls(ls::Ls),
     Get(get::Get),
+    Validate(validate::Validate),
+    Schema(schema::Schema),
     Completions(completions::Completions),
 }
 
@@ -34,6 +38,8 @@ impl Command {
             Self::Diff(command) => command.run(),
             Self::Ls(command) => command.run(),
             Self::Get(command) => command.run(),
+            Self::Validate(command) => command.run(),
+            Self::Schema(command) => command.run(),
             Self::Completions(command) => command.run(),
         }
     }

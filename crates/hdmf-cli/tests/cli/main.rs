@@ -2,6 +2,8 @@
 
 mod convert;
 mod inspect;
+mod schema;
+mod validate;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

@@ -52,9 +52,9 @@ fn errors(spec: &Spec) -> Causes {
     let can_hold =
         |member: Kind| spec.kind == Kind::Group || is_object && member == Kind::Attribute;
     // A dtype that was given but not understood has its own error.
-    let lacks_dtype = spec.dtype.is_none() && !has_key(spec, "dtype");
+    let lacks_dtype = spec.dtype.is_none() && !spec.lines.has("dtype");
     broken([
-        (spec.doc.is_empty() && !has_key(spec, "doc"), "", "needs a `doc`"),
+        (spec.doc.is_empty() && !spec.lines.has("doc"), "", "needs a `doc`"),
         (
             is_object && spec.name.is_none() && spec.type_name().is_none(),
             "",
@@ -93,10 +93,6 @@ fn errors(spec: &Spec) -> Causes {
         (is_attribute && spec.type_inc.is_some(), "", "can't include a type"),
         (!spec.members.iter().all(|member| can_hold(member.kind)), "", "can't hold such members"),
     ])
-}
-
-fn has_key(spec: &Spec, key: &str) -> bool {
-    spec.lines.keys.iter().any(|(given, _)| *given == key)
 }
 
 fn warnings(spec: &Spec) -> Causes {
@@ -140,7 +136,7 @@ fn check_dtype(spec: &Spec, dtype: &DType, report: &mut Report) {
             for field in fields {
                 let cause = match &field.dtype {
                     _ if !seen.insert(&field.name) => "is declared twice",
-                    _ if field.doc.is_empty() => "needs a `doc`",
+
                     DType::Compound(_) => "is a compound inside a compound",
                     other => {
                         check_dtype(spec, other, report);

@@ -61,6 +61,18 @@ pub(super) fn check_overrides(spec: &Resolved, report: &mut Report) {
         if let Some(old) = olds.find(|old| old.declaration().identity() == identity) {
             check_type(member, old, report);
         }
+        if member.kind() == Kind::Attribute
+            && let Some(other) = member.name().and_then(|name| spec.child(name))
+        {
+            let (own, holder) = (member.declaration(), other.declared_in());
+            let cause = format!(
+                "{} has the name of a {} of `{}`",
+                own.label(),
+                other.kind(),
+                holder.name()
+            );
+            report.warn(own.lines.start, cause);
+        }
         // A nested definition is checked as a type.
         if member.declaration().type_def.is_none() {
             check_overrides(member, report);

@@ -39,7 +39,7 @@ fn check_header(namespace: &Namespace, report: &mut Report) {
     if is_no_name(spec.version.as_str()) {
         report.error(spec.lines.of("version"), format!("`{}` is no version", spec.version));
     }
-    if spec.doc.is_empty() {
+    if spec.doc.is_empty() && !spec.lines.has("doc") {
         report.error(spec.lines.start, format!("namespace `{name}` needs a `doc`"));
     }
     if spec.schema.is_empty() {

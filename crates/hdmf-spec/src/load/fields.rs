@@ -25,9 +25,10 @@ impl<'a> Fields<'a> {
         };
         let known = || known.iter().copied().flatten().copied();
         let mut lines = Lines { start: node.line, keys: Vec::new() };
-        for Pair { key, line, .. } in pairs {
+        for Pair { key, line, value } in pairs {
             match known().find(|known| known == key) {
-                Some(key) => lines.keys.extend(line.map(|line| (key, line))),
+                Some(_) if value.is_null() => {}
+                Some(key) => lines.keys.push((key, *line)),
                 None => {
                     let near = suggestion(key, known());
                     report.warn(*line, format!("unknown key `{key}` in {what}{near}"));

@@ -129,6 +129,7 @@ impl Loader {
             let spec = self.pending.remove(self.pending.iter().position(is_ready).unwrap_or(0));
             namespaces.push(self.join(spec));
         }
+        self.diagnostics.retain(|found| !(self.is_lenient && found.is_for_authors));
         self.diagnostics.sort_by(|a, b| (&a.file, a.line).cmp(&(&b.file, b.line)));
         self.diagnostics.dedup();
         Loaded { catalog: self.catalog, namespaces, diagnostics: self.diagnostics }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::fields::Fields;
 use crate::diagnostic::{Report, suggestion};
 use crate::text::{Data, Node};
-use crate::{Axis, DType, Dialect, FieldSpec, Kind, Quantity, Shape, Spec, Value};
+use crate::{Axis, DType, Dialect, FieldSpec, Kind, Quantity, Severity, Shape, Spec, Value};
 
 const COMMON: &[&str] = &["doc", "name"];
 const VALUED: &[&str] = &["dtype", "shape", "dims", "value", "default_value"];
@@ -140,6 +140,13 @@ fn read_field(node: &Node, report: &mut Report) -> Option<FieldSpec> {
         report.error(node.line, "a compound's field needs a `name` and a `dtype`");
         return None;
     };
+    if !fields.lines.has("doc") {
+        report.tell_author(
+            Severity::Error,
+            node.line,
+            &format!("the field `{name}` needs a `doc`"),
+        );
+    }
     let doc = fields.text("doc", report).unwrap_or_default();
     Some(FieldSpec::new(name, read_dtype(dtype, report)?, doc))
 }
@@ -153,7 +160,11 @@ fn read_reference(node: &Node, report: &mut Report) -> Option<DType> {
             _ => None,
         });
     if fields.get("reftype").is_none() {
-        report.warn(node.line, "Python HDMF needs `reftype: object` in a reference dtype");
+        report.tell_author(
+            Severity::Warning,
+            node.line,
+            "Python HDMF needs `reftype: object` in a reference dtype",
+        );
     }
     let Some(target) = fields.text("target_type", report) else {
         report.error(node.line, "a reference dtype needs a `target_type`");
@@ -192,11 +203,9 @@ fn read_shapes(fields: &Fields, report: &mut Report) -> Vec<Shape> {
         let entries = |key| fields.get(key).and_then(Node::items).map(<[Node]>::len);
         let (line, cause) = (fields.lines.of("dims"), "`dims` must name each axis of `shape`");
         // Python compares the outer lists only, so published schemas differ further in.
-        if entries("dims") == entries("shape") {
-            report.warn(line, cause)
-        } else {
-            report.error(line, cause)
-        }
+        let severity =
+            if entries("dims") == entries("shape") { Severity::Warning } else { Severity::Error };
+        report.tell_author(severity, line, cause);
         names.clear();
     }
     let mut names = names.into_iter().flatten();

@@ -42,14 +42,19 @@ impl fmt::Display for Kind {
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Lines {
     pub(crate) start: Option<usize>,
-    pub(crate) keys: Vec<(&'static str, usize)>,
+    /// The keys that were given a value, understood or not.
+    pub(crate) keys: Vec<(&'static str, Option<usize>)>,
 }
 
 impl Lines {
     /// The line of the first key that ends with `suffix`, or else of the declaration.
     pub(crate) fn of(&self, suffix: &str) -> Option<usize> {
         let key = self.keys.iter().find(|(key, _)| !suffix.is_empty() && key.ends_with(suffix));
-        key.map(|(_, line)| *line).or(self.start)
+        key.and_then(|(_, line)| *line).or(self.start)
+    }
+
+    pub(crate) fn has(&self, key: &str) -> bool {
+        self.keys.iter().any(|(given, _)| *given == key)
     }
 }
 

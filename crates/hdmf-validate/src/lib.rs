@@ -1,0 +1,33 @@
+//! Checks an HDMF or NWB file against its schema, and for the faults that corrupt an analysis.
+//!
+//! It works on the format-neutral tree, so every backend gives the same findings.
+//!
+//! ```
+//! use hdmf_build::File;
+//! use hdmf_validate::FindingKind;
+//!
+//! let file = File::in_memory();
+//! file.root().set_attribute("data_type", "DynamicTable")?;
+//! file.root().set_attribute("namespace", "hdmf-common")?;
+//! file.root().set_attribute("description", "trials")?;
+//! file.root().set_attribute("colnames", Vec::<String>::new())?;
+//!
+//! let report = hdmf_validate::validate(&file)?;
+//! let error = report.errors().next().unwrap();
+//! assert_eq!((error.kind, error.path.as_str()), (FindingKind::Missing, "/id"));
+//! # Ok::<(), hdmf_build::Error>(())
+//! ```
+
+mod contents;
+mod finding;
+mod members;
+mod rules;
+mod run;
+mod scan;
+mod timestamp;
+mod validator;
+mod values;
+
+pub use finding::{Finding, FindingKind, Report};
+pub use hdmf_spec::Severity;
+pub use validator::{Validator, validate};
