@@ -156,6 +156,16 @@ pub trait Sink: Send + Sync {
     /// Hands all that was written to the operating system, so that it outlives the process.
     fn flush(&self) -> Result<()>;
 
+    /// Flushes, and from then on lets other processes read while datasets grow.
+    fn start_recording(&self) -> Result<()> {
+        self.flush()
+    }
+
+    /// An error unless `bytes` more can be stored, for a format that a full disk could damage in mid-write.
+    fn reserve(&self, _bytes: u64) -> Result<()> {
+        Ok(())
+    }
+
     /// Flushes and releases the file. Nothing is called afterwards.
     fn close(&self) -> Result<()> {
         self.flush()

@@ -29,6 +29,20 @@ struct Chunks {
     bytes: usize,
 }
 
+/// At least the bytes that values take in a file, uncompressed.
+pub(crate) fn size_of(dtype: &DataType, values: &Values) -> u64 {
+    let texts = |values: &Values| {
+        if let Values::Text(texts) = values {
+            texts.iter().map(|text| text.len() as u64).sum()
+        } else {
+            0
+        }
+    };
+    let columns =
+        if let Values::Compound(columns) = values { columns } else { std::slice::from_ref(values) };
+    values.len() as u64 * dtype.typical_size() + columns.iter().map(texts).sum::<u64>()
+}
+
 impl Hdf5Dataset {
     pub(crate) fn open(file: &Arc<Shared>, path: &ObjectPath) -> Result<Self> {
         let handle = file.file().dataset(path)?;
@@ -146,6 +160,13 @@ impl EncodedReader for Hdf5Dataset {
 
 impl DatasetWriter for Hdf5Dataset {
     fn write(&self, block: &Block, values: &Values) -> Result<()> {
+        // Whole chunks are stored, however little of them is written.
+        let (grid, size) = (self.info.grid()?, self.info.dtype.typical_size());
+        let chunks =
+            self.info.storage.chunks.as_ref().map_or(0, |chunk| {
+                grid.cells_touching(block).bytes(Block::whole(chunk).bytes(size))
+            });
+        self.file.make_room(chunks.max(size_of(&self.info.dtype, values)))?;
         let Some(chunks) = self.chunks.as_ref().filter(|_| !self.info.storage.codecs.is_empty())
         else {
             return self.write_through_library(block, values);
@@ -197,6 +218,7 @@ impl EncodedWriter for Hdf5Dataset {
                 bytes =
                     chunks.pipeline.encode(&chunks.pipeline.decode(bytes, Some(chunks.bytes))?)?;
             }
+            self.file.make_room(bytes.len() as u64)?;
             self.handle.write_chunk(chunks.grid.cell(&cell).start(), &bytes)
         })
     }

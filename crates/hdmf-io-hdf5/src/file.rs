@@ -4,13 +4,17 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use hdmf_build::backend::{DatasetReader, DatasetWriter, Entry, Fit, Sink, Source};
 use hdmf_build::{
-    Array, Attribute, Codec, DataType, DatasetInfo, Link, Note, ObjectPath, Reference, Result,
-    TypeOrigin,
+    Array, Attribute, Codec, DataType, DatasetInfo, Error, Link, Note, ObjectPath, Reference,
+    Result, TypeOrigin,
 };
 
 use crate::dataset::{Hdf5Dataset, NamedType};
+use crate::guard::Guard;
 use crate::locator::Locator;
 use crate::sys::{self, Addresses, Kind, Member, Object};
+
+/// About the most metadata that one object or attribute adds.
+const HEADER_BYTES: u64 = 4 << 10;
 
 pub(crate) struct Hdf5File(Arc<Shared>);
 
@@ -18,6 +22,9 @@ pub(crate) struct Hdf5File(Arc<Shared>);
 pub(crate) struct Shared {
     handle: sys::File,
     pub(crate) location: String,
+    guard: Option<Guard>,
+    /// Another process may be recording.
+    is_following: bool,
     /// Only locked under libhdf5's lock, so the two can't deadlock.
     state: Mutex<State>,
 }
@@ -28,9 +35,15 @@ struct State {
     /// Questions about one object tend to come together.
     last_opened: Option<(ObjectPath, Arc<Object>)>,
     notes: Vec<Note>,
+    is_recording: bool,
 }
 
 impl Shared {
+    /// An error unless the disk has room for a write of `bytes`, which libhdf5 may hold back until a flush.
+    pub(crate) fn make_room(&self, bytes: u64) -> Result<()> {
+        self.guard.as_ref().map_or(Ok(()), |guard| guard.admit(self.handle.size()?, bytes))
+    }
+
     fn with_state<T>(&self, work: impl FnOnce(&mut State) -> T) -> T {
         sys::locked(|| {
             let mut state: MutexGuard<'_, State> =
@@ -52,8 +65,13 @@ impl Addresses for Shared {
 }
 
 impl Hdf5File {
-    pub(crate) fn new(handle: sys::File, location: String) -> Self {
-        Self(Arc::new(Shared { handle, location, state: Mutex::default() }))
+    pub(crate) fn new(
+        handle: sys::File,
+        location: String,
+        guard: Option<Guard>,
+        is_following: bool,
+    ) -> Self {
+        Self(Arc::new(Shared { handle, location, guard, is_following, state: Mutex::default() }))
     }
 
     fn object(&self, path: &ObjectPath) -> Result<Arc<Object>> {
@@ -87,8 +105,15 @@ impl Hdf5File {
         self.0.with_state(|state| state.notes.push(Note::new(path, message)));
     }
 
-    fn note_growth(&self) {
+    /// Comes before any change but to the values and shapes of datasets.
+    fn prepare_to_add(&self, bytes: u64) -> Result<()> {
+        if self.0.with_state(|state| state.is_recording) {
+            return Err(Error::invalid(
+                "while an HDF5 file is being recorded, its datasets can only grow",
+            ));
+        }
         self.0.with_state(|state| state.locator.note_growth());
+        self.0.make_room(bytes + HEADER_BYTES)
     }
 
     /// Forgets which names lead to which objects.
@@ -134,11 +159,19 @@ impl Source for Hdf5File {
             },
         }
     }
+
+    fn refresh(&self, path: &ObjectPath) -> Result<()> {
+        if !self.0.is_following {
+            return Ok(());
+        }
+        self.0.with_state(|state| state.last_opened = None);
+        self.0.handle.dataset(path)?.refresh()
+    }
 }
 
 impl Sink for Hdf5File {
     fn create_group(&self, path: &ObjectPath) -> Result<()> {
-        self.note_growth();
+        self.prepare_to_add(0)?;
         self.0.handle.create_group(path)
     }
 
@@ -151,7 +184,7 @@ impl Sink for Hdf5File {
         path: &ObjectPath,
         info: &DatasetInfo,
     ) -> Result<Arc<dyn DatasetWriter>> {
-        self.note_growth();
+        self.prepare_to_add(0)?;
         self.0.handle.create_dataset(path, info)?;
         if info.is_named_type {
             return Ok(Arc::new(NamedType::new(info.dtype.clone())));
@@ -171,6 +204,7 @@ impl Sink for Hdf5File {
     }
 
     fn create_link(&self, path: &ObjectPath, link: &Link) -> Result<()> {
+        self.prepare_to_add(0)?;
         if matches!(link, Link::Hard(_)) {
             self.forget();
         }
@@ -178,6 +212,7 @@ impl Sink for Hdf5File {
     }
 
     fn set_attribute(&self, path: &ObjectPath, name: &str, value: &Array) -> Result<()> {
+        self.prepare_to_add(crate::dataset::size_of(value.dtype(), value.values()))?;
         if *value.dtype() == DataType::Json {
             self.note(path, format!("the attribute {name:?} is JSON, which HDF5 holds as text"));
         }
@@ -185,21 +220,43 @@ impl Sink for Hdf5File {
     }
 
     fn remove_attribute(&self, path: &ObjectPath, name: &str) -> Result<()> {
+        self.prepare_to_add(0)?;
         self.object(path)?.remove_attribute(name)
     }
 
     fn remove(&self, path: &ObjectPath) -> Result<()> {
+        // Removing needs no room, and is how a failed write is undone.
         self.forget();
         self.0.handle.remove(path)
     }
 
     fn flush(&self) -> Result<()> {
-        self.0.handle.flush()
+        self.0.handle.flush()?;
+        self.0.guard.iter().for_each(Guard::note_flush);
+        Ok(())
+    }
+
+    fn start_recording(&self) -> Result<()> {
+        self.forget();
+        self.flush()?;
+        if !self.0.with_state(|state| state.is_recording) {
+            let started = self.0.handle.start_recording();
+            started.map_err(|error| {
+                error.context("only a file that was created for recording can be recorded")
+            })?;
+            self.0.with_state(|state| state.is_recording = true);
+        }
+        Ok(())
+    }
+
+    fn reserve(&self, bytes: u64) -> Result<()> {
+        self.0.guard.as_ref().map_or(Ok(()), |guard| guard.foresee(self.0.handle.size()?, bytes))
     }
 
     fn close(&self) -> Result<()> {
         self.forget();
-        self.0.handle.close()
+        self.0.handle.close()?;
+        self.0.guard.as_ref().map_or(Ok(()), Guard::release)
     }
 
     fn take_notes(&self) -> Vec<Note> {

@@ -17,7 +17,8 @@ pub(crate) fn fit(info: &DatasetInfo) -> Fit {
     {
         storage.chunks = None;
     }
-    if !info.dtype.is_plain() {
+    // libhdf5 loses the unnamed values of an enumeration when it reorders its bytes.
+    if !info.dtype.is_numeric() {
         storage.byte_order = ByteOrder::Little;
     }
     if !info.is_growable() {

@@ -19,8 +19,10 @@
 
 mod dataset;
 mod file;
+mod guard;
 mod layout;
 mod locator;
+mod recovery;
 #[allow(unsafe_code, reason = "this is the binding to libhdf5")]
 mod sys;
 
@@ -28,6 +30,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use hdmf_build::{File, Mode, Result};
+pub use recovery::recover;
 
 /// Opens or creates an HDF5 file.
 pub fn open(path: impl AsRef<Path>, mode: Mode) -> Result<File> {
@@ -41,6 +44,8 @@ pub struct Options {
     /// Write the layout of HDF5 1.8, which attributes over 64 KiB need. Otherwise files get the
     /// oldest layout, as PyNWB's do.
     pub large_attributes: bool,
+    /// Write the layout of HDF5 1.10, which [`File::start_recording`] needs.
+    pub for_recording: bool,
 }
 
 impl Options {
@@ -53,13 +58,19 @@ impl Options {
     fn open_backend(&self, path: &Path, mode: Mode) -> Result<File> {
         let starts_empty = mode.starts_empty(path.try_exists()?)?;
         let access = match mode {
+            Mode::Read if recovery::is_marked_recording(path)? => sys::Access::Follow,
             Mode::Read => sys::Access::Read,
             Mode::Create => sys::Access::Replace,
             _ if starts_empty => sys::Access::CreateNew,
             _ => sys::Access::Edit,
         };
         let handle = sys::File::open(path, access, self)?;
-        let backend = Arc::new(file::Hdf5File::new(handle, path.display().to_string()));
+        // A new file that fails to be written is of no use anyway.
+        let holds_value = access == sys::Access::Edit || (self.for_recording && mode != Mode::Read);
+        let guard = holds_value.then(|| guard::Guard::new(path)).transpose()?;
+        let location = path.display().to_string();
+        let backend =
+            Arc::new(file::Hdf5File::new(handle, location, guard, access == sys::Access::Follow));
         Ok(if mode == Mode::Read {
             File::from_source(backend)
         } else {

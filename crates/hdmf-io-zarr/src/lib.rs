@@ -68,6 +68,26 @@ pub fn create_store(store: Arc<dyn WritableStore>, version: Version) -> File {
     File::from_backend(Arc::new(ZarrFile::new(Tree::create(store, version))))
 }
 
+/// Mends a store whose writer was killed, and tells whether there was anything to mend.
+///
+/// It removes half-written files and brings the consolidated metadata, which Python trusts, up to date.
+pub fn recover(path: impl AsRef<Path>) -> Result<bool> {
+    let folder = Arc::new(Folder::new(path.as_ref(), true));
+    let mend = || {
+        if folder.is_in_use() {
+            return Err(Error::invalid("it is still being written"));
+        }
+        let tree = Tree::open(folder.clone(), Some(folder.clone()))?;
+        let (had_leftovers, is_stale) =
+            (folder.remove_partial_files()?, !tree.stale_shapes()?.is_empty());
+        if is_stale {
+            tree.change(&hdmf_build::ObjectPath::root(), false, |_| {})?;
+        }
+        tree.close().map(|()| had_leftovers || is_stale)
+    };
+    mend().map_err(|error| error.in_file(folder.location()))
+}
+
 /// The version of the Zarr group in the folder at `path`, if there is one.
 pub fn version_of(path: impl AsRef<Path>) -> Option<Version> {
     [(names::V3_NODE, Version::V3), (names::V2_GROUP, Version::V2)]
@@ -109,15 +129,14 @@ impl Options {
             if !path.is_dir() {
                 fs::create_dir(path)?;
             }
+            folder.mark_in_use();
             let file = create_store(folder, self.version);
             return if self.is_private { Ok(file) } else { file.flush().map(|()| file) };
         }
-        match mode {
-            Mode::Read => open_store(folder),
-            _ => Ok(File::from_backend(Arc::new(ZarrFile::new(Tree::open(
-                folder.clone(),
-                Some(folder),
-            )?)))),
+        if mode == Mode::Read {
+            return open_store(folder);
         }
+        folder.mark_in_use();
+        Ok(File::from_backend(Arc::new(ZarrFile::new(Tree::open(folder.clone(), Some(folder))?))))
     }
 }

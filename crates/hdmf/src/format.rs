@@ -27,6 +27,7 @@ pub enum Format {
 pub(crate) struct Tuning {
     pub(crate) is_private: bool,
     pub(crate) large_attributes: bool,
+    pub(crate) for_recording: bool,
 }
 
 impl Format {
@@ -70,6 +71,7 @@ impl Format {
             Self::Hdf5 => {
                 let mut options = hdmf_io_hdf5::Options::default();
                 options.large_attributes = tuning.large_attributes;
+                options.for_recording = tuning.for_recording;
                 options.open(path, mode)
             }
             #[cfg(feature = "zarr")]
@@ -84,9 +86,25 @@ impl Format {
                 options.open(path, mode)
             }
             #[cfg(not(all(feature = "hdf5", feature = "zarr")))]
-            _ => Err(Error::unsupported(format!("this build leaves out the format {self}"))
-                .in_file(path.display())),
+            _ => Err(self.left_out(path)),
         }
+    }
+
+    pub(crate) fn recover(self, path: &Path) -> Result<bool> {
+        match self {
+            #[cfg(feature = "hdf5")]
+            Self::Hdf5 => hdmf_io_hdf5::recover(path),
+            #[cfg(feature = "zarr")]
+            Self::Zarr2 | Self::Zarr3 => hdmf_io_zarr::recover(path),
+            #[cfg(not(all(feature = "hdf5", feature = "zarr")))]
+            _ => Err(self.left_out(path)),
+        }
+    }
+
+    #[cfg(not(all(feature = "hdf5", feature = "zarr")))]
+    fn left_out(self, path: &Path) -> Error {
+        Error::unsupported(format!("this build leaves out the format {self}"))
+            .in_file(path.display())
     }
 }
 

@@ -14,6 +14,13 @@ pub fn open(path: impl AsRef<Path>) -> Result<File> {
     OpenOptions::default().open(path)
 }
 
+/// Makes a recording that was cut off open normally, and tells whether there was anything to mend.
+///
+/// A sound file isn't touched, and one that we are still recording is refused.
+pub fn recover(path: impl AsRef<Path>) -> Result<bool> {
+    Format::detect(&path)?.recover(path.as_ref())
+}
+
 /// Settings for opening a file.
 ///
 /// ```
@@ -33,6 +40,8 @@ pub struct OpenOptions {
     pub mode: Mode,
     /// The format of a new file; by default [`Format::for_name`]. One that exists keeps its own.
     pub format: Option<Format>,
+    /// Allow [`File::start_recording`], for which an HDF5 file needs the layout of HDF5 1.10.
+    pub for_recording: bool,
 }
 
 impl OpenOptions {
@@ -51,7 +60,8 @@ impl OpenOptions {
         } else {
             Format::detect(path)?
         };
-        Ok(complete(format.open(path, self.mode, Tuning::default())?))
+        let tuning = Tuning { for_recording: self.for_recording, ..Tuning::default() };
+        Ok(complete(format.open(path, self.mode, tuning)?))
     }
 }
 

@@ -53,7 +53,10 @@ pub fn convert(
         hdmf_convert::convert(
             source,
             &destination,
-            &Local { format, tuning: Tuning { is_private: true, large_attributes } },
+            &Local {
+                format,
+                tuning: Tuning { is_private: true, large_attributes, for_recording: false },
+            },
             options,
         )
     };

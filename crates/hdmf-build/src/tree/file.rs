@@ -6,8 +6,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::backend::{Entry, Opener, Sink, Source};
 use crate::{
-    Dataset, Error, ErrorKind, Group, Link, Memory, Node, Object, ObjectPath, Reference, Result,
-    limits,
+    Array, Dataset, Error, ErrorKind, Group, Hyperslab, Index, Link, Memory, Node, Object,
+    ObjectPath, Reference, Region, RegionSelection, Result, Selection, Values, limits,
 };
 
 /// An open file of any format. Clones share it, and it closes with the last handle into it.
@@ -114,6 +114,38 @@ impl File {
             _ => Err(Error::not_found(format!("the reference points at nothing {reference}"))
                 .in_file(self.location())),
         }
+    }
+
+    /// The elements that a region in this file picks: in their shape for one box, and otherwise in one axis.
+    pub fn read_region(&self, region: &Region) -> Result<Array> {
+        let dataset = self.dereference(&region.target)?.into_dataset()?;
+        let axis = |slab: &Hyperslab| match slab.normalized() {
+            Hyperslab { start, count: 1, block, .. } => {
+                Index::from(start..start.saturating_add(block))
+            }
+            Hyperslab { start, stride, count, block } => {
+                let runs = (0..count).map(|nth| start.saturating_add(nth.saturating_mul(stride)));
+                Index::List(runs.flat_map(|first| first..first.saturating_add(block)).collect())
+            }
+        };
+        let parts: Vec<Selection> = match &region.selection {
+            RegionSelection::All => vec![Selection::default()],
+            RegionSelection::Points(points) => points
+                .iter()
+                .map(|point| point.iter().map(|&at| Index::from(at)).collect())
+                .collect(),
+            RegionSelection::Hyperslabs(slabs) => {
+                slabs.iter().map(|slab| slab.iter().map(axis).collect()).collect()
+            }
+        };
+        if let ([only], false) =
+            (&parts[..], matches!(region.selection, RegionSelection::Points(_)))
+        {
+            return dataset.select(only.clone());
+        }
+        let mut values = Values::zeros(dataset.dtype(), 0)?;
+        parts.into_iter().try_for_each(|part| values.extend(dataset.select(part)?.values()))?;
+        Array::new(dataset.dtype().clone(), [values.len() as u64], values)
     }
 
     /// The file that an external link or reference in this one names. It stays open with this one.

@@ -76,8 +76,8 @@ impl Object {
         if !self.has_attribute(&name)? {
             return self.add_attribute(&name, value, file);
         }
-        // SAFETY: both names outlive the call.
         let rename = |old: &CStr, new: &CStr| {
+            // SAFETY: both names outlive the call.
             call(|| unsafe { H5Arename(self.0.0, old.as_ptr(), new.as_ptr()) })
         };
         rename(&name, SPARE_NAME)?;

@@ -57,6 +57,10 @@ pub(super) unsafe fn read_values(
     addresses: &dyn Addresses,
     read: impl FnOnce(hid_t, *mut c_void) -> i32,
 ) -> Result<Values> {
+    // Converted as an enumeration, a value that has no name would be lost.
+    let dtype = &dtype.map_leaves(&|leaf| {
+        if let DataType::Enum { base, .. } = leaf { (**base).clone() } else { leaf.clone() }
+    });
     let mut values = Values::zeros(dtype, if dtype.is_numeric() { count } else { 0 })?;
     if count == 0 {
         return Ok(values);

@@ -290,6 +290,11 @@ impl Dataset {
         call(|| unsafe { H5Dset_extent(self.0.0, shape.as_ptr()) }).map(drop)
     }
 
+    pub(crate) fn refresh(&self) -> Result<()> {
+        // SAFETY: no pointers.
+        call(|| unsafe { H5Drefresh(self.0.0) }).map(drop)
+    }
+
     pub(crate) fn stored_bytes(&self) -> u64 {
         // SAFETY: no pointers.
         locked(|| unsafe { H5Dget_storage_size(self.0.0) })

@@ -16,6 +16,10 @@ const CHUNK_CACHE_BYTES: usize = 32 << 20;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Access {
     Read,
+    /// Reading while another process records.
+    Follow,
+    /// Editing a file that its last writer never closed.
+    Repair,
     Edit,
     Replace,
     CreateNew,
@@ -29,20 +33,32 @@ impl File {
         let name = CString::new(path.as_os_str().as_encoded_bytes()).map_err(Error::invalid)?;
         let (fapl, fcpl) =
             (Handle::properties(H5P_CLS_FILE_ACCESS)?, Handle::properties(H5P_CLS_FILE_CREATE)?);
-        let oldest = if options.large_attributes {
+        let oldest = if options.for_recording {
+            H5F_libver_t::H5F_LIBVER_V110
+        } else if options.large_attributes {
             H5F_libver_t::H5F_LIBVER_V18
         } else {
             H5F_libver_t::H5F_LIBVER_EARLIEST
         };
-        // SAFETY: the only pointer is `name`, which outlives the calls.
+        // SAFETY: the name and the switches outlive their calls, and each switch is one boolean.
         let file = unsafe {
             call(|| H5Pset_libver_bounds(fapl.0, oldest, H5F_libver_t::H5F_LIBVER_V114))?;
             call(|| H5Pset_fclose_degree(fapl.0, H5F_close_degree_t::H5F_CLOSE_STRONG))?;
             call(|| H5Pset_cache(fapl.0, 0, 521, CHUNK_CACHE_BYTES, 0.75))?;
             call(|| H5Pset_obj_track_times(fcpl.0, 0))?;
+            if access == Access::Repair {
+                // The switches that the h5clear tool uses, which have no functions of their own.
+                for switch in [c"clear_status_flags", c"skip_eof_check"] {
+                    let mut on = true;
+                    call(|| H5Pset(fapl.0, switch.as_ptr(), (&raw mut on).cast()))?;
+                }
+            }
             Self(Handle::new(|| match access {
+                Access::Follow => {
+                    H5Fopen(name.as_ptr(), H5F_ACC_RDONLY | H5F_ACC_SWMR_READ, fapl.0)
+                }
                 Access::Read => H5Fopen(name.as_ptr(), H5F_ACC_RDONLY, fapl.0),
-                Access::Edit => H5Fopen(name.as_ptr(), H5F_ACC_RDWR, fapl.0),
+                Access::Edit | Access::Repair => H5Fopen(name.as_ptr(), H5F_ACC_RDWR, fapl.0),
                 Access::Replace => H5Fcreate(name.as_ptr(), H5F_ACC_TRUNC, fcpl.0, fapl.0),
                 Access::CreateNew => H5Fcreate(name.as_ptr(), H5F_ACC_EXCL, fcpl.0, fapl.0),
             })?)
@@ -72,6 +88,20 @@ impl File {
     pub(crate) fn flush(&self) -> Result<()> {
         // SAFETY: no pointers.
         call(|| unsafe { H5Fflush(self.0.0, H5F_scope_t::H5F_SCOPE_LOCAL) }).map(drop)
+    }
+
+    pub(crate) fn start_recording(&self) -> Result<()> {
+        // SAFETY: no pointers.
+        call(|| unsafe { H5Fstart_swmr_write(self.0.0) }).map(drop)
+    }
+
+    /// Makes the file's stated end cover all that was written, as a killed writer may not have.
+    pub(crate) fn cover_all(&self) -> Result<()> {
+        unsafe extern "C" {
+            fn H5Fincrement_filesize(file: i64, increment: u64) -> c_int;
+        }
+        // SAFETY: no pointers.
+        call(|| unsafe { H5Fincrement_filesize(self.0.0, 0) }).map(drop)
     }
 
     /// Closes the file and all that is open in it.

@@ -8,6 +8,7 @@ mod attribute;
 mod buffer;
 mod dataset;
 mod datatype;
+pub(crate) mod disk;
 mod file;
 mod filters;
 mod group;
@@ -71,6 +72,12 @@ fn explain(messages: &[String]) -> Error {
     let find = |text: &str| messages.iter().find(|message| message.contains(text));
     if find("unable to lock file").is_some() {
         return Error::new(ErrorKind::Io, "another program has the file open and locked");
+    }
+    if find("already open for write").is_some() {
+        return Error::new(
+            ErrorKind::Io,
+            "it is being recorded, or its writer was cut off; `hdmf recover` mends that",
+        );
     }
     let errno = find("errno = ")
         .and_then(|message| message.split("errno = ").nth(1)?.split(',').next()?.parse().ok());

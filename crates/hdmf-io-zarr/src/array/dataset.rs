@@ -134,9 +134,9 @@ impl ZarrDataset {
     }
 
     /// Removes what lies outside `shape`, so that it doesn't come back when the array grows.
-    fn cut(&self, shape: &[u64]) -> Result<()> {
+    fn cut(&self, before: &[u64], shape: &[u64]) -> Result<()> {
         let grid = Grid::new(shape, &self.metadata.chunks)?;
-        let before = Grid::new(&self.present_shape()?, &self.metadata.chunks)?;
+        let before = Grid::new(before, &self.metadata.chunks)?;
         let written =
             self.chunks.written()?.unwrap_or_else(|| before.cells().coordinates().collect());
         for cell in written.into_iter().filter(|cell| grid.clipped(cell) != before.clipped(cell)) {
@@ -216,10 +216,14 @@ impl DatasetWriter for ZarrDataset {
                 Err(Error::invalid("it is stored as a scalar, so it can't be resized"))
             };
         }
-        if shape.iter().zip(self.present_shape()?).any(|(&new, old)| new < old) {
-            self.cut(shape)?;
+        // The shape changes first, so that rows which failed to be written are gone even if the cut fails too.
+        let before = self.present_shape()?;
+        self.tree.change(&self.path, false, |node| node.document.set("shape", shape))?;
+        if shape.iter().zip(&before).any(|(new, old)| new < old) {
+            self.cut(&before, shape)
+        } else {
+            Ok(())
         }
-        self.tree.change(&self.path, false, |node| node.document.set("shape", shape))
     }
 
     fn encoded(&self) -> Option<&dyn EncodedWriter> {

@@ -15,7 +15,12 @@ pub(crate) struct Folder {
     location: String,
     /// Others may be reading or have prepared the folder, so files are replaced whole and links are checked.
     is_shared: bool,
+    /// The folder itself, locked.
+    lock: std::sync::OnceLock<fs::File>,
 }
+
+/// Starts the name of a file that is written aside.
+const PARTIAL: &str = ".partial-";
 
 /// `None` for a file that isn't there. A link to a missing file is damage, and must not read as fill values.
 fn unless_absent<T>(path: &Path, result: io::Result<T>) -> Result<Option<T>> {
@@ -38,7 +43,35 @@ fn unless_absent<T>(path: &Path, result: io::Result<T>) -> Result<Option<T>> {
 
 impl Folder {
     pub(crate) fn new(root: &Path, is_shared: bool) -> Self {
-        Self { root: root.to_owned(), location: root.display().to_string(), is_shared }
+        Self {
+            root: root.to_owned(),
+            location: root.display().to_string(),
+            is_shared,
+            lock: std::sync::OnceLock::new(),
+        }
+    }
+
+    /// Tells recovery that a writer is alive. Where folders can't be locked, it can't tell.
+    pub(crate) fn mark_in_use(&self) {
+        if let Some(folder) =
+            fs::File::open(&self.root).ok().filter(|folder| folder.try_lock_shared().is_ok())
+        {
+            drop(self.lock.set(folder));
+        }
+    }
+
+    pub(crate) fn is_in_use(&self) -> bool {
+        fs::File::open(&self.root)
+            .is_ok_and(|folder| matches!(folder.try_lock(), Err(fs::TryLockError::WouldBlock)))
+    }
+
+    /// Removes the files that a killed writer left aside, and tells whether there were any.
+    pub(crate) fn remove_partial_files(&self) -> Result<bool> {
+        let mut files = self.files("")?.unwrap_or_default();
+        files.retain(|(key, _)| {
+            key.rsplit('/').next().is_some_and(|name| name.starts_with(PARTIAL))
+        });
+        files.iter().try_for_each(|(key, _)| self.remove(key)).map(|()| !files.is_empty())
     }
 
     fn path(&self, key: &str) -> PathBuf {
@@ -150,7 +183,7 @@ impl WritableStore for Folder {
         let path = self.path_to_change(key)?;
         let spare = || {
             path.with_file_name(format!(
-                ".partial-{}-{}",
+                "{PARTIAL}{}-{}",
                 std::process::id(),
                 WRITES.fetch_add(1, Ordering::Relaxed)
             ))
@@ -176,6 +209,10 @@ impl WritableStore for Folder {
     fn remove_folder(&self, folder: &str) -> Result<()> {
         let path = self.path_to_change(folder)?;
         unless_absent(&path, fs::remove_dir_all(&path)).map(drop)
+    }
+
+    fn release(&self) {
+        self.lock.get().into_iter().for_each(|folder| drop(folder.unlock()));
     }
 
     fn start_folder(&self, folder: &str) -> Result<()> {

@@ -51,6 +51,9 @@ pub trait WritableStore: Store {
     /// Removes a folder with all that is in it, if it is there.
     fn remove_folder(&self, folder: &str) -> Result<()>;
 
+    /// Called once, when the file in the store is closed.
+    fn release(&self) {}
+
     /// Makes an empty folder in place of any leftover one, where the store has such things.
     ///
     /// It is an error if the name belongs to another object, as it may on a disk that ignores case.

@@ -25,6 +25,7 @@ impl Tree {
 
     pub(crate) fn close(&self) -> Result<()> {
         let flushed = self.flush();
+        self.writable().into_iter().for_each(|store| store.release());
         let mut state = self.state();
         state.is_closed = true;
         state.changed.clear();

@@ -1,0 +1,79 @@
+//! Keeping a full disk from damaging a file that already holds data.
+//!
+//! libhdf5 can't undo a write that fails halfway. So space is set aside before it is asked to write,
+//! and a full disk is met while the file is still whole.
+
+use std::fs;
+use std::path::Path;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use hdmf_build::Result;
+
+use crate::sys::disk;
+
+/// Room for the indexes and headers that a write drags along.
+const MARGIN: u64 = 256 << 10;
+/// libhdf5's caches hold back about this much at most.
+const MOST_HELD_BACK: u64 = 64 << 20;
+
+pub(crate) struct Guard {
+    file: fs::File,
+    /// The disk has promised the space up to here.
+    promised: AtomicU64,
+    /// Written since the last flush, and so maybe not yet part of the file's size.
+    unflushed: AtomicU64,
+}
+
+impl Guard {
+    pub(crate) fn new(path: &Path) -> Result<Self> {
+        let file = fs::File::options().read(true).write(true).open(path)?;
+        disk::mark(&file, true);
+        Ok(Self { file, promised: AtomicU64::new(0), unflushed: AtomicU64::new(0) })
+    }
+
+    fn secure(&self, size: u64, bytes: u64) -> Result<()> {
+        let end = size
+            .saturating_add(self.unflushed.load(Relaxed).min(MOST_HELD_BACK) + MARGIN)
+            .saturating_add(bytes);
+        if end > self.promised.load(Relaxed) {
+            // A flush may have cut the file to its size, and with that any earlier promise.
+            disk::allocate(
+                &self.file,
+                self.file.metadata()?.len().min(size),
+                end.saturating_add(MARGIN),
+            )?;
+            self.promised.fetch_max(end.saturating_add(MARGIN), Relaxed);
+        }
+        Ok(())
+    }
+
+    /// Makes room for a write of `bytes` to a file of this `size`, which follows at once.
+    pub(crate) fn admit(&self, size: u64, bytes: u64) -> Result<()> {
+        self.secure(size, bytes)?;
+        self.unflushed.fetch_add(bytes, Relaxed);
+        Ok(())
+    }
+
+    /// Makes so much room that admitting `bytes` next can't fail.
+    pub(crate) fn foresee(&self, size: u64, bytes: u64) -> Result<()> {
+        self.secure(size, bytes.saturating_add(MARGIN))
+    }
+
+    pub(crate) fn note_flush(&self) {
+        self.unflushed.store(0, Relaxed);
+        self.promised.store(0, Relaxed);
+    }
+
+    /// Gives back the space past the end of the file, which is closed.
+    pub(crate) fn release(&self) -> Result<()> {
+        disk::mark(&self.file, false);
+        Ok(self.file.set_len(self.file.metadata()?.len())?)
+    }
+}
+
+impl Drop for Guard {
+    fn drop(&mut self) {
+        // A child process may share the descriptor for a moment, so closing it isn't enough.
+        disk::mark(&self.file, false);
+    }
+}
