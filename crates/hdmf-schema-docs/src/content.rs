@@ -21,8 +21,7 @@ impl<'a> Site<'a> {
         // Names come from a schema. Ids must be safe as file names, even where case doesn't count.
         let mut taken = HashSet::from(["index".to_owned()]);
         let mut id = |name: &str| {
-            let mut id =
-                name.replace(|c: char| !c.is_ascii_alphanumeric() && !"-.".contains(c), "-");
+            let mut id = name.replace(|c: char| !c.is_alphanumeric() && !"-.".contains(c), "-");
             id = format!("{}{id}", if id.starts_with(char::is_alphanumeric) { "" } else { "x" });
             while !taken.insert(id.to_lowercase()) {
                 id.push('2');

@@ -144,6 +144,10 @@ impl<'a> Run<'a> {
             readable
         });
         let identity = self.identify(&object, StoredType::in_attributes(&attributes));
+        if identity.stored.is_some() && object.file().is_same(self.file) {
+            // Typed objects are what references point at, and this spares each a second reading.
+            self.targets.insert(Reference::to(object.path()), Ok(identity.clone()));
+        }
         Item { path, object, attributes, unreadable, identity, is_linked }
     }
 
@@ -293,5 +297,8 @@ impl<'a> Run<'a> {
 fn is_bookkeeping(item: &Item, name: &str) -> bool {
     let type_attribute =
         item.identity.stored.as_ref().map(|stored| stored.dialect.type_attribute());
-    matches!(name, "namespace" | "object_id" | ".specloc") || type_attribute == Some(name)
+    matches!(
+        name,
+        "namespace" | "object_id" | ".specloc" | "DIMENSION_LABELS" | "_ARRAY_DIMENSIONS"
+    ) || type_attribute == Some(name)
 }

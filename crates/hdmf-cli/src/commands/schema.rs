@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use hdmf::schema_docs::{self, Markup};
-use hdmf::spec::{Catalog, Loaded, Loader, Namespace};
+use hdmf::spec::{Catalog, Diagnostic, Loaded, Loader, Namespace};
 use hdmf::{Error, Result};
 
 use super::Verdict;
@@ -81,7 +81,7 @@ impl Schema {
 
 impl Input {
     fn load(&self) -> Result<Loaded> {
-        read_namespaces(Loader::new(), &self.namespaces)
+        read_namespaces(&self.namespaces)
     }
 }
 
@@ -125,7 +125,8 @@ impl Docs {
 }
 
 /// Loads what the user named. It is an error only if one of the names stands for nothing.
-pub(super) fn read_namespaces(mut loader: Loader, paths: &[PathBuf]) -> Result<Loaded> {
+pub(super) fn read_namespaces(paths: &[PathBuf]) -> Result<Loaded> {
+    let mut loader = Loader::new();
     for path in paths {
         loader = match fs::metadata(path) {
             Ok(found) if found.is_dir() => namespace_files(path)?.iter().fold(loader, Loader::file),
@@ -158,18 +159,18 @@ fn namespace_files(folder: &Path) -> Result<Vec<PathBuf>> {
 }
 
 /// The namespaces of a schema with no errors. Its diagnostics go to standard error.
-pub(super) fn usable(loaded: Loaded) -> Result<Vec<Namespace>> {
-    for found in &loaded.diagnostics {
+pub(super) fn usable(mut loaded: Loaded) -> Result<Vec<Namespace>> {
+    let located = |found: &Diagnostic| {
         let line = found.line.map(|line| format!(":{line}")).unwrap_or_default();
-        output::diagnose(
-            &found.severity.to_string(),
-            format!("{}{line}: {}", found.file, found.message),
-        );
+        format!("{}{line}: {}", found.file, found.message)
+    };
+    // The last error ends the command, which prints it.
+    let last = loaded.diagnostics.iter().rposition(Diagnostic::is_error);
+    let last = last.map(|position| loaded.diagnostics.remove(position));
+    for found in &loaded.diagnostics {
+        output::diagnose(&found.severity.to_string(), located(found));
     }
-    match loaded.diagnostics.iter().filter(|found| found.is_error()).count() {
-        0 => Ok(loaded.namespaces),
-        errors => Err(Error::invalid(format!("the schema has {}", count(errors, "error")))),
-    }
+    last.map_or(Ok(loaded.namespaces), |found| Err(Error::invalid(located(&found))))
 }
 
 fn emit(text: &str, file: Option<&Path>) -> Result<()> {

@@ -3,7 +3,6 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use hdmf::spec::Loader;
 use hdmf::validation::{Finding, Report, Validator};
 use hdmf::{Error, Result};
 use serde_json::{Value, json};
@@ -70,7 +69,7 @@ impl Validate {
     }
 
     fn validator(&self) -> Result<Validator> {
-        let given = usable(read_namespaces(Loader::new().lenient(), &self.schema)?)?;
+        let given = usable(read_namespaces(&self.schema)?)?;
         let mut validator = given.iter().fold(Validator::new(), Validator::with_namespace);
         if self.no_cached_namespace {
             validator = validator.ignoring_cache();

@@ -28,6 +28,20 @@ pub(crate) fn check(namespace: &Namespace, is_whole: bool, found: &mut Vec<Diagn
     }
 }
 
+/// The one rule that matters to a reader too: a type whose parent is unknown lacks its members.
+pub(crate) fn check_parents(namespace: &Namespace, found: &mut Vec<Diagnostic>) {
+    for source in namespace.spec().sources() {
+        for defined in namespace.types().iter().filter(|defined| defined.source() == source.name) {
+            let own = defined.declaration();
+            if let Some(parent) = own.type_inc.as_ref().filter(|name| namespace.get(name).is_none())
+            {
+                let cause = format!("{} extends the unknown type `{parent}`", own.label());
+                Report { file: source.location(), found }.error(own.lines.of("_inc"), cause);
+            }
+        }
+    }
+}
+
 fn check_header(namespace: &Namespace, report: &mut Report) {
     let (spec, name) = (namespace.spec(), namespace.name());
     // Both become names of groups when a file caches the namespace.

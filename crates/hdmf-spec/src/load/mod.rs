@@ -5,6 +5,7 @@ mod namespace;
 mod reader;
 mod spec;
 
+use std::collections::HashSet;
 use std::path::Path;
 
 pub use reader::Reader;
@@ -122,11 +123,12 @@ impl Loader {
         }
         let mut namespaces = Vec::new();
         while !self.pending.is_empty() {
-            let is_pending = |name: &str| self.pending.iter().any(|spec| spec.name == name);
+            let waiting: HashSet<_> = self.pending.iter().map(|spec| &spec.name).collect();
             let is_ready =
-                |spec: &NamespaceSpec| !spec.includes().any(|i| is_pending(&i.namespace));
+                |spec: &NamespaceSpec| !spec.includes().any(|i| waiting.contains(&i.namespace));
             // With none ready they form a loop, which `dependency` reports.
-            let spec = self.pending.remove(self.pending.iter().position(is_ready).unwrap_or(0));
+            let next = self.pending.iter().position(is_ready).unwrap_or(0);
+            let spec = self.pending.remove(next);
             namespaces.push(self.join(spec));
         }
         self.diagnostics.retain(|found| !(self.is_lenient && found.is_for_authors));
@@ -160,6 +162,8 @@ impl Loader {
         let namespace = Namespace::join(spec, dependencies, &mut self.diagnostics);
         if !self.is_lenient {
             check::check(&namespace, is_whole, &mut self.diagnostics);
+        } else if is_whole {
+            check::check_parents(&namespace, &mut self.diagnostics);
         }
         self.catalog.insert(&namespace);
         namespace

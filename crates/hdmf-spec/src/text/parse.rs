@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use saphyr_parser::{Event, Parser, ScalarStyle};
+use saphyr_parser::{Event, Parser, ScalarStyle, ScanError};
 
 use super::decode::decode;
 use super::{Data, Fault, Node, Pair};
@@ -70,9 +70,7 @@ fn from_yaml(text: &str, is_json: bool) -> Result<Node, Fault> {
     let (mut open, mut anchors) = (Vec::<Open>::new(), HashMap::<usize, Built>::new());
     let (mut root, mut spent) = (None, 0_usize);
     for event in Parser::new_from_str(text) {
-        let (event, span) = event.map_err(|error| {
-            (Some(error.marker().line()), format!("this is not valid YAML: {}", error.info()))
-        })?;
+        let (event, span) = event.map_err(|error| syntax_fault(text, &error))?;
         let line = Some(span.start.line());
         let mut spend = |size: usize, depth: usize| {
             spent += size;
@@ -129,6 +127,19 @@ fn from_yaml(text: &str, is_json: bool) -> Result<Node, Fault> {
         }
     }
     root.ok_or_else(|| (None, "the file is empty".to_owned()))
+}
+
+/// Text pasted from a web page has no-break spaces, which are invisible and fail a line or two later.
+fn syntax_fault(text: &str, error: &ScanError) -> Fault {
+    let has_one = |line: &str| {
+        line.contains(":\u{A0}") || line.trim_start_matches([' ', '-']).starts_with('\u{A0}')
+    };
+    match text.lines().take(error.marker().line()).position(has_one) {
+        Some(index) => {
+            (Some(index + 1), "a no-break space stands where YAML needs a plain one".into())
+        }
+        None => (Some(error.marker().line()), format!("this is not valid YAML: {}", error.info())),
+    }
 }
 
 /// Python's JSON has bare words for the numbers that JSON lacks.

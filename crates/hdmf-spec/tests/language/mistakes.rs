@@ -1,6 +1,6 @@
 //! Each mistake is reported once, with its file, line and cause.
 
-use hdmf_spec::{Catalog, DType, NamespaceSpec, Spec};
+use hdmf_spec::{Catalog, DType, Loader, NamespaceSpec, Spec};
 
 use crate::{NAMESPACE, load, load_with, messages};
 
@@ -140,6 +140,7 @@ fn mistakes_in_a_source() {
             "its own ancestor",
         ),
         ("groups:\n- doc: A.\n  doc: B.", ":3: error", "the key `doc` is given twice"),
+        ("groups:\n- doc:\u{A0}A.\n  name: a", ":2: error", "a no-break space"),
         ("groups:\n- doc: a: b", ":2: error", "not valid YAML"),
         ("groups: []\n---\ngroups: []", ":3: error", "a second YAML document"),
         ("# nothing\n", ": error", "the file is empty"),
@@ -181,6 +182,18 @@ fn one_mistake_hides_neither_the_next_nor_the_sound_types() {
         [Some(2), Some(4)]
     );
     assert_eq!(loaded.catalog.get("lab", "B").unwrap().spec().doc(), "B.");
+}
+
+#[test]
+fn a_lenient_load_reports_only_what_changes_the_meaning() {
+    let types = "datasets:\n- {data_type_def: A, shape: [1], dims: [x, y]}\n- {data_type_def: B, data_type_inc: Gone}";
+    let documents = vec![("namespace.yaml", NAMESPACE), ("types.yaml", types)];
+    let loaded =
+        Loader::new().lenient().with_built_ins().read(&documents, "namespace.yaml").finish();
+    assert_eq!(
+        messages(&loaded),
+        ["types.yaml:3: error: dataset `B` extends the unknown type `Gone`"]
+    );
 }
 
 #[test]
