@@ -15,7 +15,12 @@ pub(crate) struct Interop {
 
 impl Interop {
     pub(crate) fn run(self) -> Result<()> {
-        shell::run(shell::cargo().args(["build", "--workspace", "--bins", "--examples"]))?;
+        // The tests of MPI are skipped where it isn't installed, except in CI.
+        let has_mpi = shell::command("mpicc").arg("--version").output().is_ok();
+        let features = has_mpi.then_some("--features=hdmf-cli/mpi");
+        shell::run(
+            shell::cargo().args(["build", "--workspace", "--bins", "--examples"]).args(features),
+        )?;
         for environment in [Environment::Zarr3, Environment::Zarr2] {
             let mut pytest = environment.python()?;
             pytest

@@ -65,6 +65,11 @@ pub trait Source: Send + Sync {
     /// Opens a dataset, reading none of its values.
     fn reader(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetReader>>;
 
+    /// An error if the file has been replaced since it was opened, where reads wouldn't have noticed.
+    fn confirm_unchanged(&self) -> Result<()> {
+        Ok(())
+    }
+
     /// Looks the file over for what someone who copies it should know.
     fn remarks(&self) -> Vec<Note> {
         Vec::new()
@@ -102,8 +107,8 @@ pub trait DatasetReader: Send + Sync {
 
 /// Reads chunks without decoding them.
 pub trait EncodedReader: Sync {
-    /// The bytes of one chunk, or `None` if it was never written. Edge chunks have the full shape.
-    fn read_chunk(&self, chunk: &[u64]) -> Result<Option<Vec<u8>>>;
+    /// The bytes of each chunk, or `None` if it was never written. Edge chunks have the full shape.
+    fn read_chunks(&self, chunks: &[Vec<u64>]) -> Result<Vec<Option<Vec<u8>>>>;
 }
 
 /// The layout that a backend would give a dataset.
@@ -203,39 +208,76 @@ pub trait Opener: Send + Sync {
     fn open(&self, from: &str, target: &str) -> Result<File>;
 }
 
-/// Reads `block` of a chunked dataset on all cores, given how to decode one whole chunk.
-///
-/// `decode` gives `None` for a chunk that was never written.
-pub fn read_by_chunk(
+/// How a backend gets at the chunks of a dataset, for [`read_by_chunk`].
+pub trait ChunkReader: Sync {
+    /// A chunk as it is stored.
+    type Stored: Send;
+
+    /// Whether asking for many chunks at once is quicker than asking on each core.
+    fn prefers_batches(&self) -> bool;
+
+    /// Each chunk, or `None` if it was never written.
+    fn fetch(&self, chunks: &[Vec<u64>]) -> Result<Vec<Option<Self::Stored>>>;
+
+    /// All elements of a chunk, including any past the dataset's end.
+    fn decode(&self, stored: Self::Stored) -> Result<Values>;
+}
+
+/// Reads `block` of a chunked dataset, decoding on all cores.
+pub fn read_by_chunk<R: ChunkReader>(
     info: &DatasetInfo,
     block: &Block,
-    decode: &(dyn Fn(&[u64]) -> Result<Option<Values>> + Sync),
+    reader: &R,
 ) -> Result<Values> {
+    const BATCH_BYTES: u64 = 64 << 20;
     let grid = info.grid()?;
     let cells = grid.cells_touching(block);
     let blank = || Values::filled(&info.dtype, info.storage.fill.as_ref(), block.count()?);
-    let decode = |cell: &[u64]| {
-        let checked = decode(cell).and_then(|chunk| match (chunk, grid.cell(cell).count()?) {
-            (Some(chunk), count) if chunk.len() != count => {
+    let in_chunk = |cell: &[u64], error: Error| error.context(format!("chunk {cell:?}"));
+    let fetch = |cell: &[u64]| {
+        reader
+            .fetch(&[cell.to_vec()])
+            .map(|mut one| one.pop().flatten())
+            .map_err(|error| in_chunk(cell, error))
+    };
+    let decode = |cell: &[u64], stored| {
+        let checked = reader.decode(stored).and_then(|chunk| match grid.cell(cell).count()? {
+            count if chunk.len() != count => {
                 Err(Error::corrupt(format!("it holds {} elements, not {count}", chunk.len())))
             }
-            (chunk, _) => Ok(chunk),
+            _ => Ok(chunk),
         });
-        checked.map_err(|error| error.context(format!("chunk {cell:?}")))
+        checked.map_err(|error| in_chunk(cell, error))
     };
     if grid.cell(cells.start()) == *block {
-        return decode(cells.start())?.map_or_else(blank, Ok);
+        return fetch(cells.start())?.map_or_else(blank, |stored| decode(cells.start(), stored));
     }
     let output = Mutex::new(blank()?);
-    let place = |cell: Vec<u64>| match decode(&cell)? {
-        Some(chunk) => output.lock().unwrap_or_else(PoisonError::into_inner).copy_block(
+    let place = |cell: &[u64], stored: Option<R::Stored>| {
+        let Some(chunk) = stored.map(|stored| decode(cell, stored)).transpose()? else {
+            return Ok(());
+        };
+        output.lock().unwrap_or_else(PoisonError::into_inner).copy_block(
             block,
             &chunk,
-            &grid.cell(&cell),
-        ),
-        None => Ok(()),
+            &grid.cell(cell),
+        )
     };
-    for_each_cell(&cells, &place)?;
+    if reader.prefers_batches() {
+        let per_batch =
+            BATCH_BYTES / Block::whole(grid.cell_shape()).bytes(info.dtype.typical_size());
+        let mut rest = cells.coordinates().peekable();
+        while rest.peek().is_some() {
+            let batch: Vec<_> = rest.by_ref().take(per_batch.clamp(1, 4096) as usize).collect();
+            reader
+                .fetch(&batch)?
+                .into_par_iter()
+                .zip(&batch)
+                .try_for_each(|(stored, cell)| place(cell, stored))?;
+        }
+    } else {
+        for_each_cell(&cells, &|cell| place(&cell, fetch(&cell)?))?;
+    }
     Ok(output.into_inner().unwrap_or_else(PoisonError::into_inner))
 }
 

@@ -27,6 +27,8 @@ pub enum ErrorKind {
     Limit,
     /// The operating system or the network failed.
     Io,
+    /// A server refused, or a link leads where it may not.
+    Denied,
     /// The caller asked to stop.
     Cancelled,
     /// The caller's own code failed; [`Error::downcast_ref`] gives its error.

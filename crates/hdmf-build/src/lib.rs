@@ -35,6 +35,7 @@ pub mod schema;
 mod search;
 mod selection;
 mod storage;
+pub mod store;
 mod stream;
 #[cfg(any(test, feature = "testing"))]
 pub mod testing;

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::ObjectPath;
+use crate::store::without_secrets;
 
 /// A member of a group that stands for an object elsewhere.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -34,7 +35,7 @@ impl Link {
 impl fmt::Display for Link {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::External { file, path } => write!(f, "{file}:{path}"),
+            Self::External { file, path } => write!(f, "{}:{path}", without_secrets(file)),
             _ => write!(f, "{}", self.path()),
         }
     }
@@ -81,7 +82,7 @@ impl fmt::Display for Reference {
             Self::Null => f.write_str("(null)"),
             Self::Dangling => f.write_str("(dangling)"),
             Self::Object(path) => write!(f, "{path}"),
-            Self::External { file, path } => write!(f, "{file}:{path}"),
+            Self::External { file, path } => write!(f, "{}:{path}", without_secrets(file)),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod commands;
+mod input;
 mod npy;
 mod output;
 mod progress;
@@ -28,10 +29,13 @@ Exit status: 0 fine, 1 differences or validation errors, 2 the job could not be 
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+    #[command(flatten)]
+    input: input::Flags,
 }
 
 fn main() -> ExitCode {
-    let command = Arguments::parse().command;
+    let Arguments { command, input } = Arguments::parse();
+    input.apply();
     // Past a limit on file size, a write should fail like any other, not end the process.
     #[cfg(unix)]
     drop(signal_hook::flag::register(

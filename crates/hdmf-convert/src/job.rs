@@ -18,6 +18,11 @@ pub trait Target {
     /// Opens the file that is being written, which nobody else is reading.
     fn open(&self, path: &Path, mode: Mode) -> Result<File>;
 
+    /// Whether several processes may write different chunks of one file at once.
+    fn has_many_writers(&self) -> bool {
+        false
+    }
+
     /// Whether what is at `path` is a data file or a store, and so may be overwritten.
     fn may_replace(&self, path: &Path) -> bool;
 }
@@ -33,42 +38,64 @@ pub fn convert(
     options: &ConvertOptions,
 ) -> Result<Report> {
     let named = destination.as_ref();
-    let mut partial = None;
-    let converted = stage(source, named, target, options, &mut partial);
-    // Errors name the destination, not the hidden place where it was being written.
-    converted.map_err(|error| {
-        if error.file().is_none() || error.file() == partial.as_deref() {
-            error.with_file(named.display())
-        } else {
-            error
-        }
-    })
+    let prepared = Prepared::new(source, named, target, options)
+        .map_err(|error| error.in_file(named.display()))?;
+    let staging = Staging::reserve(named, options.overwrite)
+        .map_err(|error| error.in_file(named.display()))?;
+    let partial = staging.path().to_owned();
+    write(prepared, staging, target, options).map_err(|error| renamed(error, &partial, named))
 }
 
-fn stage(
-    source: &File,
-    destination: &Path,
+/// Errors name the destination, not the hidden place where it was being written.
+pub(crate) fn renamed(error: Error, partial: &Path, destination: &Path) -> Error {
+    if error.file().is_none_or(|file| Path::new(file) == partial) {
+        error.with_file(destination.display())
+    } else {
+        error
+    }
+}
+
+/// A conversion that has been checked.
+pub(crate) struct Prepared {
+    /// The source as its copy should be.
+    pub(crate) source: File,
+    pub(crate) copying: CopyOptions,
+    pub(crate) notes: Vec<Note>,
+    /// The source's real path, if it is local.
+    origin: Option<PathBuf>,
+}
+
+impl Prepared {
+    pub(crate) fn new(
+        source: &File,
+        destination: &Path,
+        target: &dyn Target,
+        options: &ConvertOptions,
+    ) -> Result<Self> {
+        let (destination, origin) =
+            (absolute(destination)?, Path::new(source.location()).canonicalize().ok());
+        check_destination(origin.as_deref(), &destination, target, options.overwrite)?;
+        let mut copying = options.copy.clone();
+        copying
+            .resources
+            .scratch
+            .get_or_insert_with(|| destination.parent().unwrap_or(&destination).to_owned());
+        let from = origin.as_ref().map(|_| absolute(Path::new(source.location()))).transpose()?;
+        let (source, notes) =
+            view::prepare(source, &copying, from.map(|from| relinker(from, destination)))?;
+        Ok(Self { source, copying, notes, origin })
+    }
+}
+
+fn write(
+    prepared: Prepared,
+    staging: Staging,
     target: &dyn Target,
     options: &ConvertOptions,
-    partial: &mut Option<String>,
 ) -> Result<Report> {
-    let (destination, origin) =
-        (absolute(destination)?, Path::new(source.location()).canonicalize().ok());
-    check_destination(origin.as_deref(), &destination, target, options.overwrite)?;
-    let (folder, mut copying) =
-        (destination.parent().unwrap_or(&destination), options.copy.clone());
-    copying.resources.scratch.get_or_insert_with(|| folder.to_owned());
-    let relink = origin
-        .as_ref()
-        .map(|_| absolute(Path::new(source.location())))
-        .transpose()?
-        .map(|from| relinker(from, destination.clone()));
-    let (prepared, notes) = view::prepare(source, &copying, relink)?;
-
-    let staging = Staging::reserve(&destination, options.overwrite)?;
-    *partial = Some(staging.path().display().to_string());
+    let Prepared { source, copying, notes, origin } = prepared;
     let identity = Identity {
-        source: fingerprint(source, origin.as_deref()),
+        source: fingerprint(&source, origin.as_deref()),
         options: describe(target, &copying),
     };
     let earlier = match (options.resume && staging.path().exists())
@@ -96,12 +123,12 @@ fn stage(
             }
         };
     let write = || -> Result<Report> {
-        let mut copied = copy::run(&prepared, &file, &copying, Some(&journal))?;
+        let mut copied = copy::run(&source, &file, &copying, Some(&journal))?;
         let sink = file.sink()?.clone();
         file.close()?;
         copied.notes.extend(report.notes.into_iter().chain(sink.take_notes()));
         if copying.verify || journal.is_doubtful() {
-            copy::verify(&prepared, &target.open(staging.path(), Mode::Read)?, &copying)?;
+            copy::verify(&source, &target.open(staging.path(), Mode::Read)?, &copying)?;
         }
         Ok(copied)
     };
@@ -134,7 +161,7 @@ fn is_same_file(a: &Path, b: &Path) -> bool {
     a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
 }
 
-fn check_destination(
+pub(crate) fn check_destination(
     source: Option<&Path>,
     destination: &Path,
     target: &dyn Target,

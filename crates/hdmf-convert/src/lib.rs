@@ -22,14 +22,16 @@ mod journal;
 mod options;
 mod spill;
 mod staging;
+mod team;
 mod tiling;
 mod view;
 mod work;
 
 pub use compare::{Difference, DifferenceKind, compare};
-pub use copy::{Report, copy};
+pub use copy::{Report, check, copy};
 pub use job::{Target, convert};
 pub use options::{
     CompareOptions, Compression, ConvertOptions, CopyOptions, Progress, Resources, Stage,
 };
 pub use staging::Staging;
+pub use team::{Team, agree, convert_together, create_together};

@@ -172,7 +172,7 @@ fn sync_folder(folder: &Path) -> io::Result<()> {
     if cfg!(unix) { fs::File::open(folder)?.sync_all() } else { Ok(()) }
 }
 
-fn sync_all(path: &Path) -> io::Result<()> {
+pub(crate) fn sync_all(path: &Path) -> io::Result<()> {
     if !path.is_dir() {
         return fs::File::options().write(true).open(path)?.sync_all();
     }

@@ -4,10 +4,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use hdmf_build::backend::{
-    DatasetReader, DatasetWriter, EncodedReader, EncodedWriter, for_each_cell, read_by_chunk,
+    ChunkReader, DatasetReader, DatasetWriter, EncodedReader, EncodedWriter, for_each_cell,
+    read_by_chunk,
 };
 use hdmf_build::{
-    Block, Codec, DataType, DatasetInfo, Error, Grid, ObjectPath, Result, Shape, Values,
+    Block, Codec, DataType, DatasetInfo, Error, ErrorKind, Grid, ObjectPath, Result, Shape, Values,
 };
 use hdmf_codec::Pipeline;
 
@@ -27,6 +28,12 @@ struct Chunks {
     grid: Grid,
     pipeline: Pipeline,
     bytes: usize,
+}
+
+impl Chunks {
+    fn decode(&self, stored: Vec<u8>, mask: u32) -> Result<Vec<u8>> {
+        self.pipeline.skipping(mask).decode(stored, Some(self.bytes))
+    }
 }
 
 /// At least the bytes that values take in a file, uncompressed.
@@ -70,11 +77,6 @@ impl Hdf5Dataset {
             .ok_or_else(|| Error::unsupported("its chunks can't be handled as bytes"))
     }
 
-    fn stored_chunk(&self, cell: &[u64]) -> Result<Option<(Vec<u8>, u32)>> {
-        let chunk = self.chunks()?.grid.cell(cell);
-        sys::locked(|| self.handle.read_chunk(chunk.start(), self.file.file()))
-    }
-
     /// libhdf5 would give fill values for a missing source, and a vague error for a missing filter.
     fn check_readable(&self) -> Result<()> {
         if let Some(filter) = self.layout.filters.iter().find(|filter| !filter.is_available()) {
@@ -82,6 +84,14 @@ impl Hdf5Dataset {
                 "it is encoded with {}, which isn't built in",
                 sys::codec_of(filter)
             )));
+        }
+        if self.file.bytes().is_some()
+            && (self.layout.is_external || self.layout.sources.iter().any(|name| name != "."))
+        {
+            return Err(Error::new(
+                ErrorKind::Denied,
+                "its values are in other files, which a file that isn't local may not name",
+            ));
         }
         let folder = Path::new(&self.file.location).parent().unwrap_or(Path::new(""));
         let is_missing =
@@ -105,17 +115,13 @@ impl DatasetReader for Hdf5Dataset {
     }
 
     fn read(&self, block: &Block) -> Result<Values> {
-        // Without codecs, libhdf5 can read part of a chunk.
-        let Some(chunks) = self.chunks.as_ref().filter(|_| !self.info.storage.codecs.is_empty())
-        else {
-            self.check_readable()?;
-            return self.handle.read(&self.info.dtype, block, self.file.as_ref());
-        };
-        read_by_chunk(&self.info, block, &|cell| {
-            let Some((stored, mask)) = self.stored_chunk(cell)? else { return Ok(None) };
-            let bytes = chunks.pipeline.skipping(mask).decode(stored, Some(chunks.bytes))?;
-            Values::from_bytes(&self.info.dtype, &bytes, self.info.storage.byte_order).map(Some)
-        })
+        // Without codecs, libhdf5 can read part of a chunk, but only one chunk at a time.
+        if self.chunks.is_some() && (!self.info.storage.codecs.is_empty() || self.prefers_batches())
+        {
+            return read_by_chunk(&self.info, block, self);
+        }
+        self.check_readable()?;
+        self.handle.read(&self.info.dtype, block, self.file.as_ref())
     }
 
     fn written_chunks(&self) -> Result<Option<Vec<Vec<u64>>>> {
@@ -144,17 +150,52 @@ impl DatasetReader for Hdf5Dataset {
     }
 }
 
+impl ChunkReader for Hdf5Dataset {
+    /// The bytes, and the mask of the filters that they skipped.
+    type Stored = (Vec<u8>, u32);
+
+    fn prefers_batches(&self) -> bool {
+        self.file.bytes().is_some()
+    }
+
+    fn fetch(&self, cells: &[Vec<u64>]) -> Result<Vec<Option<Self::Stored>>> {
+        let (grid, file) = (&self.chunks()?.grid, self.file.file());
+        let Some(bytes) = self.file.bytes() else {
+            return cells
+                .iter()
+                .map(|cell| sys::locked(|| self.handle.read_chunk(grid.cell(cell).start(), file)))
+                .collect();
+        };
+        let places = cells
+            .iter()
+            .map(|cell| self.handle.find_chunk(grid.cell(cell).start(), file))
+            .collect::<Result<Vec<_>>>()?;
+        let ranges: Vec<_> = places.iter().flatten().map(|(range, _)| range.clone()).collect();
+        let mut stored = bytes.read_ranges(&ranges)?.into_iter();
+        Ok(places
+            .into_iter()
+            .map(|place| place.and_then(|(_, mask)| Some((stored.next()?, mask))))
+            .collect())
+    }
+
+    fn decode(&self, (stored, mask): Self::Stored) -> Result<Values> {
+        let bytes = self.chunks()?.decode(stored, mask)?;
+        Values::from_bytes(&self.info.dtype, &bytes, self.info.storage.byte_order)
+    }
+}
+
 impl EncodedReader for Hdf5Dataset {
-    fn read_chunk(&self, cell: &[u64]) -> Result<Option<Vec<u8>>> {
+    fn read_chunks(&self, cells: &[Vec<u64>]) -> Result<Vec<Option<Vec<u8>>>> {
         let chunks = self.chunks()?;
-        match self.stored_chunk(cell)? {
-            // HDF5 lets a chunk skip a filter that didn't shrink it, which other formats can't say.
-            Some((stored, mask)) if mask != 0 => chunks
-                .pipeline
-                .encode(&chunks.pipeline.skipping(mask).decode(stored, Some(chunks.bytes))?)
-                .map(Some),
-            stored => Ok(stored.map(|(bytes, _)| bytes)),
-        }
+        // HDF5 lets a chunk skip a filter that didn't shrink it, which other formats can't say.
+        let complete = |(stored, mask)| {
+            if mask == 0 {
+                Ok(stored)
+            } else {
+                chunks.pipeline.encode(&chunks.decode(stored, mask)?)
+            }
+        };
+        self.fetch(cells)?.into_iter().map(|stored| stored.map(complete).transpose()).collect()
     }
 }
 

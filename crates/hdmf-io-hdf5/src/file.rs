@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use hdmf_build::backend::{DatasetReader, DatasetWriter, Entry, Fit, Sink, Source};
+use hdmf_build::store::ByteSource;
 use hdmf_build::{
     Array, Attribute, Codec, DataType, DatasetInfo, Error, Link, Note, ObjectPath, Reference,
     Result, TypeOrigin,
@@ -22,11 +23,19 @@ pub(crate) struct Hdf5File(Arc<Shared>);
 pub(crate) struct Shared {
     handle: sys::File,
     pub(crate) location: String,
-    guard: Option<Guard>,
-    /// Another process may be recording.
-    is_following: bool,
+    medium: Medium,
     /// Only locked under libhdf5's lock, so the two can't deadlock.
     state: Mutex<State>,
+}
+
+/// What the file is on, and who else may be at it.
+pub(crate) enum Medium {
+    Disk,
+    /// On a disk, holding data that a failed write must not damage.
+    Guarded(Guard),
+    /// On a disk, where another process may be recording it.
+    Followed,
+    Bytes(Arc<dyn ByteSource>),
 }
 
 #[derive(Default)]
@@ -39,9 +48,17 @@ struct State {
 }
 
 impl Shared {
+    fn guard(&self) -> Option<&Guard> {
+        if let Medium::Guarded(guard) = &self.medium { Some(guard) } else { None }
+    }
+
+    pub(crate) fn bytes(&self) -> Option<&dyn ByteSource> {
+        if let Medium::Bytes(bytes) = &self.medium { Some(bytes.as_ref()) } else { None }
+    }
+
     /// An error unless the disk has room for a write of `bytes`, which libhdf5 may hold back until a flush.
     pub(crate) fn make_room(&self, bytes: u64) -> Result<()> {
-        self.guard.as_ref().map_or(Ok(()), |guard| guard.admit(self.handle.size()?, bytes))
+        self.guard().map_or(Ok(()), |guard| guard.admit(self.handle.size()?, bytes))
     }
 
     fn with_state<T>(&self, work: impl FnOnce(&mut State) -> T) -> T {
@@ -65,13 +82,8 @@ impl Addresses for Shared {
 }
 
 impl Hdf5File {
-    pub(crate) fn new(
-        handle: sys::File,
-        location: String,
-        guard: Option<Guard>,
-        is_following: bool,
-    ) -> Self {
-        Self(Arc::new(Shared { handle, location, guard, is_following, state: Mutex::default() }))
+    pub(crate) fn new(handle: sys::File, location: String, medium: Medium) -> Self {
+        Self(Arc::new(Shared { handle, location, medium, state: Mutex::default() }))
     }
 
     fn object(&self, path: &ObjectPath) -> Result<Arc<Object>> {
@@ -161,7 +173,7 @@ impl Source for Hdf5File {
     }
 
     fn refresh(&self, path: &ObjectPath) -> Result<()> {
-        if !self.0.is_following {
+        if !matches!(self.0.medium, Medium::Followed) {
             return Ok(());
         }
         self.0.with_state(|state| state.last_opened = None);
@@ -232,7 +244,7 @@ impl Sink for Hdf5File {
 
     fn flush(&self) -> Result<()> {
         self.0.handle.flush()?;
-        self.0.guard.iter().for_each(Guard::note_flush);
+        self.0.guard().into_iter().for_each(Guard::note_flush);
         Ok(())
     }
 
@@ -250,13 +262,13 @@ impl Sink for Hdf5File {
     }
 
     fn reserve(&self, bytes: u64) -> Result<()> {
-        self.0.guard.as_ref().map_or(Ok(()), |guard| guard.foresee(self.0.handle.size()?, bytes))
+        self.0.guard().map_or(Ok(()), |guard| guard.foresee(self.0.handle.size()?, bytes))
     }
 
     fn close(&self) -> Result<()> {
         self.forget();
         self.0.handle.close()?;
-        self.0.guard.as_ref().map_or(Ok(()), Guard::release)
+        self.0.guard().map_or(Ok(()), Guard::release)
     }
 
     fn take_notes(&self) -> Vec<Note> {

@@ -29,12 +29,25 @@ mod sys;
 use std::path::Path;
 use std::sync::Arc;
 
+use hdmf_build::store::ByteSource;
 use hdmf_build::{File, Mode, Result};
 pub use recovery::recover;
+
+use crate::file::{Hdf5File, Medium};
+
+/// How an error names the limit that [`Options::large_attributes`] lifts.
+pub const OLDEST_LAYOUT_LIMIT: &str = "64 KiB in the oldest HDF5 layout";
 
 /// Opens or creates an HDF5 file.
 pub fn open(path: impl AsRef<Path>, mode: Mode) -> Result<File> {
     Options::default().open(path, mode)
+}
+
+/// Opens an HDF5 file that isn't on a local disk, for reading.
+pub fn open_bytes(bytes: Arc<dyn ByteSource>) -> Result<File> {
+    let location = bytes.location().to_owned();
+    let handle = sys::File::open_bytes(bytes.clone()).map_err(|error| error.in_file(&location))?;
+    Ok(File::from_source(Arc::new(Hdf5File::new(handle, location, Medium::Bytes(bytes)))))
 }
 
 /// Settings for opening an HDF5 file.
@@ -67,10 +80,12 @@ impl Options {
         let handle = sys::File::open(path, access, self)?;
         // A new file that fails to be written is of no use anyway.
         let holds_value = access == sys::Access::Edit || (self.for_recording && mode != Mode::Read);
-        let guard = holds_value.then(|| guard::Guard::new(path)).transpose()?;
-        let location = path.display().to_string();
-        let backend =
-            Arc::new(file::Hdf5File::new(handle, location, guard, access == sys::Access::Follow));
+        let medium = match access {
+            sys::Access::Follow => Medium::Followed,
+            _ if holds_value => Medium::Guarded(guard::Guard::new(path)?),
+            _ => Medium::Disk,
+        };
+        let backend = Arc::new(Hdf5File::new(handle, path.display().to_string(), medium));
         Ok(if mode == Mode::Read {
             File::from_source(backend)
         } else {

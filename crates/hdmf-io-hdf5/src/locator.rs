@@ -22,16 +22,18 @@ pub(crate) struct Locator {
 }
 
 /// The groups and datasets in a group. A damaged part must not hide the rest, so it counts as empty.
-fn objects_in(file: &sys::File, group: &ObjectPath) -> Vec<(ObjectPath, Status)> {
-    if group.segments().count() >= limits::GROUP_DEPTH {
-        return Vec::new();
+fn objects_in(file: &sys::File, group: &ObjectPath) -> Result<Vec<(ObjectPath, Status)>> {
+    let mut objects = Vec::new();
+    if group.segments().count() < limits::GROUP_DEPTH {
+        let members =
+            sys::unless_damaged(file.object(group).and_then(|object| object.members(group)))?;
+        for (name, member) in members.into_iter().flatten() {
+            if let Some(Member::Object(status)) = sys::unless_damaged(member)? {
+                objects.push((group.join(&name), status));
+            }
+        }
     }
-    let members = file.object(group).and_then(|object| object.members(group)).unwrap_or_default();
-    let object = |(name, member): (String, _)| match member {
-        Ok(Member::Object(status)) => Some((group.join(&name), status)),
-        _ => None,
-    };
-    members.into_iter().filter_map(object).collect()
+    Ok(objects)
 }
 
 impl Locator {
@@ -42,6 +44,11 @@ impl Locator {
 
     /// The path of the object at `address`, if it still has one.
     pub(crate) fn find(&mut self, file: &sys::File, address: u64) -> Result<Option<ObjectPath>> {
+        // A search that failed halfway has passed groups over.
+        self.search(file, address).inspect_err(|_| *self = Self::default())
+    }
+
+    fn search(&mut self, file: &sys::File, address: u64) -> Result<Option<ObjectPath>> {
         if self.has_grown && !self.paths.contains_key(&address) {
             *self = Self::default();
         }
@@ -55,7 +62,7 @@ impl Locator {
         while !self.paths.contains_key(&address)
             && let Some(Reverse((cost, group))) = self.unlisted.pop()
         {
-            self.add(file, objects_in(file, &group), cost)?;
+            self.add(file, objects_in(file, &group)?, cost)?;
         }
         Ok(self.paths.get(&address).cloned())
     }
@@ -90,7 +97,7 @@ impl Locator {
         address: u64,
     ) -> Result<Option<ObjectPath>> {
         if !self.is_complete {
-            self.complete(file)?;
+            self.complete(file).inspect_err(|_| *self = Self::default())?;
         }
         self.find(file, address)
     }
@@ -101,7 +108,7 @@ impl Locator {
         while let Some((path, status)) = pending.pop() {
             if let Entry::Vacant(slot) = self.paths.entry(status.address) {
                 if status.kind == Kind::Group {
-                    pending.extend(objects_in(file, &path).into_iter().rev());
+                    pending.extend(objects_in(file, &path)?.into_iter().rev());
                 }
                 slot.insert(path);
             }

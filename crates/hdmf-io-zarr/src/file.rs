@@ -82,6 +82,10 @@ impl Source for ZarrFile {
         Ok(Arc::new(ZarrDataset::open(&self.0, path)?))
     }
 
+    fn confirm_unchanged(&self) -> Result<()> {
+        self.0.store().confirm_unchanged()
+    }
+
     fn remarks(&self) -> Vec<Note> {
         // A local store is read without its consolidated metadata, so damage to that is of no account.
         self.0.stale_shapes().unwrap_or_default()

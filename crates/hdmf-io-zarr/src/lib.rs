@@ -26,7 +26,7 @@ mod names;
 mod pickle;
 mod pointers;
 mod record;
-pub mod store;
+mod store;
 mod tree;
 mod values;
 
@@ -34,10 +34,11 @@ use std::fs;
 use std::path::Path;
 use std::sync::Arc;
 
+use hdmf_build::store::ByteSource;
 use hdmf_build::{Error, File, Mode, Result};
 
 use crate::file::ZarrFile;
-use crate::store::{Folder, Store, WritableStore};
+use crate::store::{Folder, Store, WritableStore, Zipped};
 use crate::tree::Tree;
 
 /// A version of the Zarr format, and with it a layout of hdmf-zarr.
@@ -63,7 +64,14 @@ pub fn open_store(store: Arc<dyn Store>) -> Result<File> {
     Ok(File::from_source(Arc::new(ZarrFile::new(tree))))
 }
 
-/// Starts a file in an empty store. It can't be opened until its root is written, which comes last.
+/// Opens a Zarr store in a zip archive, for reading.
+pub fn open_zip(bytes: Arc<dyn ByteSource>) -> Result<File> {
+    let zipped = Zipped::open(bytes.clone()).map_err(|error| error.in_file(bytes.location()))?;
+    open_store(Arc::new(zipped))
+}
+
+/// Starts a file in an empty store. It opens only once it is flushed, with its root written last;
+/// dropped before that, it never does.
 pub fn create_store(store: Arc<dyn WritableStore>, version: Version) -> File {
     File::from_backend(Arc::new(ZarrFile::new(Tree::create(store, version))))
 }

@@ -1,12 +1,15 @@
 //! The storage formats, and telling them apart.
 
 use std::fmt;
-use std::fs;
-use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 use std::str::FromStr;
 
+use std::sync::Arc;
+
+use hdmf_build::store::ByteSource;
 use hdmf_build::{Error, File, Mode, Result};
+
+use crate::local::LocalFile;
 
 const HDF5_SIGNATURE: [u8; 8] = *b"\x89HDF\r\n\x1a\n";
 
@@ -46,10 +49,11 @@ impl Format {
         let path = path.as_ref();
         let detect = || {
             if !path.metadata()?.is_dir() {
-                return if has_hdf5_signature(path)? {
-                    Ok(Self::Hdf5)
-                } else {
-                    Err(Error::corrupt("this is neither an HDF5 file nor a Zarr store"))
+                return match Packaging::of(&LocalFile::open(path)?)? {
+                    Packaging::Hdf5 => Ok(Self::Hdf5),
+                    Packaging::Zip => {
+                        Err(Error::unsupported("this is a zip archive, which can only be read"))
+                    }
                 };
             }
             for (name, format) in [("zarr.json", Self::Zarr3), (".zgroup", Self::Zarr2)] {
@@ -77,16 +81,21 @@ impl Format {
             #[cfg(feature = "zarr")]
             Self::Zarr2 | Self::Zarr3 => {
                 let mut options = hdmf_io_zarr::Options::default();
-                options.version = if self == Self::Zarr2 {
-                    hdmf_io_zarr::Version::V2
-                } else {
-                    hdmf_io_zarr::Version::V3
-                };
+                options.version = self.zarr_version().unwrap_or_default();
                 options.is_private = tuning.is_private;
                 options.open(path, mode)
             }
             #[cfg(not(all(feature = "hdf5", feature = "zarr")))]
             _ => Err(self.left_out(path)),
+        }
+    }
+
+    #[cfg(feature = "zarr")]
+    pub(crate) fn zarr_version(self) -> Option<hdmf_io_zarr::Version> {
+        match self {
+            Self::Hdf5 => None,
+            Self::Zarr2 => Some(hdmf_io_zarr::Version::V2),
+            Self::Zarr3 => Some(hdmf_io_zarr::Version::V3),
         }
     }
 
@@ -108,21 +117,45 @@ impl Format {
     }
 }
 
-/// The signature comes first, or after a user block whose size is a power of two.
-fn has_hdf5_signature(path: &Path) -> Result<bool> {
-    let size = path.metadata()?.len();
-    for offset in std::iter::once(0)
-        .chain((9..63).map(|power| 1_u64 << power))
-        .take_while(|offset| offset + 8 <= size)
-    {
-        let (mut file, mut found) = (fs::File::open(path)?, [0; 8]);
-        file.seek(SeekFrom::Start(offset))?;
-        file.read_exact(&mut found)?;
-        if found == HDF5_SIGNATURE {
-            return Ok(true);
+/// What a single file is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Packaging {
+    Hdf5,
+    /// Presumably of a Zarr store.
+    Zip,
+}
+
+impl Packaging {
+    pub(crate) fn of(bytes: &dyn ByteSource) -> Result<Self> {
+        // HDF5's signature comes first, or after a user block whose size is a power of two.
+        for offset in std::iter::once(0)
+            .chain((9..63).map(|power| 1_u64 << power))
+            .take_while(|offset| offset + 8 <= bytes.size())
+        {
+            let mut found = [0; 8];
+            bytes.read_at(offset, &mut found)?;
+            match found {
+                HDF5_SIGNATURE => return Ok(Self::Hdf5),
+                [b'P', b'K', 3, 4, ..] if offset == 0 => return Ok(Self::Zip),
+                _ => {}
+            }
+        }
+        Err(Error::corrupt("this is neither an HDF5 file nor a Zarr store"))
+    }
+
+    pub(crate) fn open(self, bytes: Arc<dyn ByteSource>) -> Result<File> {
+        match self {
+            #[cfg(feature = "hdf5")]
+            Self::Hdf5 => hdmf_io_hdf5::open_bytes(bytes),
+            #[cfg(feature = "zarr")]
+            Self::Zip => hdmf_io_zarr::open_zip(bytes),
+            #[cfg(not(all(feature = "hdf5", feature = "zarr")))]
+            _ => {
+                Err(Error::unsupported("this build leaves out its format")
+                    .in_file(bytes.location()))
+            }
         }
     }
-    Ok(false)
 }
 
 impl fmt::Display for Format {

@@ -17,7 +17,12 @@
 //! ```
 
 mod format;
+mod local;
+#[cfg(feature = "mpi")]
+mod mpi;
 mod open;
+#[cfg(feature = "remote")]
+mod remote;
 mod write;
 
 pub use format::Format;
@@ -25,11 +30,18 @@ pub use hdmf_build::backend::Entry;
 pub use hdmf_build::*;
 pub use hdmf_convert::{
     CompareOptions, Compression, ConvertOptions, CopyOptions, Difference, DifferenceKind, Progress,
-    Report, Resources, Stage, Staging, compare, copy,
+    Report, Resources, Stage, Staging, Team, agree, compare, copy,
 };
+#[cfg(feature = "remote")]
+pub use hdmf_remote::Options as RemoteOptions;
 pub use hdmf_schema_docs as schema_docs;
 pub use hdmf_spec as spec;
 pub use hdmf_validate as validation;
 pub use hdmf_validate::validate;
-pub use open::{OpenOptions, open};
-pub use write::{convert, create};
+pub use open::{OpenOptions, location_of, open, recover};
+#[cfg(all(feature = "remote", feature = "zarr"))]
+pub use remote::upload;
+pub use write::{convert, convert_together, create, create_together};
+
+#[cfg(feature = "mpi")]
+pub use crate::mpi::Mpi;

@@ -3,12 +3,11 @@
 use std::fs;
 use std::path::Path;
 
-use hdmf_build::{ErrorKind, File, Mode, Result};
-use hdmf_convert::{ConvertOptions, Report, Staging, Target};
+use hdmf_build::{Array, Block, Error, File, Mode, ObjectPath, Result};
+use hdmf_convert::{ConvertOptions, Report, Staging, Target, Team};
 
-use crate::Format;
 use crate::format::Tuning;
-use crate::open::complete;
+use crate::{Format, OpenOptions};
 
 /// Makes a new file with what `fill` puts in it. If anything fails, nothing appears at `path`.
 pub fn create<T>(
@@ -16,9 +15,9 @@ pub fn create<T>(
     format: Format,
     fill: impl FnOnce(&File) -> Result<T>,
 ) -> Result<T> {
-    let (path, staging) = (path.as_ref(), Staging::new(&path, false)?);
+    let (path, staging) = (on_disk(path.as_ref())?, Staging::new(&path, false)?);
     let write = || {
-        let file = complete(format.open(
+        let file = OpenOptions::default().complete(format.open(
             staging.path(),
             Mode::CreateNew,
             Tuning { is_private: true, ..Tuning::default() },
@@ -49,25 +48,77 @@ pub fn convert(
     format: Format,
     options: &ConvertOptions,
 ) -> Result<Report> {
-    let attempt = |large_attributes| {
-        hdmf_convert::convert(
-            source,
-            &destination,
-            &Local {
-                format,
-                tuning: Tuning { is_private: true, large_attributes, for_recording: false },
-            },
-            options,
-        )
-    };
-    match attempt(false) {
-        // Attributes are copied before any large dataset, so little is done twice.
-        Err(error)
-            if format == Format::Hdf5
-                && error.kind() == ErrorKind::Limit
-                && error.object().is_some_and(|object| object.contains('@')) =>
-        {
-            attempt(true)
+    if let Some(url) = crate::open::url(destination.as_ref()) {
+        #[cfg(all(feature = "remote", feature = "zarr"))]
+        return crate::upload(source, url, format, options, &crate::RemoteOptions::default());
+        #[cfg(not(all(feature = "remote", feature = "zarr")))]
+        return Err(Error::unsupported("this build can't write to a bucket")
+            .in_file(crate::location_of(url)));
+    }
+    with_large_attributes_if_needed(format, |target| {
+        hdmf_convert::convert(source, &destination, target, options)
+    })
+}
+
+/// Like [`convert`] to a shared disk, with the work shared among a team such as an MPI job.
+///
+/// Every rank calls it with the same arguments. The first rank's report has the notes. If any rank
+/// fails, all do, and nothing is published.
+pub fn convert_together(
+    team: &dyn Team,
+    source: &File,
+    destination: impl AsRef<Path>,
+    format: Format,
+    options: &ConvertOptions,
+) -> Result<Report> {
+    let destination = on_disk(destination.as_ref())?;
+    with_large_attributes_if_needed(format, |target| {
+        hdmf_convert::convert_together(team, source, destination, target, options)
+    })
+}
+
+/// Makes a new file with a team, which appears whole or not at all. Every rank calls it with the same arguments.
+///
+/// The first rank runs `lay_out`, which creates every object and returns the datasets that are to
+/// be filled. Then each rank's `fill` is asked, from several threads, for the blocks that are its
+/// share of those. No two ranks get parts of one chunk or shard. The example `ranks` shows it.
+pub fn create_together<T: Into<Array>>(
+    team: &dyn Team,
+    path: impl AsRef<Path>,
+    format: Format,
+    lay_out: impl FnOnce(&File) -> Result<Vec<ObjectPath>>,
+    fill: impl Fn(&ObjectPath, &Block) -> Result<T> + Send + Sync + 'static,
+) -> Result<()> {
+    hdmf_convert::create_together(
+        team,
+        on_disk(path.as_ref())?,
+        &Local::new(format, false),
+        &ConvertOptions::default(),
+        lay_out,
+        fill,
+    )
+}
+
+fn on_disk(path: &Path) -> Result<&Path> {
+    match crate::open::url(path) {
+        Some(url) => {
+            Err(Error::unsupported("this can only write to a disk")
+                .in_file(crate::location_of(url)))
+        }
+        None => Ok(path),
+    }
+}
+
+/// Attributes are copied before any large dataset, so little is done twice.
+fn with_large_attributes_if_needed(
+    format: Format,
+    attempt: impl Fn(&Local) -> Result<Report>,
+) -> Result<Report> {
+    match attempt(&Local::new(format, false)) {
+        // By its text, as that is all that other ranks learn of it.
+        #[cfg(feature = "hdf5")]
+        Err(error) if error.cause().contains(hdmf_io_hdf5::OLDEST_LAYOUT_LIMIT) => {
+            attempt(&Local::new(format, true))
         }
         outcome => outcome,
     }
@@ -78,13 +129,23 @@ struct Local {
     tuning: Tuning,
 }
 
+impl Local {
+    fn new(format: Format, large_attributes: bool) -> Self {
+        Self { format, tuning: Tuning { is_private: true, large_attributes, for_recording: false } }
+    }
+}
+
 impl Target for Local {
+    fn has_many_writers(&self) -> bool {
+        self.format != Format::Hdf5
+    }
+
     fn name(&self) -> String {
         self.format.to_string()
     }
 
     fn open(&self, path: &Path, mode: Mode) -> Result<File> {
-        self.format.open(path, mode, self.tuning).map(complete)
+        self.format.open(path, mode, self.tuning).map(|file| OpenOptions::default().complete(file))
     }
 
     /// The old file is never parsed, as it may be the wreck of a run that was cut off.

@@ -111,6 +111,10 @@ impl Source for Typed {
         Ok(reader)
     }
 
+    fn confirm_unchanged(&self) -> Result<()> {
+        self.file.source().confirm_unchanged()
+    }
+
     fn remarks(&self) -> Vec<Note> {
         self.file.source().remarks()
     }

@@ -12,6 +12,7 @@ use crate::{Array, Block, DataType, Dataset, Error, Result};
 
 type AnyError = Box<dyn std::error::Error + Send + Sync>;
 type Items<'a, T> = Box<dyn Iterator<Item = Result<T>> + 'a>;
+type Reader<'a> = Box<dyn FnMut(&Block) -> Result<Array> + 'a>;
 type Observer<'a> = Box<dyn FnMut(&Block, &Array) + 'a>;
 
 /// The values of a dataset, arriving a part at a time. [`Group::put_stream`](crate::Group::put_stream) writes it.
@@ -49,7 +50,7 @@ enum Parts<'a> {
     },
     Selected {
         shape: Vec<u64>,
-        read: Box<dyn FnMut(&Block) -> Result<Array> + 'a>,
+        read: Reader<'a>,
     },
 }
 
@@ -129,6 +130,49 @@ impl<'a> Stream<'a> {
     #[must_use]
     pub fn dtype(self, dtype: DataType) -> Self {
         Self { dtype: Some(dtype), ..self }
+    }
+
+    /// The type and the length of each axis, where the first part tells it. That part isn't used up.
+    pub fn peek(&mut self) -> Result<(DataType, Vec<Option<u64>>)> {
+        fn first<'a, T: 'a>(
+            items: &mut Items<'a, T>,
+            is_part: impl Fn(&T) -> bool,
+            look: impl FnOnce(&T),
+        ) -> Result<()> {
+            let mut seen = Vec::new();
+            while !seen.last().is_some_and(&is_part) {
+                let Some(item) = items.next() else { break };
+                seen.push(item?);
+            }
+            if let Some(part) = seen.last() {
+                look(part);
+            }
+            let rest = std::mem::replace(items, Box::new(std::iter::empty()));
+            *items = Box::new(seen.into_iter().map(Ok).chain(rest));
+            Ok(())
+        }
+        let (mut dtype, mut axes) = (None, Vec::new());
+        match &mut self.parts {
+            Parts::Along { axis, items } => {
+                axes = vec![None; *axis + 1];
+                first(items, Option::is_some, |part| {
+                    if let Some(part) = part {
+                        let lengths = part.shape().axes().iter().enumerate();
+                        axes = lengths
+                            .map(|(nth, &length)| (nth != *axis).then_some(length))
+                            .collect();
+                        dtype = Some(part.dtype().clone());
+                    }
+                })?;
+            }
+            Parts::Placed { shape, blocks } => {
+                axes.extend(shape.iter().map(|&length| (length > 0).then_some(length)));
+                first(blocks, |_| true, |(_, part)| dtype = Some(part.dtype().clone()))?;
+            }
+            Parts::Selected { shape, .. } => axes.extend(shape.iter().copied().map(Some)),
+        }
+        let untyped = || Error::invalid("the stream is empty, so its type must be given");
+        Ok((self.dtype.clone().or(dtype).ok_or_else(untyped)?, axes))
     }
 
     /// Sets the bytes that are gathered or asked for at once: by default 2 MiB a core for parts along

@@ -128,8 +128,8 @@ impl DatasetReader for WatchedDataset {
 }
 
 impl EncodedReader for WatchedDataset {
-    fn read_chunk(&self, chunk: &[u64]) -> Result<Option<Vec<u8>>> {
-        self.counter.counts().encoded_chunks += 1;
-        self.inner.encoded().map_or(Ok(None), |inner| inner.read_chunk(chunk))
+    fn read_chunks(&self, chunks: &[Vec<u64>]) -> Result<Vec<Option<Vec<u8>>>> {
+        self.counter.counts().encoded_chunks += chunks.len();
+        self.inner.encoded().map_or(Ok(Vec::new()), |inner| inner.read_chunks(chunks))
     }
 }

@@ -215,7 +215,7 @@ impl File {
         }
         let file = match link {
             Link::External { file, .. } => self.linked_file(file).map_err(|e| {
-                Error::new(e.kind(), format!("the link to {link} is broken: {}", e.cause()))
+                Error::new(e.kind(), format!("the link to {link} can't be followed: {}", e.cause()))
             })?,
             _ => self.clone(),
         };

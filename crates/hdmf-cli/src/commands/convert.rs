@@ -1,9 +1,9 @@
 //! `hdmf convert`
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use hdmf::{Compression, ConvertOptions, Format, ObjectPath, Result};
+use hdmf::{Compression, ConvertOptions, Format, ObjectPath, Report, Result};
 
 use super::Verdict;
 use crate::progress::Bar;
@@ -59,6 +59,9 @@ pub(crate) struct Convert {
     /// Don't wait for the disk; a power cut soon afterwards may damage DST
     #[arg(long)]
     no_sync: bool,
+    /// Share the work among the ranks of an MPI job: mpirun -n 4 hdmf convert --mpi SRC DST
+    #[arg(long)]
+    mpi: bool,
 }
 
 impl Convert {
@@ -77,8 +80,16 @@ impl Convert {
 
         let bar = Bar::watch(&mut copy.resources)?;
         let format = self.format.unwrap_or_else(|| Format::for_name(&self.destination));
-        let report =
-            hdmf::convert(&hdmf::open(&self.source)?, &self.destination, format, &options)?;
+        let report = match self.mpi {
+            true => with_mpi(&self.source, &self.destination, format, &options)?,
+            false => Some(hdmf::convert(
+                &crate::input::open(&self.source)?,
+                &self.destination,
+                format,
+                &options,
+            )?),
+        };
+        let Some(report) = report else { return Ok(Verdict::Fine) };
         drop(bar);
         output::diagnose_notes(&report.notes);
         let resumed = if report.bytes_resumed > 0 {
@@ -87,10 +98,31 @@ impl Convert {
             String::new()
         };
         let verified = if self.verify { ", verified" } else { "" };
-        let name = self.destination.display();
+        let name = hdmf::location_of(&self.destination);
         output::print(|out| {
             Ok(writeln!(out, "{name}: {} objects in {format}{resumed}{verified}", report.objects)?)
         })
         .map(|()| Verdict::Fine)
     }
+}
+
+/// Gives the report on the first rank only, so that it is printed once.
+#[cfg(feature = "mpi")]
+fn with_mpi(
+    source: &Path,
+    destination: &Path,
+    format: Format,
+    options: &ConvertOptions,
+) -> Result<Option<Report>> {
+    use hdmf::Team;
+
+    let team = hdmf::Mpi::world();
+    let source = hdmf::agree(&team, crate::input::open(source))?;
+    Ok(Some(hdmf::convert_together(&team, &source, destination, format, options)?)
+        .filter(|_| team.rank() == 0))
+}
+
+#[cfg(not(feature = "mpi"))]
+fn with_mpi(_: &Path, _: &Path, _: Format, _: &ConvertOptions) -> Result<Option<Report>> {
+    Err(hdmf::Error::unsupported("this build has no MPI; install it with `--features mpi`"))
 }

@@ -40,7 +40,8 @@ impl Diff {
         (options.ignore_ids, options.ignore, options.tolerance) =
             (self.ignore_ids, self.ignore, self.tolerance);
         let bar = Bar::watch(&mut options.resources)?;
-        let differences = hdmf::compare(&hdmf::open(&self.a)?, &hdmf::open(&self.b)?, &options)?;
+        let differences =
+            hdmf::compare(&crate::input::open(&self.a)?, &crate::input::open(&self.b)?, &options)?;
         drop(bar);
         output::print_findings(|out| {
             if self.json {

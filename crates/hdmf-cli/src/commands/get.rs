@@ -34,7 +34,7 @@ pub(crate) struct Get {
 
 impl Get {
     pub(super) fn run(self) -> Result<Verdict> {
-        let file = hdmf::open(&self.file)?;
+        let file = crate::input::open(&self.file)?;
         let (dataset, selection) = (find(&file, &self.path)?, self.slice.unwrap_or_default());
         let locate = |error: Error| error.at(&self.path).with_file(file.location());
         let shape = selection.shape(dataset.shape()).map_err(locate)?;
@@ -44,7 +44,10 @@ impl Get {
             Ok(parts.map(|part| dataset.select(part).map(hdmf::Array::into_values)))
         };
         let Some(path) = &self.output else {
-            return output::print(|out| write_text(&shape, pieces()?, out)).map(|()| Verdict::Fine);
+            output::print(|out| write_text(&shape, pieces()?, out))?;
+            return dataset
+                .locate(dataset.file().source().confirm_unchanged())
+                .map(|()| Verdict::Fine);
         };
         if path.is_dir() || hdmf::Format::detect(path).is_ok() {
             return Err(Error::invalid(
@@ -59,6 +62,7 @@ impl Get {
             Ok(out.flush()?)
         };
         write().map_err(|error: Error| error.in_file(path.display()))?;
+        dataset.locate(dataset.file().source().confirm_unchanged())?;
         staging.publish(false).map(|()| Verdict::Fine)
     }
 }

@@ -37,7 +37,7 @@ struct Row {
 
 impl Ls {
     pub(super) fn run(self) -> Result<Verdict> {
-        let (file, path) = (hdmf::open(&self.file)?, ObjectPath::from(self.path.as_str()));
+        let (file, path) = (crate::input::open(&self.file)?, ObjectPath::from(self.path.as_str()));
         let (mut rows, mut verdict) = (Vec::new(), Verdict::Fine);
         match file.get(&path) {
             Ok(Object::Group(group)) => {

@@ -5,6 +5,7 @@ mod convert;
 mod diff;
 mod get;
 mod ls;
+mod recover;
 mod schema;
 mod validate;
 
@@ -28,6 +29,7 @@ pub(crate) enum Command {
     Get(get::Get),
     Validate(validate::Validate),
     Schema(schema::Schema),
+    Recover(recover::Recover),
     Completions(completions::Completions),
 }
 
@@ -40,6 +42,7 @@ impl Command {
             Self::Get(command) => command.run(),
             Self::Validate(command) => command.run(),
             Self::Schema(command) => command.run(),
+            Self::Recover(command) => command.run(),
             Self::Completions(command) => command.run(),
         }
     }

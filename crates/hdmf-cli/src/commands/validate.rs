@@ -78,7 +78,7 @@ impl Validate {
     }
 
     fn outcome(&self, validator: &Validator, path: &Path) -> Result<Outcome> {
-        let (file, name) = (hdmf::open(path)?, path.display().to_string());
+        let (file, name) = (crate::input::open(path)?, hdmf::location_of(path));
         if !self.list_namespaces {
             return Ok(findings(&name, &validator.validate(&file)?));
         }
@@ -120,7 +120,7 @@ fn failure(path: &Path, error: &Error) -> Outcome {
     output::diagnose("error", error);
     let finding =
         json!({"severity": "error", "kind": "unreadable", "path": "/", "message": error.cause()});
-    let json = json!({"file": path.display().to_string(), "findings": [finding]});
+    let json = json!({"file": hdmf::location_of(path), "findings": [finding]});
     Outcome { lines: Vec::new(), json, verdict: Verdict::Failed }
 }
 

@@ -93,6 +93,9 @@ pub fn compare(first: &File, second: &File, options: &CompareOptions) -> Result<
         }
     }
     let mut differences = values::compare_all(&comparison, &workers)?;
+    for file in [first, second] {
+        file.source().confirm_unchanged().map_err(|error| error.in_file(file.location()))?;
+    }
     differences.append(&mut comparison.differences);
     differences.sort_by(|a, b| {
         a.path.segments().cmp(b.path.segments()).then(a.attribute.cmp(&b.attribute))

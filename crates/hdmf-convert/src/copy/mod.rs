@@ -6,6 +6,9 @@ mod values;
 
 use hdmf_build::{Error, File, Note, Result};
 
+pub(crate) use structure::Pending;
+pub(crate) use values::{Copier, Outlet};
+
 use crate::journal::Journal;
 use crate::work::Workers;
 use crate::{CompareOptions, CopyOptions, compare, view};
@@ -31,12 +34,28 @@ pub struct Report {
 pub fn copy(source: &File, destination: &File, options: &CopyOptions) -> Result<Report> {
     let (source, notes) = view::prepare(source, options, None)?;
     let mut report = run(&source, destination, options, None)?;
-    destination.flush()?;
-    report.notes.extend(notes.into_iter().chain(destination.sink()?.take_notes()));
+    // Before the flush, as that is what makes a Zarr store open.
     if options.verify {
         verify(&source, destination, options)?;
     }
+    destination.flush()?;
+    report.notes.extend(notes.into_iter().chain(destination.sink()?.take_notes()));
     Ok(report)
+}
+
+/// An error if `options` don't suit `source`, as a copy would find before it wrote anything.
+pub fn check(source: &File, options: &CopyOptions) -> Result<()> {
+    layout::Layouts::new(&view::prepare(source, options, None)?.0, options).map(drop)
+}
+
+/// Copies all but the values of the large datasets, which it returns.
+pub(crate) fn lay_out(
+    source: &File,
+    destination: &File,
+    options: &CopyOptions,
+    report: &mut Report,
+) -> Result<Vec<Pending>> {
+    structure::copy(source, destination, options, false, &Workers::new(&options.resources)?, report)
 }
 
 /// Copies a prepared source, skipping what the journal says is done.
@@ -59,7 +78,7 @@ pub(crate) fn run(
         drop(journal.checkpoint(destination));
     }
     copier.add_to(&mut report);
-    copied.map(|()| report)
+    copied.and_then(|()| source.source().confirm_unchanged()).map(|()| report)
 }
 
 pub(crate) fn verify(source: &File, copy: &File, options: &CopyOptions) -> Result<()> {

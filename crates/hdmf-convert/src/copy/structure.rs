@@ -12,9 +12,9 @@ use crate::work::Workers;
 const SMALL_BYTES: u64 = 256 << 10;
 
 /// A dataset whose values are yet to be copied.
-pub(super) struct Pending {
-    pub(super) path: ObjectPath,
-    pub(super) bytes: u64,
+pub(crate) struct Pending {
+    pub(crate) path: ObjectPath,
+    pub(crate) bytes: u64,
 }
 
 struct Structure<'a> {

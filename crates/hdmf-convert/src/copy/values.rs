@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use hdmf_build::backend::DatasetWriter;
-use hdmf_build::{Block, Dataset, DatasetInfo, Error, File, Grid, Result, Values};
+use hdmf_build::{Block, Dataset, DatasetInfo, Error, File, Grid, ObjectPath, Result, Values};
 
 use super::Report;
 use super::structure::Pending;
@@ -108,15 +108,12 @@ impl Transfer {
                 self.write(&block, &blocks.read(&block)?).map(|()| 0)
             }
             (Part::Chunks(cells), _, Some((reader, writer))) => {
-                let mut chunks = Vec::new();
-                for cell in cells {
-                    let bytes = self.source.locate(
-                        reader
-                            .read_chunk(&cell)
-                            .map_err(|error| error.context(format!("chunk {cell:?}"))),
-                    )?;
-                    chunks.extend(bytes.map(|bytes| (cell, bytes)));
-                }
+                let stored = self.source.locate(reader.read_chunks(&cells))?;
+                let chunks: Vec<_> = cells
+                    .into_iter()
+                    .zip(stored)
+                    .filter_map(|(cell, bytes)| Some((cell, bytes?)))
+                    .collect();
                 let count = chunks.len() as u64;
                 writer.write_chunks(chunks).map(|()| count)
             }
@@ -157,8 +154,20 @@ pub(super) fn copy_now(
     parts.map(|part| transfer.copy(part)).sum()
 }
 
+type Opened = (DatasetInfo, Arc<dyn DatasetWriter>);
+
+/// Where the values go.
+pub(crate) struct Outlet<'a> {
+    pub(crate) location: &'a str,
+    pub(crate) open: &'a (dyn Fn(&ObjectPath) -> Result<Opened> + Sync),
+    /// Whether this process copies a part, given its dataset and a number that counts up with the parts.
+    pub(crate) is_mine: &'a (dyn Fn(&ObjectPath, u64) -> bool + Sync),
+    /// The file that the journal's checkpoints flush.
+    pub(crate) file: Option<&'a File>,
+}
+
 /// Copies the large datasets on all cores.
-pub(super) struct Copier<'a> {
+pub(crate) struct Copier<'a> {
     workers: &'a Workers,
     journal: Option<&'a Journal>,
     pending: &'a [Pending],
@@ -168,7 +177,7 @@ pub(super) struct Copier<'a> {
 }
 
 impl<'a> Copier<'a> {
-    pub(super) fn new(
+    pub(crate) fn new(
         workers: &'a Workers,
         journal: Option<&'a Journal>,
         pending: &'a [Pending],
@@ -188,10 +197,28 @@ impl<'a> Copier<'a> {
     }
 
     pub(super) fn copy_all(&self, source: &File, destination: &File) -> Result<()> {
+        let open = |path: &ObjectPath| {
+            Ok((
+                destination.listed_dataset(path)?.info().clone(),
+                destination.sink()?.writer(path)?,
+            ))
+        };
+        self.copy_share(
+            source,
+            &Outlet {
+                location: destination.location(),
+                open: &open,
+                is_mine: &|_, _| true,
+                file: Some(destination),
+            },
+        )
+    }
+
+    pub(crate) fn copy_share(&self, source: &File, outlet: &Outlet<'_>) -> Result<()> {
         let tasks = self.pending.iter().zip(0..).flat_map(|(pending, nth)| {
             flatten(
-                self.tasks(source, destination, pending, nth)
-                    .map_err(|error| error.at(&pending.path).in_file(destination.location())),
+                self.tasks(source, outlet, pending, nth)
+                    .map_err(|error| error.at(&pending.path).in_file(outlet.location)),
             )
         });
         self.workers.run(tasks)
@@ -200,25 +227,19 @@ impl<'a> Copier<'a> {
     fn tasks<'t>(
         &'t self,
         source: &File,
-        destination: &'t File,
+        outlet: &'t Outlet<'t>,
         pending: &'t Pending,
         dataset: u64,
     ) -> Result<impl Iterator<Item = Task<'t>> + Send + use<'t, 'a>> {
-        let (target, writer) = (
-            destination.listed_dataset(&pending.path)?,
-            destination.sink()?.writer(&pending.path)?,
-        );
-        let (transfer, parts) = Transfer::plan(
-            &source.listed_dataset(&pending.path)?,
-            target.info(),
-            writer,
-            self.workers,
-        )?;
+        let (target, writer) = (outlet.open)(&pending.path)?;
+        let (transfer, parts) =
+            Transfer::plan(&source.listed_dataset(&pending.path)?, &target, writer, self.workers)?;
         let transfer = Arc::new(transfer);
         Ok(parts.zip(0..).filter_map(move |(part, nth)| {
             let (transfer, bytes) = (transfer.clone(), transfer.bytes(&part));
-            if self.journal.is_some_and(|journal| journal.is_done(dataset, nth)) {
-                self.bytes_resumed.fetch_add(bytes, Ordering::Relaxed);
+            let is_done = self.journal.is_some_and(|journal| journal.is_done(dataset, nth));
+            if is_done || !(outlet.is_mine)(&pending.path, dataset + nth) {
+                self.bytes_resumed.fetch_add(if is_done { bytes } else { 0 }, Ordering::Relaxed);
                 self.meter.advance(bytes);
                 return None;
             }
@@ -226,9 +247,11 @@ impl<'a> Copier<'a> {
             let run = move || {
                 let count = transfer
                     .copy(part)
-                    .map_err(|error| error.at(&pending.path).in_file(destination.location()))?;
+                    .map_err(|error| error.at(&pending.path).in_file(outlet.location))?;
                 self.chunks_as_stored.fetch_add(count, Ordering::Relaxed);
-                self.journal.map_or(Ok(()), |journal| journal.finish(dataset, nth, destination))?;
+                self.journal
+                    .zip(outlet.file)
+                    .map_or(Ok(()), |(journal, file)| journal.finish(dataset, nth, file))?;
                 self.meter.advance(bytes);
                 Ok(())
             };
@@ -236,7 +259,7 @@ impl<'a> Copier<'a> {
         }))
     }
 
-    pub(super) fn add_to(self, report: &mut Report) {
+    pub(crate) fn add_to(self, report: &mut Report) {
         report.chunks_as_stored += self.chunks_as_stored.into_inner();
         report.bytes_resumed += self.bytes_resumed.into_inner();
     }

@@ -182,6 +182,10 @@ impl Source for View {
         })
     }
 
+    fn confirm_unchanged(&self) -> Result<()> {
+        self.ask(&ObjectPath::root(), |file, _| file.source().confirm_unchanged())
+    }
+
     fn reader(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetReader>> {
         self.ask(path, |file, inner| {
             let (inner, keep_bits) =

@@ -15,7 +15,7 @@ use hdmf_build::{Block, ByteOrder, DataType, Error, Reference, Region, Result, S
 
 use super::datatype::Type;
 use super::space::Space;
-use super::{File, Handle, Object, c_name, call};
+use super::{File, Handle, Object, c_name, call, unless_damaged};
 
 const POINTER: usize = size_of::<usize>();
 const REGION: usize = 12;
@@ -181,8 +181,8 @@ fn read_region(cell: &[u8; REGION], addresses: &dyn Addresses) -> Result<Region>
             Handle::new(|| H5Rdereference2(file, H5P_DEFAULT, H5R_DATASET_REGION1, stored));
         (target, Handle::new(|| H5Rget_region(file, H5R_DATASET_REGION1, stored)))
     };
-    match (target, space) {
-        (Ok(target), Ok(space)) => Ok(Region::new(
+    match (unless_damaged(target)?, unless_damaged(space)?) {
+        (Some(target), Some(space)) => Ok(Region::new(
             addresses.reference(Object(target).status()?.address)?,
             Space(space).selection()?,
         )),

@@ -1,6 +1,7 @@
 //! Datasets: their properties, their elements and their stored chunks.
 
 use std::ffi::{c_char, c_int, c_uint, c_void};
+use std::ops::Range;
 use std::ptr::null_mut;
 
 use hdf5_sys::h5::HADDR_UNDEF;
@@ -36,6 +37,8 @@ pub(crate) struct Layout {
     pub(crate) has_packed_chunks: bool,
     /// The values are one run in this file, allocated at the first write.
     pub(crate) is_contiguous: bool,
+    /// The values are in raw files that this one names.
+    pub(crate) is_external: bool,
     /// The files that a virtual dataset draws on.
     pub(crate) sources: Vec<String>,
 }
@@ -221,7 +224,8 @@ impl Dataset {
                     info.storage.chunks = Some(chunks);
                 }
                 H5D_CONTIGUOUS => {
-                    layout.is_contiguous = call(|| H5Pget_external_count(dcpl.0))? == 0
+                    layout.is_external = call(|| H5Pget_external_count(dcpl.0))? > 0;
+                    layout.is_contiguous = !layout.is_external;
                 }
                 H5D_VIRTUAL => layout.sources = virtual_sources(&dcpl)?,
                 _ => {}
@@ -325,8 +329,12 @@ impl Dataset {
         Ok(found.1)
     }
 
-    /// The chunk whose first element is `start`, with the mask of the filters that it skipped.
-    pub(crate) fn read_chunk(&self, start: &[u64], file: &File) -> Result<Option<(Vec<u8>, u32)>> {
+    /// Where in the file the chunk is whose first element is `start`, with the mask of the filters that it skipped.
+    pub(crate) fn find_chunk(
+        &self,
+        start: &[u64],
+        file: &File,
+    ) -> Result<Option<(Range<u64>, u32)>> {
         self.check_rank(start)?;
         let (mut mask, mut address, mut size) = (0, 0, 0);
         // SAFETY: `start` has the dataset's rank, and the outputs outlive the call.
@@ -347,8 +355,15 @@ impl Dataset {
                 "it claims {size} bytes, which is more than the file has"
             )));
         }
+        Ok(Some((address..address.saturating_add(size), mask)))
+    }
+
+    /// That chunk's bytes, with its mask.
+    pub(crate) fn read_chunk(&self, start: &[u64], file: &File) -> Result<Option<(Vec<u8>, u32)>> {
+        let Some((place, mut mask)) = self.find_chunk(start, file)? else { return Ok(None) };
+        let size = place.end - place.start;
         let (mut bytes, mut len) = (Vec::<u8>::with_capacity(size as usize), size as usize);
-        // SAFETY: the library writes nothing unless the chunk fits the stated room, and then reports
+        // SAFETY: `start` was checked; the library writes nothing unless the chunk fits the stated room, and then reports
         // how much it wrote.
         unsafe {
             call(|| {

@@ -5,9 +5,11 @@ use std::path::Path;
 
 use hdf5_sys::h5f::*;
 use hdf5_sys::h5p::*;
+use hdmf_build::store::ByteSource;
 use hdmf_build::{Error, Result};
+use std::sync::Arc;
 
-use super::{Handle, call, locked};
+use super::{Handle, call, driver, locked};
 use crate::Options;
 
 /// The cache of decoded chunks that libhdf5 keeps for each open dataset, as in Python HDMF.
@@ -65,6 +67,17 @@ impl File {
         };
         file.hide_from_child_processes()?;
         Ok(file)
+    }
+
+    /// Opens any bytes for reading.
+    pub(crate) fn open_bytes(bytes: Arc<dyn ByteSource>) -> Result<Self> {
+        let fapl = Handle::properties(H5P_CLS_FILE_ACCESS)?;
+        // SAFETY: the name is static, and the driver takes no settings.
+        driver::with_source(bytes, |driver| unsafe {
+            call(|| H5Pset_driver(fapl.0, driver, std::ptr::null()))?;
+            call(|| H5Pset_cache(fapl.0, 0, 521, CHUNK_CACHE_BYTES, 0.75))?;
+            Handle::new(|| H5Fopen(c"bytes".as_ptr(), H5F_ACC_RDONLY, fapl.0)).map(Self)
+        })
     }
 
     /// A child process would otherwise inherit the file's lock, and keep it after we close.

@@ -13,7 +13,7 @@ use hdf5_sys::h5t::H5T_cset_t;
 use hdmf_build::backend::escape;
 use hdmf_build::{Error, Link, ObjectPath, Result};
 
-use super::{File, Handle, c_name, call, text_at};
+use super::{File, Handle, c_name, call, text_at, unless_damaged};
 
 /// An open group, dataset or named type.
 #[derive(Debug)]
@@ -190,12 +190,11 @@ impl File {
     /// The address of the object at `path`, if there is one in this file.
     pub(crate) fn address(&self, path: &ObjectPath) -> Result<Option<u64>> {
         let here = Status::of(self.0.0, c"/")?.file_number;
-        match Status::of(self.0.0, &c_name(path.as_str())?) {
-            Ok(status) if status.file_number == here => Ok(Some(status.address)),
-            Ok(_) => Err(Error::unsupported(format!(
+        match unless_damaged(Status::of(self.0.0, &c_name(path.as_str())?))? {
+            Some(status) if status.file_number != here => Err(Error::unsupported(format!(
                 "HDF5 can't refer to {path}, which is in another file"
             ))),
-            Err(_) => Ok(None),
+            status => Ok(status.map(|status| status.address)),
         }
     }
 

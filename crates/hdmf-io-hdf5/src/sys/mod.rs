@@ -9,6 +9,7 @@ mod buffer;
 mod dataset;
 mod datatype;
 pub(crate) mod disk;
+mod driver;
 mod file;
 mod filters;
 mod group;
@@ -64,7 +65,7 @@ fn last_error() -> Error {
     let mut messages: Vec<String> = Vec::new();
     // SAFETY: the caller holds the lock, and `messages` outlives the walk.
     unsafe { H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, Some(collect), (&raw mut messages).cast()) };
-    explain(&messages)
+    driver::take_failure().unwrap_or_else(|| explain(&messages))
 }
 
 /// Picks the cause out of the library's messages, which come innermost first.
@@ -91,10 +92,21 @@ fn explain(messages: &[String]) -> Error {
         return Error::corrupt(format!("the file is cut short ({message})"));
     }
     if find("message is too large").is_some() {
-        return Error::limit("its size", "64 KiB in the oldest HDF5 layout");
+        return Error::limit("its size", crate::OLDEST_LAYOUT_LIMIT);
     }
     let cause = find("required filter").or(messages.first());
     Error::corrupt(format!("libhdf5: {}", cause.map_or("unknown failure", String::as_str)))
+}
+
+/// `None` for what is damaged or absent in the file. A failure to read at all stays an error, or it
+/// would pass for a dangling reference.
+pub(crate) fn unless_damaged<T>(result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Err(error) if matches!(error.kind(), ErrorKind::Corrupt | ErrorKind::Unsupported) => {
+            Ok(None)
+        }
+        result => result.map(Some),
+    }
 }
 
 /// An identifier that is released on drop.

@@ -1,6 +1,6 @@
 //! The encoded chunks of an array in its store, sharded or not.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use hdmf_build::{Block, Error, Result};
@@ -19,13 +19,16 @@ pub(super) type Change = (Vec<u64>, Option<Vec<u8>>);
 /// A file's grid coordinates, and its size.
 type StoredFile = (Vec<u64>, u64);
 
+/// By shard; that of a shard that doesn't exist is empty.
+type Indexes = HashMap<Vec<u64>, Arc<Index>>;
+
 pub(super) struct Chunks {
     tree: Arc<Tree>,
     folder: String,
     keys: Keys,
     rank: usize,
     sharding: Option<Sharding>,
-    indexes: Mutex<HashMap<Vec<u64>, Option<Arc<Index>>>>,
+    indexes: Mutex<Indexes>,
 }
 
 impl Chunks {
@@ -55,33 +58,61 @@ impl Chunks {
         self.tree.lock_file(&self.key(file))
     }
 
-    fn index(&self, sharding: &Sharding, shard: &[u64]) -> Result<Option<Arc<Index>>> {
+    /// The index of each of these shards.
+    fn indexes(
+        &self,
+        sharding: &Sharding,
+        shards: impl Iterator<Item = Vec<u64>>,
+    ) -> Result<Indexes> {
         let cache = || self.indexes.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(index) = cache().get(shard) {
-            return Ok(index.clone());
+        let (mut found, mut missing) = (Indexes::new(), Vec::new());
+        for shard in shards.collect::<BTreeSet<_>>() {
+            match cache().get(&shard) {
+                Some(index) => drop(found.insert(shard, index.clone())),
+                None => missing.push(shard),
+            }
         }
-        let stored = self.tree.store().get_part(&self.key(shard), sharding.index_part()?)?;
-        let index = stored.map(|bytes| sharding.parse_index(bytes).map(Arc::new)).transpose()?;
-        // Another handle may rewrite a shard of a store that is open for writing.
-        if self.tree.writable().is_err() {
+        let part = sharding.index_part()?;
+        let parts: Vec<_> = missing.iter().map(|shard| (self.key(shard), part.clone())).collect();
+        for (shard, stored) in missing.into_iter().zip(self.tree.store().get_many(&parts)?) {
+            found.insert(
+                shard,
+                Arc::new(stored.map_or(Ok(Index::new()), |bytes| sharding.parse_index(bytes))?),
+            );
+        }
+        // A shard may be rewritten through another handle, or by a local process that is recording.
+        if self.tree.store().is_remote() && self.tree.writable().is_err() {
             let mut cache = cache();
             if cache.len() >= CACHED_INDEXES {
                 cache.clear();
             }
-            cache.insert(shard.to_vec(), index.clone());
+            cache.extend(found.iter().map(|(shard, index)| (shard.clone(), index.clone())));
         }
-        Ok(index)
+        Ok(found)
     }
 
-    pub(super) fn get(&self, chunk: &[u64]) -> Result<Option<Vec<u8>>> {
-        let Some(sharding) = &self.sharding else { return self.tree.store().get(&self.key(chunk)) };
-        let (shard, place) = sharding.locate(chunk);
-        let Some(range) = self.index(sharding, &shard)?.and_then(|index| index.get(place)?.clone())
-        else {
-            return Ok(None);
+    pub(super) fn get(&self, chunks: &[Vec<u64>]) -> Result<Vec<Option<Vec<u8>>>> {
+        let store = self.tree.store();
+        let Some(sharding) = &self.sharding else {
+            return store.get_many(
+                &chunks.iter().map(|chunk| (self.key(chunk), Part::All)).collect::<Vec<_>>(),
+            );
         };
-        let bytes = self.tree.store().get_part(&self.key(&shard), Part::Range(range))?;
-        bytes.map(Some).ok_or_else(|| Error::corrupt("its shard vanished while it was read"))
+        let indexes =
+            self.indexes(sharding, chunks.iter().map(|chunk| sharding.locate(chunk).0))?;
+        let place = |(shard, nth): (Vec<u64>, usize)| {
+            Some((self.key(&shard), Part::Range(indexes.get(&shard)?.get(nth)?.clone()?)))
+        };
+        let places: Vec<_> = chunks.iter().map(|chunk| place(sharding.locate(chunk))).collect();
+        let mut stored =
+            store.get_many(&places.iter().flatten().cloned().collect::<Vec<_>>())?.into_iter();
+        let mut next = || {
+            stored
+                .next()
+                .flatten()
+                .ok_or_else(|| Error::corrupt("its shard vanished while it was read"))
+        };
+        places.into_iter().map(|place| place.map(|_| next()).transpose()).collect()
     }
 
     /// Applies changes to the chunks of one file, whose lock the caller holds.
@@ -131,13 +162,12 @@ impl Chunks {
         let files = files.into_iter().map(|(file, _)| file);
         let Some(sharding) = &self.sharding else { return Ok(Some(files.collect())) };
         let mut chunks = Vec::new();
-        for shard in files {
+        for (shard, index) in self.indexes(sharding, files)? {
             let first: Vec<_> = shard
                 .iter()
                 .zip(&sharding.counts)
                 .map(|(at, count)| at.saturating_mul(*count))
                 .collect();
-            let index = self.index(sharding, &shard)?.unwrap_or_default();
             let all = Block::at(&first, &sharding.counts).coordinates().zip(index.iter());
             chunks.extend(all.filter(|(_, range)| range.is_some()).map(|(chunk, _)| chunk));
         }

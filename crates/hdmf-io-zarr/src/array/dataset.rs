@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use hdmf_build::backend::{
-    DatasetReader, DatasetWriter, EncodedReader, EncodedWriter, for_each_cell, read_by_chunk,
+    ChunkReader, DatasetReader, DatasetWriter, EncodedReader, EncodedWriter, for_each_cell,
+    read_by_chunk,
 };
 use hdmf_build::{Block, DatasetInfo, Error, Grid, ObjectPath, Result, Values};
 use rayon::prelude::*;
@@ -79,19 +80,13 @@ impl ZarrDataset {
             .ok_or_else(|| Error::invalid("it is no longer a dataset"))
     }
 
-    fn decode(&self, cell: &[u64]) -> Result<Option<Values>> {
-        let Metadata { chunks: shape, elements, pipeline, .. } = &self.metadata;
-        let Some(stored) = self.chunks.get(cell)? else { return Ok(None) };
-        elements.check_chunk(shape)?;
-        match &self.foreign {
-            Some(document) => foreign::decode(document, &stored, shape, &elements.dtype),
-            None => elements.decode(
-                &pipeline.decode(stored, elements.chunk_bytes(shape))?,
-                shape,
-                self.tree.origin(),
-            ),
-        }
-        .map(Some)
+    fn load(&self, cell: &[u64]) -> Result<Option<Values>> {
+        self.chunks
+            .get(&[cell.to_vec()])?
+            .pop()
+            .flatten()
+            .map(|stored| self.decode(stored))
+            .transpose()
     }
 
     fn encode(&self, values: &Values) -> Result<Vec<u8>> {
@@ -127,7 +122,7 @@ impl ZarrDataset {
         let file = self.chunks.file_of(cells.start());
         let _guard = self.chunks.lock(&file);
         for cell in partial {
-            let old = self.decode(&cell)?;
+            let old = self.load(&cell)?;
             changes.push(changed(cell, old)?);
         }
         self.chunks.change(&file, changes)
@@ -141,7 +136,7 @@ impl ZarrDataset {
             self.chunks.written()?.unwrap_or_else(|| before.cells().coordinates().collect());
         for cell in written.into_iter().filter(|cell| grid.clipped(cell) != before.clipped(cell)) {
             let (chunk, kept) = (grid.cell(&cell), grid.clipped(&cell));
-            let old = if kept.is_empty() { None } else { self.decode(&cell)? };
+            let old = if kept.is_empty() { None } else { self.load(&cell)? };
             let bytes = old.map(|old| {
                 let (mut part, mut new) = (self.blank(&kept)?, self.blank(&chunk)?);
                 part.copy_block(&kept, &old, &chunk)?;
@@ -160,8 +155,7 @@ impl DatasetReader for ZarrDataset {
     }
 
     fn read(&self, block: &Block) -> Result<Values> {
-        let stored =
-            read_by_chunk(&self.stored, &self.stored_block(block), &|cell| self.decode(cell))?;
+        let stored = read_by_chunk(&self.stored, &self.stored_block(block), self)?;
         self.form.to_logical(stored, &self.info, self.tree.origin())
     }
 
@@ -188,9 +182,35 @@ impl DatasetReader for ZarrDataset {
     }
 }
 
+impl ChunkReader for ZarrDataset {
+    type Stored = Vec<u8>;
+
+    /// A batch reads each shard's index once.
+    fn prefers_batches(&self) -> bool {
+        self.tree.store().is_remote() || self.metadata.sharding.is_some()
+    }
+
+    fn fetch(&self, chunks: &[Vec<u64>]) -> Result<Vec<Option<Vec<u8>>>> {
+        self.chunks.get(chunks)
+    }
+
+    fn decode(&self, stored: Vec<u8>) -> Result<Values> {
+        let Metadata { chunks: shape, elements, pipeline, .. } = &self.metadata;
+        elements.check_chunk(shape)?;
+        match &self.foreign {
+            Some(document) => foreign::decode(document, &stored, shape, &elements.dtype),
+            None => elements.decode(
+                &pipeline.decode(stored, elements.chunk_bytes(shape))?,
+                shape,
+                self.tree.origin(),
+            ),
+        }
+    }
+}
+
 impl EncodedReader for ZarrDataset {
-    fn read_chunk(&self, chunk: &[u64]) -> Result<Option<Vec<u8>>> {
-        self.chunks.get(chunk)
+    fn read_chunks(&self, chunks: &[Vec<u64>]) -> Result<Vec<Option<Vec<u8>>>> {
+        self.chunks.get(chunks)
     }
 }
 

@@ -120,33 +120,21 @@ impl Store for Folder {
         false
     }
 
-    fn get(&self, key: &str) -> Result<Option<Vec<u8>>> {
-        let path = self.path(key);
-        let read = || {
-            let (file, mut bytes) = (fs::File::open(&path)?, Vec::new());
-            // Only as much as it says it has, since a link to a device would never end.
-            let size = file.metadata()?.len();
-            bytes.try_reserve_exact(size.try_into().unwrap_or(usize::MAX))?;
-            file.take(size).read_to_end(&mut bytes).map(|_| bytes)
-        };
-        unless_absent(&path, read())
-    }
-
     fn get_part(&self, key: &str, part: Part) -> Result<Option<Vec<u8>>> {
         let path = self.path(key);
         let Some(mut file) = unless_absent(&path, fs::File::open(&path))? else { return Ok(None) };
-        let size = file.metadata()?.len();
-        let range = match part {
-            Part::Range(range) => {
-                Some(range).filter(|range| range.start <= range.end && range.end <= size)
-            }
-            Part::Last(count) => size.checked_sub(count).map(|start| start..size),
-        };
-        let range = range.ok_or_else(|| Error::corrupt(format!("{key} is cut short")))?;
-        let mut bytes = vec![0; (range.end - range.start) as usize];
-        file.seek(SeekFrom::Start(range.start))?;
-        file.read_exact(&mut bytes)?;
-        Ok(Some(bytes))
+        let cut_short = || Error::corrupt(format!("{key} is cut short"));
+        // Only as much as it says it has, since a link to a device would never end.
+        let range = part.within(file.metadata()?.len()).ok_or_else(cut_short)?;
+        let (len, mut bytes) = (range.end - range.start, Vec::new());
+        bytes
+            .try_reserve_exact(len.try_into().unwrap_or(usize::MAX))
+            .map_err(|_| Error::limit(format!("the size of {key}"), "memory"))?;
+        if range.start > 0 {
+            file.seek(SeekFrom::Start(range.start))?;
+        }
+        file.take(len).read_to_end(&mut bytes).map_err(|error| Error::from(error).context(key))?;
+        if bytes.len() as u64 == len { Ok(Some(bytes)) } else { Err(cut_short()) }
     }
 
     fn folders(&self, folder: &str) -> Result<Vec<String>> {

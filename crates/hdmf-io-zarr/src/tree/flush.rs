@@ -18,9 +18,12 @@ impl Tree {
         if changed.is_empty() {
             return Ok(());
         }
-        self.write_out(&changed).inspect_err(|_| {
-            self.state().changed.extend(changed.into_keys().map(|path| (path, true)))
-        })
+        self.write_out(&changed)
+            .and_then(|()| self.writable()?.settle())
+            .map(|()| self.state().is_unpublished = false)
+            .inspect_err(|_| {
+                self.state().changed.extend(changed.into_keys().map(|path| (path, true)))
+            })
     }
 
     pub(crate) fn close(&self) -> Result<()> {
@@ -116,19 +119,20 @@ impl Tree {
         levels.values().try_for_each(|level| {
             level.par_iter().with_min_len(16).try_for_each(|folder| put_node(folder))
         })?;
+        store.settle()?;
         let each_file = files
             .iter()
             .flat_map(|(folder, files)| files.iter().map(move |(name, text)| (folder, name, text)));
         if self.version == Version::V2 {
-            if changed.contains_key(&ObjectPath::root()) {
-                put_node("")?;
-            }
-            return store.put(
-                names::V2_CONSOLIDATED,
-                &consolidated::write_v2(
-                    each_file.map(|(folder, name, text)| (store::key(folder, name), text)),
-                ),
-            );
+            let all = each_file.map(|(folder, name, text)| (store::key(folder, name), text));
+            let (consolidated, is_changed) =
+                (consolidated::write_v2(all), changed.contains_key(&ObjectPath::root()));
+            let own = files.get("").into_iter().flatten().filter(|_| is_changed);
+            let mut last: Vec<_> = own.map(|(name, text)| (*name, text.as_bytes())).collect();
+            last.insert(last.len().saturating_sub(1), (names::V2_CONSOLIDATED, &consolidated));
+            return last.into_iter().try_for_each(|(name, bytes)| {
+                store.put(name, bytes).and_then(|()| store.settle())
+            });
         }
         let mut nodes = each_file.map(|(folder, _, text)| (folder, text));
         let root = nodes.next().map_or("", |(_, text)| text);
@@ -153,6 +157,8 @@ impl Tree {
 impl Drop for Tree {
     fn drop(&mut self) {
         // There is nobody to tell of a failure here; `File::close` is for those who want to know.
-        drop(self.flush());
+        if !self.state().is_unpublished {
+            drop(self.flush());
+        }
     }
 }

@@ -45,6 +45,8 @@ struct State {
     /// Groups whose links are yet to be listed for Python.
     unlisted_links: HashSet<ObjectPath>,
     notes: Vec<Note>,
+    /// A new store has no root until its first flush, and never gets one by being dropped.
+    is_unpublished: bool,
     is_closed: bool,
 }
 
@@ -81,7 +83,7 @@ impl Tree {
         let mut state = tree.state();
         state.nodes.insert(ObjectPath::root(), Arc::new(Node::group(version)));
         state.changed.insert(ObjectPath::root(), true);
-        state.record = Some(Record::default());
+        (state.record, state.is_unpublished) = (Some(Record::default()), true);
         drop(state);
         tree
     }
@@ -90,7 +92,16 @@ impl Tree {
         store: Arc<dyn Store>,
         writable: Option<Arc<dyn WritableStore>>,
     ) -> Result<Self> {
-        let v3_root = store.get(names::V3_NODE)?;
+        // A bucket that can't be listed refuses a key that it lacks.
+        let v3_root = match store.get(names::V3_NODE) {
+            Err(error)
+                if error.kind() == ErrorKind::Denied
+                    && store.get(names::V2_GROUP).is_ok_and(|root| root.is_some()) =>
+            {
+                None
+            }
+            root => root?,
+        };
         let mut tree =
             Self::new(store, writable, if v3_root.is_some() { Version::V3 } else { Version::V2 });
         if tree.store.is_remote() {
@@ -111,9 +122,9 @@ impl Tree {
         match root? {
             Some(root) if !root.is_array => Ok(tree),
             Some(_) => Err(Error::unsupported("this is a single Zarr array, not a group")),
-            None => Err(Error::corrupt(
-                "this is not a Zarr store: it has neither zarr.json nor .zgroup",
-            )),
+            None => {
+                Err(Error::not_found("there is no Zarr store here: neither zarr.json nor .zgroup"))
+            }
         }
     }
 
@@ -150,8 +161,12 @@ impl Tree {
         match &mut state.record {
             Some(record) => Ok(record),
             absent => {
-                let record =
-                    self.store.get(names::RECORD)?.map(|text| Record::parse(&text)).transpose();
+                let record = match self.store.get(names::RECORD) {
+                    Err(error) if error.kind() == ErrorKind::Denied => None,
+                    text => text?,
+                }
+                .map(|text| Record::parse(&text))
+                .transpose();
                 Ok(absent.insert(
                     record.map_err(|error| error.context(names::RECORD))?.unwrap_or_default(),
                 ))

@@ -1,0 +1,168 @@
+//! A file driver through which libhdf5 reads any [`ByteSource`].
+//!
+//! The sys crate's declarations of the two structures don't match `H5FDdevelop.h`, so these do.
+
+use std::cell::RefCell;
+use std::ffi::{c_char, c_int, c_uint, c_ulong, c_void};
+use std::ptr::null_mut;
+use std::sync::{Arc, OnceLock};
+
+use hdf5_sys::h5fd::H5FDregister;
+use hdf5_sys::h5i::hid_t;
+use hdmf_build::store::ByteSource;
+use hdmf_build::{Error, Result};
+
+use super::{call, locked};
+
+/// Lets libhdf5 read a stretch of a contiguous dataset at once, rather than an element at a time.
+const FEATURE_DATA_SIEVE: c_ulong = 0x8;
+/// In the range that HDF5 leaves for drivers that aren't registered with it.
+const DRIVER_VALUE: c_int = 511;
+
+/// A callback that we leave out.
+type Unused = usize;
+
+/// `H5FD_class_t`
+#[repr(C)]
+#[derive(Default)]
+struct Class {
+    version: c_uint,
+    value: c_int,
+    name: usize,
+    max_address: u64,
+    close_degree: c_int,
+    superblock_and_properties: [Unused; 11],
+    open: Option<unsafe extern "C" fn(*const c_char, c_uint, hid_t, u64) -> *mut Open>,
+    close: Option<unsafe extern "C" fn(*mut Open) -> c_int>,
+    compare: Unused,
+    query: Option<unsafe extern "C" fn(*const Open, *mut c_ulong) -> c_int>,
+    allocation: [Unused; 3],
+    get_end: Option<unsafe extern "C" fn(*const Open, c_int) -> u64>,
+    set_end: Option<unsafe extern "C" fn(*mut Open, c_int, u64) -> c_int>,
+    get_size: Option<unsafe extern "C" fn(*const Open, c_int) -> u64>,
+    get_handle: Unused,
+    read: Option<unsafe extern "C" fn(*mut Open, c_int, hid_t, u64, usize, *mut c_void) -> c_int>,
+    write:
+        Option<unsafe extern "C" fn(*mut Open, c_int, hid_t, u64, usize, *const c_void) -> c_int>,
+    vectors_flushing_and_locking: [Unused; 10],
+    free_list_map: [c_int; 7],
+}
+
+#[cfg(target_pointer_width = "64")]
+const _: () = assert!(size_of::<Class>() == 336);
+
+/// An open file.
+#[repr(C)]
+struct Open {
+    /// `H5FD_t`, which is the library's to fill: ten fields of at most eight bytes, and room to spare.
+    library: [u64; 16],
+    bytes: Arc<dyn ByteSource>,
+    end: u64,
+}
+
+thread_local! {
+    /// The source that the next file opened on this thread reads. With none, opening fails, so that
+    /// a name in a file can't lead the library anywhere else.
+    static NEXT: RefCell<Option<Arc<dyn ByteSource>>> = const { RefCell::new(None) };
+    /// Why a read failed, which libhdf5 has no way to carry.
+    static FAILURE: RefCell<Option<Error>> = const { RefCell::new(None) };
+}
+
+pub(super) fn take_failure() -> Option<Error> {
+    FAILURE.take()
+}
+
+/// Gives `open` the driver's identifier, with which it opens `bytes` under any name.
+pub(super) fn with_source<T>(
+    bytes: Arc<dyn ByteSource>,
+    open: impl FnOnce(hid_t) -> Result<T>,
+) -> Result<T> {
+    static DRIVER: OnceLock<hid_t> = OnceLock::new();
+    let register = || {
+        let class = Class {
+            version: 1,
+            value: DRIVER_VALUE,
+            name: c"hdmf".as_ptr() as usize,
+            max_address: i64::MAX as u64,
+            close_degree: 1,
+            open: Some(open_file),
+            close: Some(close),
+            query: Some(query),
+            get_end: Some(get_end),
+            set_end: Some(set_end),
+            get_size: Some(get_size),
+            read: Some(read),
+            write: Some(write),
+            ..Class::default()
+        };
+        // SAFETY: the class has the layout of `H5FD_class_t`, the library copies it, and the name is static.
+        unsafe { H5FDregister((&raw const class).cast()) }
+    };
+    locked(|| {
+        let driver = call(|| *DRIVER.get_or_init(register))?;
+        NEXT.set(Some(bytes));
+        let opened = open(driver);
+        NEXT.set(None);
+        opened
+    })
+}
+
+extern "C" fn open_file(_: *const c_char, _: c_uint, _: hid_t, _: u64) -> *mut Open {
+    NEXT.with_borrow(Clone::clone).map_or(null_mut(), |bytes| {
+        Box::into_raw(Box::new(Open { library: [0; 16], bytes, end: 0 }))
+    })
+}
+
+unsafe extern "C" fn close(file: *mut Open) -> c_int {
+    // SAFETY: the library passes what `open_file` gave it, once.
+    drop(unsafe { Box::from_raw(file) });
+    0
+}
+
+unsafe extern "C" fn query(_: *const Open, features: *mut c_ulong) -> c_int {
+    // SAFETY: the library passes null or a place for the flags.
+    unsafe { features.as_mut() }.into_iter().for_each(|features| *features = FEATURE_DATA_SIEVE);
+    0
+}
+
+unsafe extern "C" fn get_end(file: *const Open, _: c_int) -> u64 {
+    // SAFETY: the library passes what `open_file` gave it.
+    unsafe { (*file).end }
+}
+
+unsafe extern "C" fn set_end(file: *mut Open, _: c_int, end: u64) -> c_int {
+    // SAFETY: the library passes what `open_file` gave it.
+    unsafe { (*file).end = end };
+    0
+}
+
+unsafe extern "C" fn get_size(file: *const Open, _: c_int) -> u64 {
+    // SAFETY: the library passes what `open_file` gave it.
+    unsafe { (*file).bytes.size() }
+}
+
+unsafe extern "C" fn read(
+    file: *mut Open,
+    _: c_int,
+    _: hid_t,
+    address: u64,
+    len: usize,
+    buffer: *mut c_void,
+) -> c_int {
+    // SAFETY: the library passes what `open_file` gave it, and `len` bytes to fill, which are zeroed
+    // before they are used as a slice.
+    let (bytes, buffer) = unsafe {
+        buffer.cast::<u8>().write_bytes(0, len);
+        (&(*file).bytes, std::slice::from_raw_parts_mut(buffer.cast::<u8>(), len))
+    };
+    // Like the default driver, this gives zeros past the end, where the library guesses at a header's length.
+    let len = bytes.size().saturating_sub(address).min(len as u64) as usize;
+    let outcome = if len == 0 { Ok(()) } else { bytes.read_at(address, &mut buffer[..len]) };
+    let Err(error) = outcome else { return 0 };
+    FAILURE.set(Some(error));
+    -1
+}
+
+extern "C" fn write(_: *mut Open, _: c_int, _: hid_t, _: u64, _: usize, _: *const c_void) -> c_int {
+    -1
+}
