@@ -8,7 +8,7 @@ use hdmf_build::{
     ByteOrder, Charset, DataType, Error, Field, Number, Padding, Result, TextType, Values, limits,
 };
 
-use super::{Handle, buffer, c_name, call, locked, take_text};
+use super::{Handle, buffer, c_name, call, locked, predefined, take_text};
 
 pub(super) struct Type(pub(super) Handle);
 
@@ -26,9 +26,9 @@ impl Type {
         Handle::new(open).map(Self)
     }
 
-    fn copy(predefined: &'static hid_t) -> Result<Self> {
+    fn copy(original: &'static hid_t) -> Result<Self> {
         // SAFETY: no pointers.
-        Self::from(|| unsafe { H5Tcopy(*predefined) })
+        Self::from(|| unsafe { H5Tcopy(predefined(original)) })
     }
 
     /// The type laid out as [`buffer`] packs it, with numbers in this byte order.
@@ -176,10 +176,14 @@ impl Type {
                 H5T_class_t::H5T_FLOAT if size == 2 && H5Tget_ebias(id) != 15 => DataType::Float32,
                 H5T_class_t::H5T_FLOAT => number_type(size, DataType::is_float)?,
                 H5T_class_t::H5T_STRING => DataType::Text(self.describe_text(size)?),
-                H5T_class_t::H5T_REFERENCE if call(|| H5Tequal(id, *H5T_STD_REF_OBJ))? > 0 => {
+                H5T_class_t::H5T_REFERENCE
+                    if call(|| H5Tequal(id, predefined(H5T_STD_REF_OBJ)))? > 0 =>
+                {
                     DataType::Reference
                 }
-                H5T_class_t::H5T_REFERENCE if call(|| H5Tequal(id, *H5T_STD_REF_DSETREG))? > 0 => {
+                H5T_class_t::H5T_REFERENCE
+                    if call(|| H5Tequal(id, predefined(H5T_STD_REF_DSETREG)))? > 0 =>
+                {
                     DataType::Region
                 }
                 H5T_class_t::H5T_COMPOUND => {

@@ -118,11 +118,18 @@ impl Handle {
         call(open).map(Self)
     }
 
-    /// A property list of a class whose identifier is only valid once the library has started.
     fn properties(class: &'static hid_t) -> Result<Self> {
         // SAFETY: no pointers.
-        Self::new(|| unsafe { H5Pcreate(*class) })
+        Self::new(|| unsafe { H5Pcreate(predefined(class)) })
     }
+}
+
+/// One of the library's own identifiers, which it sets when it starts.
+fn predefined(identifier: &'static hid_t) -> hid_t {
+    let place = std::hint::black_box(std::ptr::from_ref(identifier));
+    // SAFETY: it points at a static. The sys crate declares that constant, so a plain read may be
+    // moved to before the library has started.
+    locked(|| unsafe { place.read_volatile() })
 }
 
 impl Drop for Handle {
