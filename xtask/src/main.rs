@@ -1,5 +1,6 @@
 //! Development tasks: `cargo xtask --help`.
 
+mod codegen;
 mod interop;
 mod python;
 mod schema_docs;
@@ -11,6 +12,8 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
+    Codegen(codegen::Codegen),
+    Downstream(codegen::Downstream),
     Interop(interop::Interop),
     Python(python::Python),
     SchemaDocs(schema_docs::SchemaDocs),
@@ -18,6 +21,8 @@ enum Task {
 
 fn main() -> Result<()> {
     match Task::parse() {
+        Task::Codegen(task) => task.run(),
+        Task::Downstream(task) => task.run(),
         Task::Interop(task) => task.run(),
         Task::Python(task) => task.run(),
         Task::SchemaDocs(task) => task.run(),

@@ -63,7 +63,7 @@ pub use view::{Builder, EmbeddedNamespace, Makes, View};
 #[doc(hidden)]
 pub mod support {
     pub use crate::compound::{fields_of, next_field};
-    pub use crate::view::{collection, member, value_or};
+    pub use crate::view::{collection, member, required_member, value_or};
 }
 
 fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {

@@ -5,7 +5,7 @@ use std::fmt;
 use std::sync::{Arc, Mutex};
 
 use hdmf_build::backend::Entry;
-use hdmf_build::schema::{FileSchema, StoredType, spec_in_slot, write_cached};
+use hdmf_build::schema::{FileSchema, StoredType, cached_namespaces, spec_in_slot, write_cached};
 use hdmf_build::{Error, File, Node, Object, ObjectPath, Result};
 use hdmf_spec::{Catalog, Loader, Namespace, Resolved, Type};
 
@@ -30,6 +30,8 @@ type FieldKey = (String, String, String);
 #[derive(Default)]
 struct State {
     catalog: Option<Catalog>,
+    /// The names of the namespaces in the file's cache.
+    cached: Option<Vec<String>>,
     /// Each entry keeps its slot alive, so that the slot's id stays its own.
     filled_slots: HashMap<(usize, Type), (Resolved, Resolved)>,
     linked: Vec<TypedFile>,
@@ -187,9 +189,22 @@ impl TypedFile {
         for namespace in used.iter().filter_map(|name| catalog.namespace(name)) {
             cached.insert(namespace);
         }
+        self.state().cached = None;
         write_cached(self.file(), &cached)?;
         self.state().catalog = Some(catalog);
         Ok(())
+    }
+
+    /// Whether the file has a cache that lacks this namespace. A file with none is left without.
+    pub(crate) fn lacks_cached(&self, namespace: &str) -> Result<bool> {
+        if self.state().cached.is_none() {
+            let names =
+                cached_namespaces(self.file())?.into_iter().map(|found| found.name).collect();
+            self.state().cached = Some(names);
+        }
+        let state = self.state();
+        let cached = state.cached.as_deref().unwrap_or_default();
+        Ok(!cached.is_empty() && cached.iter().all(|name| name != namespace))
     }
 
     /// The type that an object says it has, if the catalog knows it.

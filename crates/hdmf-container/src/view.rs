@@ -120,7 +120,9 @@ pub fn member<V: View>(holder: &Container, field: &str) -> Result<Option<V>> {
         return Ok(Some(V::wrap(found)));
     }
     let group = holder.get::<Container>(group)?;
-    let slot = group.spec()?.and_then(|spec| spec.child(name).or(spec.attribute(&name[1..])));
+    let slot = group
+        .spec()?
+        .and_then(|spec| spec.child(name).or(spec.attribute(name.trim_start_matches('@'))));
     let wanted = slot.and_then(|slot| slot.type_name().or(slot.dtype()?.target_type()));
     // A file that caches no schema may be of any age.
     let is_old = hdmf_build::schema::cache_path(holder.file())?.is_none();
@@ -128,6 +130,11 @@ pub fn member<V: View>(holder: &Container, field: &str) -> Result<Option<V>> {
         return Ok(Some(V::wrap(found)));
     }
     found.cast().map(Some)
+}
+
+/// As [`member`]; an error if it is absent.
+pub fn required_member<V: View>(holder: &Container, field: &str) -> Result<V> {
+    member(holder, field)?.ok_or_else(|| holder.missing(field))
 }
 
 /// The value of a field, or `default` where the file's schema is too old to know the field.
@@ -197,6 +204,12 @@ macro_rules! builder {
         #[must_use = "a builder writes nothing until it is added to a container"]
         pub struct $name($crate::Draft);
 
+        impl $name {
+            /// Sets any field by its path in the type, such as `data/unit`.
+            pub fn set(self, field: &str, value: impl Into<$crate::Data>) -> Self {
+                Self(self.0.set(field, value))
+            }
+        }
         impl $crate::Builder for $name {
             type View = $view;
             fn into_draft(self) -> $crate::Draft {

@@ -28,6 +28,9 @@ mod write;
 pub use format::Format;
 pub use hdmf_build::backend::Entry;
 pub use hdmf_build::*;
+pub use hdmf_codegen as codegen;
+pub use hdmf_common as common;
+pub use hdmf_container as container;
 pub use hdmf_convert::{
     CompareOptions, Compression, ConvertOptions, CopyOptions, Difference, DifferenceKind, Progress,
     Report, Resources, Stage, Staging, Team, agree, compare, copy,
@@ -38,6 +41,7 @@ pub use hdmf_schema_docs as schema_docs;
 pub use hdmf_spec as spec;
 pub use hdmf_validate as validation;
 pub use hdmf_validate::validate;
+pub use nwb;
 pub use open::{OpenOptions, location_of, open, recover};
 #[cfg(all(feature = "remote", feature = "zarr"))]
 pub use remote::upload;

@@ -10,13 +10,14 @@ use hdmf::{Error, Result};
 use super::Verdict;
 use crate::output;
 
-/// Check and document schemas, such as NWB extensions
+/// Check, document and generate code for schemas, such as NWB extensions
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   hdmf schema check spec/ndx-lab.namespace.yaml
   hdmf schema docs spec/ndx-lab.namespace.yaml -o reference
   hdmf schema docs core --format rst
+  hdmf schema codegen spec/ndx-lab.namespace.yaml -o src/types.rs
 
 core, hdmf-common and hdmf-experimental are built in. Give any other namespace that yours builds on.")]
 pub(crate) struct Schema {
@@ -28,6 +29,7 @@ pub(crate) struct Schema {
 enum Action {
     Check(Check),
     Docs(Docs),
+    Codegen(Codegen),
 }
 
 #[derive(clap::Args)]
@@ -63,6 +65,16 @@ struct Docs {
     output: Option<PathBuf>,
 }
 
+/// Write typed Rust for a schema: a view and a builder for each type
+#[derive(clap::Args)]
+struct Codegen {
+    #[command(flatten)]
+    input: Input,
+    /// The Rust file to write
+    #[arg(long, short, value_name = "OUT")]
+    output: Option<PathBuf>,
+}
+
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
     #[value(alias = "md")]
@@ -75,6 +87,7 @@ impl Schema {
         match self.action {
             Action::Check(action) => action.run(),
             Action::Docs(action) => action.run(),
+            Action::Codegen(action) => action.run(),
         }
     }
 }
@@ -121,6 +134,13 @@ impl Docs {
             file => emit(&schema_docs::document(&namespaces, markup), file)?,
         }
         Ok(Verdict::Fine)
+    }
+}
+
+impl Codegen {
+    fn run(self) -> Result<Verdict> {
+        let code = hdmf::codegen::generate(&usable(self.input.load()?)?);
+        emit(&code, self.output.as_deref()).map(|()| Verdict::Fine)
     }
 }
 

@@ -22,6 +22,8 @@ impl Planner {
         let data = match (data, spec.value().or(spec.default_value())) {
             (Some(data), _) => data,
             (None, Some(value)) => values::from_schema(value, spec)?.into(),
+            // A region column that was given only its table waits for rows.
+            (None, None) if planned.known.is_a("DynamicTableRegion") => Vec::<i64>::new().into(),
             (None, None) => return Err(Error::invalid("the dataset was given no values")),
         };
         if let Source::Copy(original) = &data.source {

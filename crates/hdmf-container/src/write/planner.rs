@@ -101,7 +101,9 @@ impl Planner {
             (_, Origin::Named(name)) => name,
             _ => "",
         };
-        let is_new = self.is_new_file || self.catalog.namespace(name).is_none();
+        let is_new = self.is_new_file
+            || self.catalog.namespace(name).is_none()
+            || self.file.lacks_cached(name)?;
         if is_new && !self.new_namespaces.iter().any(|known| known == name) {
             self.new_namespaces.push(name.to_owned());
         }

@@ -1,0 +1,47 @@
+//! Opens files as containers, and reads every column of every table in them.
+//!
+//! `cargo run --example read_tables FILE...` ends with status 1 if anything can't be read.
+
+use std::process::ExitCode;
+
+use hdmf::Result;
+use hdmf::container::TypedFile;
+use nwb::{Container, DynamicTable, NwbFile, TimeSeries};
+
+fn read(path: &str) -> Result<String> {
+    let root = TypedFile::new(&hdmf::open(path)?).root();
+    if root.is_a("NWBFile")? {
+        let nwb: NwbFile = root.cast()?;
+        nwb.session_start_time()?;
+        nwb.electrodes()?;
+        nwb.subject()?;
+    }
+    let (mut objects, mut tables, mut rows, mut samples) = (0, 0, 0, 0);
+    for object in std::iter::once(Ok(root.clone())).chain(root.descendants::<Container>()) {
+        let object = object?;
+        object.spec()?;
+        objects += 1;
+        if object.is_a("TimeSeries")? {
+            samples += object.cast::<TimeSeries>()?.sample_count()?;
+        } else if object.is_a("DynamicTable")? {
+            let table: DynamicTable = object.cast()?;
+            table.linked_tables()?;
+            (tables, rows) = (tables + 1, rows + table.select(..)?.len());
+        }
+    }
+    Ok(format!("{objects} objects, {samples} samples, {tables} tables, {rows} rows"))
+}
+
+fn main() -> ExitCode {
+    let mut status = ExitCode::SUCCESS;
+    for path in std::env::args().skip(1) {
+        match read(&path) {
+            Ok(summary) => println!("{path}: {summary}"),
+            Err(error) => {
+                eprintln!("{error}");
+                status = ExitCode::FAILURE;
+            }
+        }
+    }
+    status
+}

@@ -1,0 +1,137 @@
+//! The timing and the scaling of time series.
+
+use std::ops::{Range, RangeBounds};
+
+use hdmf_build::ndarray::{ArrayD, Axis};
+use hdmf_build::{Error, EvenlySpaced, Index, Result};
+use hdmf_container::{Data, Makes};
+
+use crate::TimeSeries;
+
+/// Ways to time a series, for the builder of any type that extends [`TimeSeries`].
+pub trait SeriesBuilder: Makes<TimeSeries> {
+    /// Samples evenly at `rate` per second, from time zero unless a starting time is set.
+    #[must_use]
+    fn rate(self, rate: f64) -> Self {
+        let checked =
+            if rate >= 0.0 { Ok(rate) } else { Err(Error::invalid(format!("{rate} is no rate"))) };
+        self.map_draft(|draft| {
+            draft.try_with(checked, |draft, rate| {
+                draft.set_default("starting_time", 0.0).set("starting_time/@rate", rate)
+            })
+        })
+    }
+
+    /// Takes the timing of another series: its timestamps by link, or its starting time and rate.
+    #[must_use]
+    fn timed_like(self, other: &TimeSeries) -> Self {
+        self.map_draft(|draft| {
+            draft.try_with(other.clock(), |draft, clock| match clock {
+                Clock::Stamped(timestamps) => draft.set("timestamps", Data::link(&timestamps)),
+                Clock::Even { start, rate } => {
+                    draft.set("starting_time", start).set("starting_time/@rate", rate)
+                }
+            })
+        })
+    }
+}
+
+impl<B: Makes<TimeSeries>> SeriesBuilder for B {}
+
+enum Clock {
+    Stamped(hdmf_build::Dataset),
+    Even { start: f64, rate: f64 },
+}
+
+impl TimeSeries {
+    fn clock(&self) -> Result<Clock> {
+        match (self.timestamps()?, self.starting_time()?.zip(self.rate()?)) {
+            (Some(timestamps), _) => Ok(Clock::Stamped(timestamps.dataset()?)),
+            (None, Some((start, rate))) => Ok(Clock::Even { start, rate }),
+            _ => self.locate(Err(Error::not_found("it has neither timestamps nor a rate"))),
+        }
+    }
+
+    fn spaced(&self, start: f64, rate: f64) -> Result<EvenlySpaced> {
+        self.locate(EvenlySpaced::new(start, rate, self.sample_count()?))
+    }
+
+    /// Samples per second, unless it has timestamps.
+    pub fn rate(&self) -> Result<Option<f64>> {
+        self.starting_time_rate()
+    }
+
+    /// The number of samples. For a movie in external files, its timestamps or `num_samples` tell it.
+    pub fn sample_count(&self) -> Result<u64> {
+        let length = |shape: Vec<u64>| shape.first().copied().unwrap_or(1);
+        let stored =
+            self.optional_field("data")?.map(|data| data.shape().map(length)).transpose()?;
+        if let Some(count @ 1..) = stored {
+            return Ok(count);
+        }
+        match self.timestamps()? {
+            Some(timestamps) => timestamps.shape().map(length),
+            None => Ok(self.optional_value("num_samples")?.unwrap_or(0)),
+        }
+    }
+
+    /// When these samples were taken, in seconds, whether the series has timestamps or a rate.
+    pub fn times(&self, samples: impl Into<Index>) -> Result<Vec<f64>> {
+        match self.clock()? {
+            Clock::Stamped(timestamps) => {
+                timestamps.locate(timestamps.select(samples.into())?.into_vec())
+            }
+            Clock::Even { start, rate } => {
+                let (spaced, positions) =
+                    (self.spaced(start, rate)?, samples.into().positions(self.sample_count()?));
+                Ok(self
+                    .locate(positions)?
+                    .into_iter()
+                    .map(|position| spaced.value(position))
+                    .collect())
+            }
+        }
+    }
+
+    /// The positions of the samples in a window of seconds. Timestamps are searched, not scanned.
+    pub fn samples_between(&self, seconds: impl RangeBounds<f64>) -> Result<Range<u64>> {
+        match self.clock()? {
+            Clock::Stamped(timestamps) => timestamps.search_sorted(seconds),
+            Clock::Even { start, rate } => Ok(self.spaced(start, rate)?.search(seconds)),
+        }
+    }
+
+    /// These samples in the series' unit: times `conversion` and any `channel_conversion`, plus `offset`.
+    pub fn data_in_units(&self, samples: impl Into<Index>) -> Result<ArrayD<f64>> {
+        let (samples, data) = (samples.into(), self.data().dataset()?);
+        let channel_axis = Axis(usize::from(!matches!(samples, Index::At(_))));
+        let stored = data.select(samples)?;
+        let numbers = stored
+            .values()
+            .to_f64()
+            .ok_or_else(|| Error::invalid(format!("{} has no unit", data.dtype())));
+        let shape: Vec<_> = stored.shape().axes().iter().map(|&axis| axis as usize).collect();
+        let mut scaled = data
+            .locate(ArrayD::from_shape_vec(shape, data.locate(numbers)?).map_err(Error::invalid))?;
+        scaled *= self.conversion()?;
+        match self.optional_values::<f64>("channel_conversion")?.as_deref() {
+            None => {}
+            Some([factor]) => scaled *= *factor,
+            Some(factors) if scaled.shape().get(channel_axis.0) == Some(&factors.len()) => {
+                scaled
+                    .axis_iter_mut(channel_axis)
+                    .zip(factors)
+                    .for_each(|(mut channel, factor)| channel *= *factor);
+            }
+            Some(factors) => {
+                let cause = format!(
+                    "{} channel conversions don't fit data of shape {:?}",
+                    factors.len(),
+                    data.shape()
+                );
+                return self.locate(Err(Error::corrupt(cause)));
+            }
+        }
+        Ok(scaled + self.offset()?)
+    }
+}
