@@ -6,12 +6,17 @@ mod input;
 mod npy;
 mod output;
 mod progress;
+mod save;
 
 use std::process::ExitCode;
 
 use clap::Parser;
 
 use crate::commands::{Command, Verdict};
+
+/// The system's allocator returns each chunk's buffer to the kernel, and faulting it in again costs as much as zstd.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// Convert, compare, inspect and validate NWB and HDMF files in HDF5, Zarr v2 and Zarr v3.
 #[derive(Parser)]

@@ -33,7 +33,8 @@ mod load;
 mod model;
 mod namespace;
 mod resolved;
-mod text;
+#[doc(hidden)]
+pub mod text;
 mod types;
 mod write;
 

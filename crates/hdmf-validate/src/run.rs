@@ -57,6 +57,7 @@ impl Identity {
 
 pub(crate) struct Run<'a> {
     pub(crate) file: &'a File,
+    pub(crate) most_elements: Option<u64>,
     catalog: &'a Catalog,
     /// The namespaces to hold the file to, if not all.
     scope: Option<Catalog>,
@@ -80,6 +81,7 @@ impl<'a> Run<'a> {
         cache: Option<ObjectPath>,
     ) -> Self {
         Self {
+            most_elements: None,
             file,
             catalog,
             scope,

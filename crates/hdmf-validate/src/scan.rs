@@ -52,15 +52,15 @@ impl Run<'_> {
         data: Data,
         mut visit: impl FnMut(&mut Self, &Block, &Values),
     ) -> bool {
+        let most = self.most_elements.unwrap_or(MOST_ELEMENTS);
         let dataset = match data {
             _ if data.count() == 0 => return true,
             Data::Attribute(attribute, _) => {
                 visit(self, &Block::whole(attribute.shape().axes()), attribute.values());
                 return true;
             }
-            Data::Dataset(_) if data.count() > MOST_ELEMENTS => {
-                let cause =
-                    format!("its values aren't checked, as there are more than {MOST_ELEMENTS}");
+            Data::Dataset(_) if data.count() > most => {
+                let cause = format!("its values aren't checked, as there are more than {most}");
                 self.report(FindingKind::Unchecked, place, cause);
                 return false;
             }

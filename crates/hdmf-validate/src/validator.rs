@@ -38,6 +38,7 @@ pub struct Validator {
     given: Vec<NamespaceSpec>,
     ignores_cache: bool,
     only: Option<String>,
+    most_elements: Option<u64>,
 }
 
 impl Validator {
@@ -66,12 +67,18 @@ impl Validator {
         Self { only: Some(name.into()), ..self }
     }
 
+    /// Reads no dataset with more than this many elements, and reports its values as unchecked.
+    pub fn reading_at_most(self, elements: u64) -> Self {
+        Self { most_elements: Some(elements), ..self }
+    }
+
     /// Validates a file. It is an `Err` only if [`Self::only_namespace`] names none of its namespaces.
     pub fn validate(&self, file: &File) -> Result<Report> {
         let (catalog, remarks) = self.choose_schema(file);
         let scope = self.only.as_ref().map(|name| scope(&catalog, name)).transpose();
         let scope = scope.map_err(|error| error.in_file(file.location()))?;
         let mut run = Run::new(file, &catalog, scope, cache_path(file).ok().flatten());
+        run.most_elements = self.most_elements;
         for (path, remark) in remarks {
             run.report(FindingKind::Schema, &path, remark);
         }

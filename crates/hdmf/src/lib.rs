@@ -35,10 +35,14 @@ pub use hdmf_convert::{
     CompareOptions, Compression, ConvertOptions, CopyOptions, Difference, DifferenceKind, Progress,
     Report, Resources, Stage, Staging, Team, agree, compare, copy,
 };
+pub use hdmf_frame as frame;
+pub use hdmf_herd as herd;
 #[cfg(feature = "remote")]
 pub use hdmf_remote::Options as RemoteOptions;
+pub use hdmf_report as report;
 pub use hdmf_schema_docs as schema_docs;
 pub use hdmf_spec as spec;
+pub use hdmf_terms as terms;
 pub use hdmf_validate as validation;
 pub use hdmf_validate::validate;
 pub use nwb;

@@ -6,7 +6,9 @@ mod diff;
 mod get;
 mod ls;
 mod recover;
+mod report;
 mod schema;
+mod table;
 mod validate;
 
 use hdmf::Result;
@@ -27,6 +29,8 @@ pub(crate) enum Command {
     Diff(diff::Diff),
     Ls(ls::Ls),
     Get(get::Get),
+    Table(table::Table),
+    Report(report::Report),
     Validate(validate::Validate),
     Schema(schema::Schema),
     Recover(recover::Recover),
@@ -40,6 +44,8 @@ impl Command {
             Self::Diff(command) => command.run(),
             Self::Ls(command) => command.run(),
             Self::Get(command) => command.run(),
+            Self::Table(command) => command.run(),
+            Self::Report(command) => command.run(),
             Self::Validate(command) => command.run(),
             Self::Schema(command) => command.run(),
             Self::Recover(command) => command.run(),

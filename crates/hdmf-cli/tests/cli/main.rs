@@ -2,6 +2,7 @@
 
 mod convert;
 mod inspect;
+mod present;
 mod schema;
 mod validate;
 

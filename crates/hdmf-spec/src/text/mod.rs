@@ -1,25 +1,28 @@
 //! YAML and JSON text as a tree that remembers lines and spellings.
+//!
+//! It is shared with the other crates of this project, and is no part of the API.
 
 mod decode;
 mod emit;
 mod parse;
 
+pub use decode::decode;
 pub(crate) use emit::{to_json, to_yaml};
-pub(crate) use parse::parse;
+pub use parse::parse;
 
 use crate::Value;
 
 /// Why a document can't be read, and on which line.
-pub(crate) type Fault = (Option<usize>, String);
+pub type Fault = (Option<usize>, String);
 
 #[derive(Debug, Clone)]
-pub(crate) struct Node {
-    pub(crate) line: Option<usize>,
-    pub(crate) data: Data,
+pub struct Node {
+    pub line: Option<usize>,
+    pub data: Data,
 }
 
 #[derive(Debug, Clone)]
-pub(crate) enum Data {
+pub enum Data {
     /// An unquoted scalar as typed, so that a version `1.10` isn't taken for the number 1.1.
     Bare(String),
     Quoted(String),
@@ -28,10 +31,10 @@ pub(crate) enum Data {
 }
 
 #[derive(Debug, Clone)]
-pub(crate) struct Pair {
-    pub(crate) key: String,
-    pub(crate) line: Option<usize>,
-    pub(crate) value: Node,
+pub struct Pair {
+    pub key: String,
+    pub line: Option<usize>,
+    pub value: Node,
 }
 
 impl Node {
@@ -59,19 +62,19 @@ impl Node {
         Self::new(Data::Map(pairs.collect()))
     }
 
-    pub(crate) fn is_null(&self) -> bool {
+    pub fn is_null(&self) -> bool {
         matches!(&self.data, Data::Bare(text) if matches!(&**text, "" | "~" | "null" | "Null" | "NULL"))
     }
 
     /// Any scalar but null, as it was typed.
-    pub(crate) fn text(&self) -> Option<&str> {
+    pub fn text(&self) -> Option<&str> {
         match &self.data {
             Data::Bare(text) | Data::Quoted(text) if !self.is_null() => Some(text),
             _ => None,
         }
     }
 
-    pub(crate) fn items(&self) -> Option<&[Self]> {
+    pub fn items(&self) -> Option<&[Self]> {
         match &self.data {
             Data::List(items) => Some(items),
             _ => None,
@@ -91,7 +94,7 @@ impl Node {
     }
 
     /// How messages call it.
-    pub(crate) fn describe(&self) -> String {
+    pub fn describe(&self) -> String {
         match (&self.data, self.text()) {
             (Data::List(_), _) => "a list".to_owned(),
             (Data::Map(_), _) => "a mapping".to_owned(),

@@ -9,7 +9,7 @@ use super::{Data, Fault, Node, Pair};
 use crate::limits;
 
 /// Parses one document.
-pub(crate) fn parse(bytes: &[u8]) -> Result<Node, Fault> {
+pub fn parse(bytes: &[u8]) -> Result<Node, Fault> {
     if bytes.len() > limits::DOCUMENT_BYTES {
         return Err((
             None,

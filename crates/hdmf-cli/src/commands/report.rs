@@ -1,0 +1,37 @@
+//! `hdmf report`
+
+use std::path::PathBuf;
+
+use hdmf::Result;
+use hdmf::container::{Container, TypedFile};
+
+use super::Verdict;
+use crate::save;
+
+/// Write one HTML page about a file: summary, plots, tables, contents, validation and sizes
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  hdmf report session.nwb -o session.html
+  hdmf report session.zarr /processing/behavior -o behavior.html")]
+pub(crate) struct Report {
+    /// The file or store
+    file: PathBuf,
+    /// Only this object and what is in it, with no validation
+    #[arg(default_value = "/")]
+    path: String,
+    /// The page to write
+    #[arg(short, long, value_name = "OUT.html")]
+    output: PathBuf,
+}
+
+impl Report {
+    pub(super) fn run(self) -> Result<Verdict> {
+        let file = crate::input::open(&self.file)?;
+        let top: Container = TypedFile::new(&file).get(&*self.path)?;
+        save::save(&file, &self.output, |out| {
+            out.write_all(hdmf::report::to_html(&top).as_bytes())?;
+            Ok(Verdict::Fine)
+        })
+    }
+}

@@ -1,0 +1,39 @@
+//! HDMF tables as text, CSV, Arrow record batches and Parquet.
+//!
+//! ```
+//! use hdmf_common::{DynamicTable, NewColumn};
+//! use hdmf_container::TypedFile;
+//! use hdmf_frame::{Export, Formulas};
+//!
+//! let cells = DynamicTable::builder("cells", "Cells that were patched.")
+//!     .column(NewColumn::new("depth", "Micrometers below the pia.", vec![120.0, 340.5]))
+//!     .column(NewColumn::from_lists("sweeps", "Sweep numbers.", [vec![1, 2], vec![]]));
+//! let cells = TypedFile::new(&hdmf_build::File::in_memory()).create(cells)?;
+//!
+//! let mut csv = Vec::new();
+//! Export::new(&cells).write_csv(&mut csv, Formulas::Defused)?;
+//! assert_eq!(csv, b"id,depth,sweeps\n0,120.0,\"[1, 2]\"\n1,340.5,[]\n");
+//! # Ok::<(), hdmf_build::Error>(())
+//! ```
+//!
+//! The feature `arrow` adds record batches in both directions, and `parquet` adds Parquet files.
+
+#[cfg(feature = "arrow")]
+mod arrow;
+mod csv;
+mod export;
+#[cfg(feature = "parquet")]
+mod parquet;
+mod plan;
+mod preview;
+mod series;
+mod text;
+
+#[cfg(feature = "arrow")]
+pub use arrow_array;
+pub use export::Export;
+pub use preview::Preview;
+
+#[cfg(feature = "arrow")]
+pub use crate::arrow::{Import, frame_to_arrow};
+pub use crate::csv::Formulas;

@@ -1,0 +1,108 @@
+//! Sizes and compression.
+
+use std::cmp::Reverse;
+
+use hdmf_build::Dataset;
+
+use crate::html::{self, counted, escape, size};
+use crate::inventory::Inventory;
+use crate::sample;
+
+/// Adding up the sizes of more chunks would make the report's cost grow with the data.
+const MOST_CHUNKS_COUNTED: u64 = 1024;
+/// Asking for a size can be a request to a server, which a tiny dataset isn't worth.
+const SMALL_BYTES: u64 = 1024;
+const MOST_ROWS: usize = 2000;
+const OPEN_ROWS: usize = 12;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Stored {
+    Exactly(u64),
+    About(u64),
+    Unknown,
+}
+
+impl Stored {
+    pub(crate) fn of(dataset: &Dataset) -> Self {
+        // Text of any length lies outside the chunks in HDF5, so their size says nothing.
+        if dataset.info().bytes() < SMALL_BYTES || dataset.dtype().size().is_none() {
+            return Self::Unknown;
+        }
+        let chunks = dataset.info().storage.chunks.iter().flatten();
+        let grid: Vec<_> = dataset
+            .shape()
+            .iter()
+            .zip(chunks)
+            .map(|(all, &one)| all.div_ceil(one.max(1)))
+            .collect();
+        if sample::product(grid.iter().copied()) > MOST_CHUNKS_COUNTED {
+            return Self::estimate(dataset, &grid).map_or(Self::Unknown, Self::About);
+        }
+        dataset.reader().stored_bytes().ok().flatten().map_or(Self::Unknown, Self::Exactly)
+    }
+
+    /// From three chunks along the diagonal.
+    fn estimate(dataset: &Dataset, grid: &[u64]) -> Option<u64> {
+        sample::chunks_within(dataset, 64 << 20).ok()?.filter(|&count| count >= 3)?;
+        let chunks = [1, 3, 5].map(|sixths| grid.iter().map(|count| count / 6 * sixths).collect());
+        let read = dataset.reader().encoded()?.read_chunks(&chunks).ok()?;
+        let bytes: u64 = read.iter().flatten().map(|chunk| chunk.len() as u64).sum();
+        Some((bytes / 3).saturating_mul(sample::product(grid.iter().copied())))
+    }
+}
+
+pub(crate) fn codecs(dataset: &Dataset) -> String {
+    let codecs: Vec<_> = dataset.info().storage.codecs.iter().map(ToString::to_string).collect();
+    if codecs.is_empty() { "none".to_owned() } else { codecs.join(", ") }
+}
+
+pub(crate) fn total_bytes(inventory: &Inventory) -> u64 {
+    let datasets = inventory.items.iter().filter_map(|item| item.dataset.as_ref());
+    datasets.map(|(dataset, _)| dataset.info().bytes()).fold(0, u64::saturating_add)
+}
+
+pub(crate) fn render(inventory: &Inventory) -> String {
+    let all = inventory.items.iter().filter_map(|item| Some((item, item.dataset.as_ref()?)));
+    let mut all: Vec<_> = all.filter(|(_, (dataset, _))| !dataset.shape().is_empty()).collect();
+    all.sort_by_key(|(_, (dataset, _))| Reverse(dataset.info().bytes()));
+    let Some(largest) = all.first().map(|(_, (dataset, _))| dataset.info().bytes()) else {
+        return String::new();
+    };
+    let mut rows = Vec::new();
+    for (item, (dataset, stored)) in all.iter().take(MOST_ROWS) {
+        let bytes = dataset.info().bytes();
+        let known = |sign, stored: u64| {
+            let ratio = (stored > 0).then(|| format!("{sign}{:.2}", bytes as f64 / stored as f64));
+            (format!("{sign}{}", size(stored)), ratio.unwrap_or_default())
+        };
+        let (stored, ratio) = match *stored {
+            Stored::Exactly(stored) => known("", stored),
+            Stored::About(stored) => known("≈ ", stored),
+            Stored::Unknown => Default::default(),
+        };
+        let sign = if dataset.dtype().size().is_some() { "" } else { "≈ " };
+        rows.push(vec![
+            item.link(),
+            html::shape(dataset.shape()),
+            escape(&html::shortened(&dataset.dtype().to_string(), 24)),
+            dataset.info().storage.chunks.as_deref().map(html::shape).unwrap_or_default(),
+            escape(&codecs(dataset)),
+            format!("{sign}{} <meter max=\"{largest}\" value=\"{bytes}\"></meter>", size(bytes)),
+            stored,
+            ratio,
+        ]);
+    }
+    let header = ["Dataset", "Shape", "Type", "Chunks", "Compression", "Values", "Stored", "Ratio"]
+        .map(str::to_owned);
+    let (first, rest) = rows.split_at(rows.len().min(OPEN_ROWS));
+    let mut html = html::table("sizes", &header, first);
+    if !rest.is_empty() {
+        let (count, table) =
+            (counted(rest.len() as u64, "smaller dataset"), html::table("sizes", &header, rest));
+        html += &format!("<details><summary>{count}</summary>{table}</details>");
+    }
+    format!(
+        "<div class=\"card\">{html}<p class=\"note\">≈ marks an estimate. The stored size isn't looked up \
+         for text, references, or datasets under 1 kB.</p></div>"
+    )
+}
