@@ -52,34 +52,34 @@ pub(crate) struct Downstream {
 impl Downstream {
     pub(crate) fn run(self) -> Result<()> {
         if let Some(folder) = self.extensions {
-            return check("extensions", "nwb", &extension_code(&folder)?);
+            return check("extensions", &["nwb", "hdmf-common"], &extension_code(&folder)?);
         }
-        check("spec-alone", "hdmf-spec", "pub use hdmf_spec::Catalog;\n")?;
-        check("zarr-alone", "nwb-zarr", "pub use nwb_zarr::{nwb::NwbFile, open};\n")
+        check("spec-alone", &["hdmf-spec"], "pub use hdmf_spec::Catalog;\n")?;
+        check("zarr-alone", &["nwb-zarr"], "pub use nwb_zarr::{nwb::NwbFile, open};\n")
     }
 }
 
-fn check(name: &str, dependency: &str, code: &str) -> Result<()> {
-    let (folder, source) = (
-        shell::target().join("downstream").join(name),
-        shell::root().join("crates").join(dependency),
-    );
+fn check(name: &str, dependencies: &[&str], code: &str) -> Result<()> {
+    let folder = shell::target().join("downstream").join(name);
     fs::create_dir_all(folder.join("src"))?;
-    let package = format!(
-        "[package]\nname = {name:?}\nedition = \"2024\"\n\n[workspace]\n\n[profile.dev]\ndebug = false\n"
+    let mut manifest = format!(
+        "[package]\nname = {name:?}\nedition = \"2024\"\n\n[workspace]\n\n[dependencies]\n"
     );
-    fs::write(
-        folder.join("Cargo.toml"),
-        format!("{package}\n[dependencies]\n{dependency} = {{ path = {source:?} }}\n"),
-    )?;
+    for dependency in dependencies {
+        manifest += &format!(
+            "{dependency} = {{ path = {:?} }}\n",
+            shell::root().join("crates").join(dependency)
+        );
+    }
+    fs::write(folder.join("Cargo.toml"), manifest)?;
     fs::write(folder.join("src/lib.rs"), format!("#![deny(warnings)]\n{code}"))?;
     fs::copy(shell::root().join("Cargo.lock"), folder.join("Cargo.lock"))?;
     let mut cargo = shell::cargo();
     cargo.args(["check", "--quiet", "--manifest-path"]).arg(folder.join("Cargo.toml"));
     shell::run(cargo.arg("--target-dir").arg(shell::target().join("downstream/target")))?;
     let locked = fs::read_to_string(folder.join("Cargo.lock"))?;
-    ensure!(!locked.contains("name = \"hdf5"), "{dependency} brings in libhdf5");
-    println!("{name}: builds on {dependency} alone");
+    ensure!(!locked.contains("name = \"hdf5"), "{name} brings in libhdf5");
+    println!("{name}: builds on {dependencies:?} alone");
     Ok(())
 }
 
@@ -95,20 +95,20 @@ fn namespace_files(folder: &Path, found: &mut Vec<PathBuf>) -> Result<()> {
     Ok(())
 }
 
-/// A module for each namespace file that loads, alone or after one of the others.
+/// A module for each namespace file that loads, alone or with up to two of the others.
 fn extension_code(folder: &Path) -> Result<String> {
     let (mut files, mut code) = (Vec::new(), String::new());
     namespace_files(folder, &mut files)?;
     files.sort();
     for (number, file) in files.iter().enumerate() {
-        let load = |base: Option<&PathBuf>| {
-            let loader =
-                base.into_iter().fold(Loader::new().with_built_ins().lenient(), Loader::file);
+        let load = |bases: &[&PathBuf]| {
+            let loader = bases.iter().fold(Loader::new().with_built_ins().lenient(), Loader::file);
             loader.file(file).finish().checked()
         };
-        match load(None)
-            .or_else(|error| files.iter().find_map(|base| load(Some(base)).ok()).ok_or(error))
-        {
+        let others = || files.iter().filter(|other| *other != file);
+        let pairs = others().flat_map(|first| others().map(move |second| vec![first, second]));
+        let mut bases = others().map(|base| vec![base]).chain(pairs);
+        match load(&[]).or_else(|error| bases.find_map(|bases| load(&bases).ok()).ok_or(error)) {
             Ok(loaded) => {
                 println!("generated: {}", file.display());
                 code += &format!(

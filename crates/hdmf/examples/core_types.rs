@@ -72,12 +72,10 @@ fn extracellular(nwb: &NwbFile, device: &Device) -> Result<()> {
     let raw = nwb.acquisition().add(voltage()?)?;
     results.add(Lfp::builder(voltage()?))?;
     results.add(FilteredEphys::builder(voltage()?))?;
-    results.add(EventWaveform::builder(SpikeEventSeries::builder(
-        "spikes",
-        volume(4),
-        line(),
-        both()?,
-    )))?;
+    let spikes = || both().map(|both| SpikeEventSeries::builder("spikes", volume(4), line(), both));
+    results.add(spikes()?)?;
+    // PyNWB fails on any EventWaveform, so this one goes where it doesn't look.
+    raw.collection("sync").add(EventWaveform::builder(spikes()?))?;
     results.add(FeatureExtraction::builder(vec!["width"], volume(1), line(), both()?))?;
     results.add(EventDetection::builder("threshold", vec![0, 2], &raw))?;
     let clusters = results.add(Clustering::builder("By hand.", vec![0, 1, 0], line(), line()))?;

@@ -26,7 +26,16 @@ fn read(path: &str) -> Result<String> {
         } else if object.is_a("DynamicTable")? {
             let table: DynamicTable = object.cast()?;
             table.linked_tables()?;
-            (tables, rows) = (tables + 1, rows + table.select(..)?.len());
+            let len = table.len()?;
+            let mut whole_rows = len;
+            for name in table.column_paths()? {
+                let cells = table.column(&name)?.read(..)?.len() as u64;
+                if cells != len {
+                    eprintln!("{path}: {}: `{name}` has {cells} of {len} rows", table.path());
+                }
+                whole_rows = whole_rows.min(cells);
+            }
+            (tables, rows) = (tables + 1, rows + table.select(..whole_rows)?.len());
         }
     }
     Ok(format!("{objects} objects, {samples} samples, {tables} tables, {rows} rows"))

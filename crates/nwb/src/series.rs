@@ -64,8 +64,10 @@ impl TimeSeries {
     /// The number of samples. For a movie in external files, its timestamps or `num_samples` tell it.
     pub fn sample_count(&self) -> Result<u64> {
         let length = |shape: Vec<u64>| shape.first().copied().unwrap_or(1);
-        let stored =
-            self.optional_field("data")?.map(|data| data.shape().map(length)).transpose()?;
+        let data = self.as_group().map(|group| group.find("data")).transpose()?.flatten();
+        let stored = data
+            .map(|data| data.into_dataset().map(|data| length(data.shape().to_vec())))
+            .transpose()?;
         if let Some(count @ 1..) = stored {
             return Ok(count);
         }
