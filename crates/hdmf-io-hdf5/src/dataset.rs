@@ -8,7 +8,7 @@ use hdmf_build::backend::{
     read_by_chunk,
 };
 use hdmf_build::{
-    Block, Codec, DataType, DatasetInfo, Error, ErrorKind, Grid, ObjectPath, Result, Shape, Values,
+    Block, Codec, DataType, DatasetInfo, Error, ErrorKind, Grid, Result, Shape, Values,
 };
 use hdmf_codec::Pipeline;
 
@@ -51,8 +51,8 @@ pub(crate) fn size_of(dtype: &DataType, values: &Values) -> u64 {
 }
 
 impl Hdf5Dataset {
-    pub(crate) fn open(file: &Arc<Shared>, path: &ObjectPath) -> Result<Self> {
-        let handle = file.file().dataset(path)?;
+    pub(crate) fn open(file: &Arc<Shared>, object: Arc<sys::Object>) -> Result<Self> {
+        let handle = sys::Dataset::new(object);
         let (mut info, layout) = sys::locked(|| handle.describe(file.as_ref()))?;
         info.storage.codecs = layout.filters.iter().map(sys::codec_of).collect();
         let size = info.dtype.size().unwrap_or(1);

@@ -1,12 +1,13 @@
 //! An HDF5 file as a source and a sink.
 
+use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use hdmf_build::backend::{DatasetReader, DatasetWriter, Entry, Fit, Sink, Source};
 use hdmf_build::store::ByteSource;
 use hdmf_build::{
-    Array, Attribute, Codec, DataType, DatasetInfo, Error, Link, Note, ObjectPath, Reference,
-    Result, TypeOrigin,
+    Array, Attribute, Attributes, Codec, DataType, DatasetInfo, Error, Link, Note, ObjectPath,
+    Reference, Result, TypeOrigin,
 };
 
 use crate::dataset::{Hdf5Dataset, NamedType};
@@ -16,6 +17,9 @@ use crate::sys::{self, Addresses, Kind, Member, Object};
 
 /// About the most metadata that one object or attribute adds.
 const HEADER_BYTES: u64 = 4 << 10;
+
+/// How many listed members are remembered.
+const LISTED: usize = 50_000;
 
 pub(crate) struct Hdf5File(Arc<Shared>);
 
@@ -43,6 +47,8 @@ struct State {
     locator: Locator,
     /// Questions about one object tend to come together.
     last_opened: Option<(ObjectPath, Arc<Object>)>,
+    /// The members of groups that were listed, which spares libhdf5 a lookup from the root for each.
+    listed: HashMap<ObjectPath, Member>,
     notes: Vec<Note>,
     is_recording: bool,
 }
@@ -87,13 +93,13 @@ impl Hdf5File {
     }
 
     fn object(&self, path: &ObjectPath) -> Result<Arc<Object>> {
-        self.0.with_state(|state| match &state.last_opened {
-            Some((last, object)) if last == path => Ok(object.clone()),
-            _ => Ok(state
-                .last_opened
-                .insert((path.clone(), Arc::new(self.0.handle.object(path)?)))
-                .1
-                .clone()),
+        self.0.with_state(|state| {
+            let object = match (&state.last_opened, state.listed.get(path)) {
+                (Some((last, object)), _) if last == path => return Ok(object.clone()),
+                (_, Some(Member::Object(status))) => self.0.handle.object_with(status),
+                _ => self.0.handle.object(path),
+            };
+            Ok(state.last_opened.insert((path.clone(), Arc::new(object?))).1.clone())
         })
     }
 
@@ -130,7 +136,10 @@ impl Hdf5File {
 
     /// Forgets which names lead to which objects.
     fn forget(&self) {
-        self.0.with_state(|state| (state.locator, state.last_opened) = (Locator::default(), None));
+        self.0.with_state(|state| {
+            (state.locator, state.last_opened) = (Locator::default(), None);
+            state.listed.clear();
+        });
     }
 }
 
@@ -140,15 +149,26 @@ impl Source for Hdf5File {
     }
 
     fn entry(&self, path: &ObjectPath) -> Result<Option<Entry>> {
-        self.0.handle.member(path)?.map(|member| self.entry_of(path, member)).transpose()
+        let listed = self.0.with_state(|state| state.listed.get(path).cloned());
+        let member = if listed.is_some() { listed } else { self.0.handle.member(path)? };
+        member.map(|member| self.entry_of(path, member)).transpose()
     }
 
     fn children(&self, group: &ObjectPath) -> Result<Vec<(String, Entry)>> {
         let describe = |(name, member): (String, Result<Member>)| {
-            let entry = member.and_then(|member| self.entry_of(&group.join(&name), member));
+            let path = group.join(&name);
+            let entry = member.and_then(|member| {
+                self.0.with_state(|state| {
+                    if state.listed.len() >= LISTED {
+                        state.listed.clear();
+                    }
+                    state.listed.insert(path.clone(), member.clone());
+                });
+                self.entry_of(&path, member)
+            });
             (name, entry.unwrap_or_else(|error| Entry::Unreadable(error.cause().to_owned())))
         };
-        Ok(self.object(group)?.members(group)?.into_iter().map(describe).collect())
+        sys::locked(|| Ok(self.object(group)?.members(group)?.into_iter().map(describe).collect()))
     }
 
     fn attribute_names(&self, path: &ObjectPath) -> Result<Vec<String>> {
@@ -160,15 +180,25 @@ impl Source for Hdf5File {
         Ok(value.map(|value| Attribute::new(value, TypeOrigin::Stored)))
     }
 
+    fn attributes(&self, path: &ObjectPath) -> Result<Attributes> {
+        sys::locked(|| {
+            let object = self.object(path)?;
+            let read = |name: String| match object.listed_attribute(&name, self.0.as_ref()) {
+                Ok(value) => Ok((name, Attribute::new(value, TypeOrigin::Stored))),
+                Err(error) => Err(error.at(format!("{path}@{name}"))),
+            };
+            object.attribute_names()?.into_iter().map(read).collect()
+        })
+    }
+
     fn reader(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetReader>> {
-        match Hdf5Dataset::open(&self.0, path) {
+        let object = self.object(path)?;
+        match Hdf5Dataset::open(&self.0, object.clone()) {
             Ok(dataset) => Ok(Arc::new(dataset)),
-            Err(error) => match self.object(path) {
-                Ok(object) if object.status()?.kind == Kind::NamedType => {
-                    Ok(Arc::new(NamedType::new(object.named_type()?)))
-                }
-                _ => Err(error),
-            },
+            Err(_) if object.status()?.kind == Kind::NamedType => {
+                Ok(Arc::new(NamedType::new(object.named_type()?)))
+            }
+            Err(error) => Err(error),
         }
     }
 
@@ -176,15 +206,16 @@ impl Source for Hdf5File {
         if !matches!(self.0.medium, Medium::Followed) {
             return Ok(());
         }
-        self.0.with_state(|state| state.last_opened = None);
-        self.0.handle.dataset(path)?.refresh()
+        sys::Dataset::new(self.object(path)?).refresh()
     }
 }
 
 impl Sink for Hdf5File {
     fn create_group(&self, path: &ObjectPath) -> Result<()> {
         self.prepare_to_add(0)?;
-        self.0.handle.create_group(path)
+        let object = self.0.handle.create_group(path)?;
+        self.0.with_state(|state| state.last_opened = Some((path.clone(), Arc::new(object))));
+        Ok(())
     }
 
     fn fit(&self, info: &DatasetInfo) -> Fit {
@@ -197,7 +228,8 @@ impl Sink for Hdf5File {
         info: &DatasetInfo,
     ) -> Result<Arc<dyn DatasetWriter>> {
         self.prepare_to_add(0)?;
-        self.0.handle.create_dataset(path, info)?;
+        let object = self.0.handle.create_dataset(path, info)?;
+        self.0.with_state(|state| state.last_opened = Some((path.clone(), Arc::new(object))));
         if info.is_named_type {
             return Ok(Arc::new(NamedType::new(info.dtype.clone())));
         }
@@ -212,7 +244,7 @@ impl Sink for Hdf5File {
     }
 
     fn writer(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetWriter>> {
-        Ok(Arc::new(Hdf5Dataset::open(&self.0, path)?))
+        Ok(Arc::new(Hdf5Dataset::open(&self.0, self.object(path)?)?))
     }
 
     fn create_link(&self, path: &ObjectPath, link: &Link) -> Result<()> {

@@ -1,7 +1,9 @@
 //! Copying groups, links, attributes and small datasets, and declaring the large ones.
 
 use hdmf_build::backend::{Entry, Sink};
-use hdmf_build::{Dataset, Error, File, Link, Note, ObjectPath, Reference, Result};
+use hdmf_build::{
+    Array, Attributes, Dataset, Error, File, Link, Note, ObjectPath, Reference, Result,
+};
 
 use super::layout::Layouts;
 use super::{Report, values};
@@ -10,6 +12,8 @@ use crate::work::Workers;
 
 /// Up to this size, a dataset is copied as soon as it is met, rather than opened again for the workers.
 const SMALL_BYTES: u64 = 256 << 10;
+/// How many objects may wait to be written.
+const READ_AHEAD: usize = 32;
 
 /// A dataset whose values are yet to be copied.
 pub(crate) struct Pending {
@@ -17,8 +21,14 @@ pub(crate) struct Pending {
     pub(crate) bytes: u64,
 }
 
+struct Member {
+    path: ObjectPath,
+    entry: Entry,
+    dataset: Option<Dataset>,
+    attributes: Attributes,
+}
+
 struct Structure<'a> {
-    source: &'a File,
     destination: &'a File,
     sink: &'a dyn Sink,
     layouts: Layouts<'a>,
@@ -26,7 +36,7 @@ struct Structure<'a> {
     report: &'a mut Report,
     links: Vec<(ObjectPath, Link)>,
     /// Attributes that wait for their targets to exist.
-    references: Vec<(ObjectPath, String, hdmf_build::Array)>,
+    references: Vec<(ObjectPath, String, Array)>,
 }
 
 /// References wait too, as their targets may not exist yet.
@@ -50,42 +60,51 @@ pub(super) fn copy(
             Error::invalid("a copy needs an empty file to go into").in_file(destination.location())
         );
     }
-    let mut structure = Structure {
-        source,
-        destination,
-        sink,
-        layouts,
-        workers,
-        report,
-        links: Vec::new(),
-        references: Vec::new(),
-    };
-    let mut pending = Vec::new();
-    for member in
-        std::iter::once(Ok((ObjectPath::root(), Entry::Group))).chain(source.root().walk())
-    {
-        workers.check_cancelled()?;
-        let (path, entry) = member?;
-        structure.report.objects += u64::from(!path.is_root());
-        let dataset =
-            if entry == Entry::Dataset { Some(source.listed_dataset(&path)?) } else { None };
-        if !is_done {
-            structure
-                .add(&path, entry, dataset.as_ref())
-                .map_err(|error| error.at(&path).in_file(destination.location()))?;
-        }
-        pending.extend(
-            dataset
-                .filter(|dataset| !is_small(dataset))
-                .map(|dataset| Pending { path, bytes: dataset.info().bytes() }),
-        );
-    }
+    let (links, references, mut pending) = (Vec::new(), Vec::new(), Vec::new());
+    let mut structure =
+        Structure { destination, sink, layouts, workers, report, links, references };
+    // One thread reads ahead while this one writes.
+    std::thread::scope(|scope| {
+        let (sender, receiver) = std::sync::mpsc::sync_channel(READ_AHEAD);
+        let paths =
+            std::iter::once(Ok((ObjectPath::root(), Entry::Group))).chain(source.root().walk());
+        let mut members =
+            paths.map(|found| found.and_then(|(path, entry)| Member::read(source, path, entry)));
+        scope.spawn(move || members.try_for_each(|member| sender.send(member).ok()));
+        receiver.into_iter().try_for_each(|member| {
+            workers.check_cancelled()?;
+            let member: Member = member?;
+            let (path, large) =
+                (member.path.clone(), member.dataset.as_ref().filter(|dataset| !is_small(dataset)));
+            structure.report.objects += u64::from(!path.is_root());
+            pending.extend(
+                large.map(|dataset| Pending { path: path.clone(), bytes: dataset.info().bytes() }),
+            );
+            let added = if is_done { Ok(()) } else { structure.add(member) };
+            added.map_err(|error| error.at(&path).in_file(destination.location()))
+        })
+    })?;
     structure.finish().map(|()| pending)
 }
 
+impl Member {
+    fn read(source: &File, path: ObjectPath, entry: Entry) -> Result<Self> {
+        let dataset =
+            (entry == Entry::Dataset).then(|| source.listed_dataset(&path)).transpose()?;
+        let attributes = match &entry {
+            Entry::Link(_) => Ok(Attributes::new()),
+            Entry::Unreadable(cause) => Err(Error::corrupt(cause)),
+            _ => source.source().attributes(&path),
+        };
+        let attributes = attributes.map_err(|error| error.at(&path).in_file(source.location()))?;
+        Ok(Self { path, entry, dataset, attributes })
+    }
+}
+
 impl Structure<'_> {
-    fn add(&mut self, path: &ObjectPath, entry: Entry, dataset: Option<&Dataset>) -> Result<()> {
-        match (entry, dataset) {
+    fn add(&mut self, member: Member) -> Result<()> {
+        let Member { ref path, entry, dataset, attributes } = member;
+        match (entry, &dataset) {
             (_, Some(dataset)) => {
                 let info = self.layouts.choose(dataset, self.sink, &mut self.report.notes)?;
                 let writer = self.sink.create_dataset(path, &info)?;
@@ -96,20 +115,9 @@ impl Structure<'_> {
             }
             (Entry::Group, _) if path.is_root() => {}
             (Entry::Group, _) => self.sink.create_group(path)?,
-            (Entry::Link(link), _) => {
-                self.links.push((path.clone(), link));
-                return Ok(());
-            }
-            (Entry::Unreadable(cause), _) => {
-                return Err(Error::corrupt(cause).in_file(self.source.location()));
-            }
+            (Entry::Link(link), _) => self.links.push((path.clone(), link)),
             _ => return Err(Error::unsupported("this kind of object can't be copied")),
         }
-        let attributes = self
-            .source
-            .source()
-            .attributes(path)
-            .map_err(|error| error.in_file(self.source.location()))?;
         for (name, attribute) in attributes {
             if attribute.dtype().has_references() {
                 self.references.push((path.clone(), name, attribute.value));
@@ -135,13 +143,12 @@ impl Structure<'_> {
             self.sink.create_link(path, link).map_err(|error| error.at(path).in_file(location))?;
         }
         for (path, name, value) in &self.references {
-            if let Some(target @ Reference::Object(_)) =
-                value.as_reference().filter(|to| self.destination.dereference(to).is_err())
+            if let Some(target @ Reference::Object(_)) = value.as_reference()
+                && self.destination.dereference(target).is_err()
             {
-                self.report.notes.push(Note::new(
-                    path,
-                    format!("the attribute {name:?} refers to {target}, which doesn't exist"),
-                ));
+                let message =
+                    format!("the attribute {name:?} refers to {target}, which doesn't exist");
+                self.report.notes.push(Note::new(path, message));
             }
             self.sink
                 .set_attribute(path, name, value)

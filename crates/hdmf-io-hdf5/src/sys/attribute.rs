@@ -51,9 +51,17 @@ impl Object {
 
     pub(crate) fn attribute(&self, name: &str, addresses: &dyn Addresses) -> Result<Option<Array>> {
         let name = c_name(name)?;
-        if name.is_empty() || !self.has_attribute(&name)? {
-            return Ok(None);
-        }
+        (!name.is_empty() && self.has_attribute(&name)?)
+            .then(|| self.read_attribute(&name, addresses))
+            .transpose()
+    }
+
+    /// An attribute that is known to be there.
+    pub(crate) fn listed_attribute(&self, name: &str, addresses: &dyn Addresses) -> Result<Array> {
+        self.read_attribute(&c_name(name)?, addresses)
+    }
+
+    fn read_attribute(&self, name: &CStr, addresses: &dyn Addresses) -> Result<Array> {
         // SAFETY: `name` outlives its call, and the buffer is sized from the attribute's own shape.
         unsafe {
             let attribute = Handle::new(|| H5Aopen(self.0.0, name.as_ptr(), H5P_DEFAULT))?;
@@ -66,7 +74,7 @@ impl Object {
             let values = read_values(&dtype, shape.count()?, addresses, |memory, cells| {
                 H5Aread(attribute.0, memory, cells)
             })?;
-            Array::new(dtype, shape, values).map(Some)
+            Array::new(dtype, shape, values)
         }
     }
 

@@ -65,7 +65,7 @@ pub(super) unsafe fn read_values(
     if count == 0 {
         return Ok(values);
     }
-    let memory = Type::new(dtype, ByteOrder::NATIVE)?;
+    let memory = Type::in_memory(dtype)?;
     if let Some(numbers) = values.as_bytes_mut().filter(|_| dtype.is_numeric()) {
         return call(|| read(memory.0.0, numbers.as_mut_ptr().cast())).map(|_| values);
     }
@@ -199,7 +199,7 @@ pub(super) fn write_values(
 ) -> Result<()> {
     values.check(dtype, values.len())?;
     let mut packer = Packer { file, texts: Vec::new(), lists: Vec::new() };
-    let (cells, memory) = (packer.pack(dtype, values)?, Type::new(dtype, ByteOrder::NATIVE)?);
+    let (cells, memory) = (packer.pack(dtype, values)?, Type::in_memory(dtype)?);
     call(|| write(memory.0.0, cells.as_ptr().cast())).map(drop)
 }
 

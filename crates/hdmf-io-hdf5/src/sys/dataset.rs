@@ -3,6 +3,7 @@
 use std::ffi::{c_char, c_int, c_uint, c_void};
 use std::ops::Range;
 use std::ptr::null_mut;
+use std::sync::Arc;
 
 use hdf5_sys::h5::HADDR_UNDEF;
 use hdf5_sys::h5d::*;
@@ -20,7 +21,7 @@ use super::space::Space;
 use super::{Addresses, File, Handle, Object, c_name, call, filter_of, locked, text_at};
 
 #[derive(Debug)]
-pub(crate) struct Dataset(Handle);
+pub(crate) struct Dataset(Arc<Object>);
 
 #[derive(Debug, Clone)]
 pub(crate) struct Filter {
@@ -59,13 +60,7 @@ impl Object {
 }
 
 impl File {
-    pub(crate) fn dataset(&self, path: &ObjectPath) -> Result<Dataset> {
-        let name = c_name(path.as_str())?;
-        // SAFETY: `name` outlives the call.
-        Handle::new(|| unsafe { H5Dopen2(self.0.0, name.as_ptr(), H5P_DEFAULT) }).map(Dataset)
-    }
-
-    pub(crate) fn create_dataset(&self, path: &ObjectPath, info: &DatasetInfo) -> Result<()> {
+    pub(crate) fn create_dataset(&self, path: &ObjectPath, info: &DatasetInfo) -> Result<Object> {
         let (name, lcpl, storage) = (c_name(path.as_str())?, link_properties(path)?, &info.storage);
         let (stored, dcpl) = (
             Type::new(&info.dtype, storage.byte_order)?,
@@ -86,7 +81,7 @@ impl File {
                         H5P_DEFAULT,
                     )
                 })
-                .map(drop);
+                .and_then(|_| self.object(path));
             }
             call(|| H5Pset_obj_track_times(dcpl.0, 0))?;
             if let Some(chunks) = &storage.chunks {
@@ -130,7 +125,7 @@ impl File {
                     H5P_DEFAULT,
                 )
             })
-            .map(drop)
+            .map(Object)
         }
     }
 }
@@ -180,9 +175,18 @@ fn virtual_sources(dcpl: &Handle) -> Result<Vec<String>> {
 }
 
 impl Dataset {
+    /// Calls fail if the object is no dataset.
+    pub(crate) fn new(object: Arc<Object>) -> Self {
+        Self(object)
+    }
+
+    fn id(&self) -> i64 {
+        self.0.0.0
+    }
+
     fn space(&self) -> Result<Space> {
         // SAFETY: no pointers.
-        Handle::new(|| unsafe { H5Dget_space(self.0.0) }).map(Space)
+        Handle::new(|| unsafe { H5Dget_space(self.id()) }).map(Space)
     }
 
     /// The shape, and how far each axis may grow.
@@ -200,8 +204,8 @@ impl Dataset {
         // SAFETY: no pointers.
         let (stored, dcpl) = unsafe {
             (
-                Type(Handle::new(|| H5Dget_type(self.0.0))?),
-                Handle::new(|| H5Dget_create_plist(self.0.0))?,
+                Type(Handle::new(|| H5Dget_type(self.id()))?),
+                Handle::new(|| H5Dget_create_plist(self.id()))?,
             )
         };
         let (mut info, mut layout) =
@@ -264,7 +268,7 @@ impl Dataset {
         // SAFETY: the memory space has the block's number of elements.
         unsafe {
             read_values(dtype, block.count()?, addresses, |memory, cells| {
-                H5Dread(self.0.0, memory, here.0.0, there.0.0, H5P_DEFAULT, cells)
+                H5Dread(self.id(), memory, here.0.0, there.0.0, H5P_DEFAULT, cells)
             })
         }
     }
@@ -280,7 +284,7 @@ impl Dataset {
         let (here, there) = self.spaces(block)?;
         // SAFETY: the values were just checked to fill the memory space.
         write_values(dtype, values, file, |memory, cells| unsafe {
-            H5Dwrite(self.0.0, memory, here.0.0, there.0.0, H5P_DEFAULT, cells)
+            H5Dwrite(self.id(), memory, here.0.0, there.0.0, H5P_DEFAULT, cells)
         })
     }
 
@@ -291,17 +295,17 @@ impl Dataset {
     pub(crate) fn resize(&self, shape: &[u64]) -> Result<()> {
         self.check_rank(shape)?;
         // SAFETY: `shape` has the dataset's rank.
-        call(|| unsafe { H5Dset_extent(self.0.0, shape.as_ptr()) }).map(drop)
+        call(|| unsafe { H5Dset_extent(self.id(), shape.as_ptr()) }).map(drop)
     }
 
     pub(crate) fn refresh(&self) -> Result<()> {
         // SAFETY: no pointers.
-        call(|| unsafe { H5Drefresh(self.0.0) }).map(drop)
+        call(|| unsafe { H5Drefresh(self.id()) }).map(drop)
     }
 
     pub(crate) fn stored_bytes(&self) -> u64 {
         // SAFETY: no pointers.
-        locked(|| unsafe { H5Dget_storage_size(self.0.0) })
+        locked(|| unsafe { H5Dget_storage_size(self.id()) })
     }
 
     /// The first element of each stored chunk.
@@ -324,7 +328,7 @@ impl Dataset {
         let mut found: Found = (self.shape()?.axes().len(), Vec::new());
         // SAFETY: `found` outlives the iteration.
         call(|| unsafe {
-            H5Dchunk_iter(self.0.0, H5P_DEFAULT, Some(collect), (&raw mut found).cast())
+            H5Dchunk_iter(self.id(), H5P_DEFAULT, Some(collect), (&raw mut found).cast())
         })?;
         Ok(found.1)
     }
@@ -340,7 +344,7 @@ impl Dataset {
         // SAFETY: `start` has the dataset's rank, and the outputs outlive the call.
         call(|| unsafe {
             H5Dget_chunk_info_by_coord(
-                self.0.0,
+                self.id(),
                 start.as_ptr(),
                 &raw mut mask,
                 &raw mut address,
@@ -368,7 +372,7 @@ impl Dataset {
         unsafe {
             call(|| {
                 H5Dread_chunk2(
-                    self.0.0,
+                    self.id(),
                     H5P_DEFAULT,
                     start.as_ptr(),
                     &raw mut mask,
@@ -389,7 +393,7 @@ impl Dataset {
         // SAFETY: `start` has the dataset's rank, and `bytes` is passed with its length.
         call(|| unsafe {
             H5Dwrite_chunk(
-                self.0.0,
+                self.id(),
                 H5P_DEFAULT,
                 0,
                 start.as_ptr(),

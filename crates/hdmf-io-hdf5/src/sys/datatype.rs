@@ -1,6 +1,7 @@
 //! HDF5's data types, to and from ours.
 
 use std::ffi::c_uint;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use hdf5_sys::h5i::hid_t;
 use hdf5_sys::h5t::*;
@@ -86,6 +87,25 @@ impl Type {
                 _ => Self::number(dtype, order),
             }
         }
+    }
+
+    /// The type for values in memory. The common ones are made once, as that costs more than a small read.
+    pub(super) fn in_memory(dtype: &DataType) -> Result<Arc<Self>> {
+        static COMMON: Mutex<Vec<(DataType, Arc<Type>)>> = Mutex::new(Vec::new());
+        if !(dtype.is_numeric()
+            || [DataType::UTF8, DataType::ASCII, DataType::Reference].contains(dtype))
+        {
+            return Self::new(dtype, ByteOrder::NATIVE).map(Arc::new);
+        }
+        locked(|| {
+            let mut common = COMMON.lock().unwrap_or_else(PoisonError::into_inner);
+            if let Some((_, known)) = common.iter().find(|(known, _)| known == dtype) {
+                return Ok(known.clone());
+            }
+            let new = Arc::new(Self::new(dtype, ByteOrder::NATIVE)?);
+            common.push((dtype.clone(), new.clone()));
+            Ok(new)
+        })
     }
 
     fn number(dtype: &DataType, order: ByteOrder) -> Result<Self> {

@@ -36,7 +36,7 @@ pub(crate) struct Status {
 }
 
 /// What a name in a group stands for.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) enum Member {
     Object(Status),
     Link(Link),
@@ -187,6 +187,21 @@ impl File {
         Handle::new(|| unsafe { H5Oopen(self.0.0, name.as_ptr(), H5P_DEFAULT) }).map(Object)
     }
 
+    /// Opens an object whose status was read from this file, without looking its path up again.
+    pub(crate) fn object_with(&self, status: &Status) -> Result<Object> {
+        // SAFETY: a token is 16 plain bytes, and this one is as the library gave it.
+        Handle::new(|| unsafe {
+            H5Oopen_by_token(
+                self.0.0,
+                std::mem::transmute::<[[u8; 8]; 2], H5O_token_t>([
+                    status.address.to_le_bytes(),
+                    [0; 8],
+                ]),
+            )
+        })
+        .map(Object)
+    }
+
     /// The address of the object at `path`, if there is one in this file.
     pub(crate) fn address(&self, path: &ObjectPath) -> Result<Option<u64>> {
         let here = Status::of(self.0.0, c"/")?.file_number;
@@ -214,7 +229,7 @@ impl File {
         member(self.0.0, &name, link, &parent).map(Some)
     }
 
-    pub(crate) fn create_group(&self, path: &ObjectPath) -> Result<()> {
+    pub(crate) fn create_group(&self, path: &ObjectPath) -> Result<Object> {
         let (name, lcpl, gcpl) = (
             c_name(path.as_str())?,
             link_properties(path)?,
@@ -224,7 +239,7 @@ impl File {
         unsafe {
             call(|| H5Pset_obj_track_times(gcpl.0, 0))?;
             Handle::new(|| H5Gcreate2(self.0.0, name.as_ptr(), lcpl.0, gcpl.0, H5P_DEFAULT))
-                .map(drop)
+                .map(Object)
         }
     }
 
