@@ -1,5 +1,6 @@
 //! Development tasks: `cargo xtask --help`.
 
+mod bench;
 mod codegen;
 mod interop;
 mod python;
@@ -14,6 +15,7 @@ use clap::Parser;
 enum Task {
     Codegen(codegen::Codegen),
     Downstream(codegen::Downstream),
+    Bench(bench::Bench),
     Interop(interop::Interop),
     Python(python::Python),
     SchemaDocs(schema_docs::SchemaDocs),
@@ -23,6 +25,7 @@ fn main() -> Result<()> {
     match Task::parse() {
         Task::Codegen(task) => task.run(),
         Task::Downstream(task) => task.run(),
+        Task::Bench(task) => task.run(),
         Task::Interop(task) => task.run(),
         Task::Python(task) => task.run(),
         Task::SchemaDocs(task) => task.run(),

@@ -1,0 +1,238 @@
+"""The benchmarks that `cargo xtask bench` runs: us and the peers in turn, each result checked, as Markdown tables."""
+
+import argparse
+import json
+import shutil
+import sys
+from pathlib import Path
+
+from measure import Command, Measure, once, remove, repeat, size
+
+ROOT = Path(__file__).parents[1]
+sys.path.append(str(ROOT / "tests/python"))
+
+from loopback import Server  # noqa: E402
+
+PEER = [sys.executable, ROOT / "benches/peers.py"]
+INPUTS: dict[str, Command] = {
+    "sweeps.nwb": ["series", 140],
+    "sweeps10.nwb": ["series", 1400],
+    "ephys.nwb": ["recording", "gzip"],
+    "raw.nwb": ["recording", "none"],
+    "tables.nwb": ["tables"],
+    "contiguous.h5": ["bands", "contiguous"],
+    "chunked.h5": ["bands", "chunked"],
+}
+# PyNWB needs far longer for the tables; the ratio is then a lower bound.
+PATIENCE = 60
+
+
+def expect(found: object, wanted: object) -> None:
+    if found != wanted:
+        raise SystemExit(f"wrong result: {found!r}, not {wanted!r}")
+
+
+def line(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def table(title: str, *columns: str) -> None:
+    print(f"\n## {title}\n")
+    line(*columns)
+    line(*["---"] * len(columns))
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.2f} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
+
+
+def against(ours: Measure, peer: Measure) -> list[str]:
+    more = ">" if peer.was_stopped else ""
+    ratio = peer.seconds / ours.seconds
+    times = [duration(ours.seconds), more + duration(peer.seconds), f"{more}{ratio:.{int(ratio < 20)}f}x"]
+    return [*times, f"{ours.mebibytes:.0f} / {peer.mebibytes:.0f}"]
+
+
+class Bench:
+    def __init__(self, target: Path, runs: int) -> None:
+        self.hdmf, self.job = target / "release/hdmf", target / "release/bench-job"
+        self.reencode = target / "tools/zarrs/bin/zarrs_reencode"
+        self.inputs, self.out, self.runs = target / "workloads", target / "bench", runs
+        remove(self.out)
+        self.out.mkdir()
+        self.inputs.mkdir(exist_ok=True)
+
+    def input(self, name: str) -> Path:
+        if not (path := self.inputs / name).exists():
+            once([*PEER, INPUTS[name][0], self.out / name, *INPUTS[name][1:]])
+            (self.out / name).rename(path)
+        return path
+
+    def ours(self, *command: object, made: Path | None = None) -> Measure:
+        return repeat(command, self.runs + 2, made)
+
+    def python(self, *job: object, made: Path | None = None) -> Measure:
+        return repeat([*PEER, *job], self.runs, made, PATIENCE, is_python=True)
+
+    def ask(self, *job: object) -> str:
+        return repeat([*PEER, *job], 1, is_python=True).output
+
+    def reading(self) -> None:
+        table("Reading", "Job", "hdmf", "PyNWB", "Ratio", "Peak MiB")
+        sweeps, ephys = self.input("sweeps10.nwb"), self.input("ephys.nwb")
+        opened, listed = self.python("read", sweeps, "open"), self.ours(self.hdmf, "ls", "-r", sweeps)
+        expect(listed.output.count(" CurrentClamp"), 1400)
+        line("`ls -r` of sweeps10, against opening it", *against(listed, opened))
+        for name, command, peer in [
+            ("`get` of one value from sweeps10", [self.hdmf, "get", sweeps, "identifier"], opened),
+            ("read all of ephys's data", [self.job, "read", ephys], self.python("read", ephys, "all")),
+        ]:
+            expect((ours := self.ours(*command)).output, peer.output)
+            line(name, *against(ours, peer))
+        peer = self.python("read", sweeps, "validate")
+        expect(peer.output, "0")
+        line("`validate` sweeps10", *against(self.ours(self.hdmf, "validate", sweeps), peer))
+
+    def convert(
+        self, name: str, source: Path, copy: str, *flags: str, peer: Command = (), original: Path | None = None
+    ) -> None:
+        made, theirs = self.out / copy, self.out / f"peer-{copy}"
+        other = (
+            repeat([*peer, theirs], self.runs, theirs) if peer else self.python("export", source, theirs, made=theirs)
+        )
+        synced = repeat([self.hdmf, "convert", source, made, *flags], self.runs, made)
+        ours = self.ours(self.hdmf, "convert", source, made, "--no-sync", *flags, made=made)
+        once([self.hdmf, "diff", source, made])
+        self.ask("check_arrays", original or source, made)
+        sizes = f"{size(made) / 1e6:.1f} / " + ("-" if other.was_stopped else f"{size(theirs) / 1e6:.1f}")
+        line(name, *against(ours, other), sizes, duration(synced.seconds))
+        remove(theirs)
+
+    def converting(self) -> None:
+        table("Converting", "Job", "hdmf", "Peer", "Ratio", "Peak MiB", "Output MB", "hdmf, synced")
+        ephys, raw, store = self.input("ephys.nwb"), self.input("raw.nwb"), self.out / "ephys.zarr"
+        self.convert("sweeps to Zarr", self.input("sweeps.nwb"), "sweeps.zarr")
+        self.convert("ephys to Zarr, codec kept", ephys, store.name)
+        self.convert("the same, against `cp`", ephys, store.name, peer=["cp", "--reflink=never", ephys])
+        self.convert("that store to HDF5", store, "back.nwb", original=ephys)
+        self.convert("raw to Zarr with zstd", raw, "raw.zarr", "--codec", "zstd")
+        self.convert("tables to Zarr", self.input("tables.nwb"), "tables.zarr")
+        if not shutil.which("h5repack"):
+            raise SystemExit("h5repack is needed; Debian has it in hdf5-tools")
+        data = "/acquisition/probe/data"
+        repack: Command = [
+            "h5repack",
+            "-l",
+            f"{data}:CHUNK=5461x384",
+            "-f",
+            f"{data}:SHUF",
+            "-f",
+            f"{data}:GZIP=4",
+            raw,
+        ]
+        self.convert("raw to HDF5 with gzip 4, against `h5repack`", raw, "gzip.nwb", "--codec", "gzip:4", peer=repack)
+        lz4 = self.out / "lz4.zarr"
+        once([self.hdmf, "convert", raw, lz4, "--codec", "blosc-lz4"])
+        blosc = {"cname": "zstd", "clevel": 3, "shuffle": "shuffle", "typesize": 2, "blocksize": 0}
+        codec = json.dumps([{"name": "blosc", "configuration": blosc}])
+        reencode: Command = [self.reencode, "--bytes-to-bytes-codecs", codec, f"{lz4}{data}"]
+        name = "Blosc lz4 to Blosc zstd 3, against `zarrs_reencode`"
+        self.convert(name, lz4, "zstd.zarr", "--codec", "blosc-zstd:3", peer=reencode, original=raw)
+
+    def authoring(self) -> None:
+        table("Authoring", "Job", "hdmf", "PyNWB", "Ratio", "Peak MiB")
+        made = self.out / "new.nwb"
+        for name, job, count, counts in [
+            ("add 100,000 table rows", "rows", 100_000, "100000 0"),
+            ("build and write 1,400 series", "series", 1400, "0 1400"),
+        ]:
+            peer, ours = self.python(job, made, count, made=made), self.ours(self.job, job, made, count, made=made)
+            expect(self.ask("check_counts", made), counts)
+            line(name, *against(ours, peer))
+
+    def scaling(self) -> None:
+        table("Ten times the work", "Job", "Once", "Ten times", "Time grows", "Peak MiB")
+        source, copy = self.out / "scaled.nwb", self.out / "scaled.zarr"
+        for what, job, count in [
+            ("series", "series", 1400),
+            ("rows", "rows", 10**5),
+            ("references", "references", 10**5),
+            ("MB", "stream", 400),
+        ]:
+            found: dict[str, list[Measure]] = {}
+            for times in 1, 10:
+                runs = self.runs if times == 1 else 1
+                steps: dict[str, list[object]] = {"convert": []}
+                if job == "stream":
+                    budget: list[object] = ["--memory", "256MiB"]
+                    columns = f"/data={min(count * times * 1302, 1 << 21)},1"
+                    steps = {
+                        "re-encode": [*budget, "--codec", "blosc-lz4"],
+                        "rechunk by channel": [*budget, "--chunks", columns],
+                    }
+                found.setdefault("write", []).append(repeat([self.job, job, source, count * times], runs, source))
+                for step, flags in steps.items():
+                    found.setdefault(step, []).append(
+                        repeat([self.hdmf, "convert", source, copy, "--no-sync", *flags], runs, copy)
+                    )
+                    once([self.hdmf, "diff", source, copy])
+            for step, (small, large) in found.items():
+                growth, peaks = (
+                    f"{large.seconds / small.seconds:.1f}x",
+                    f"{small.mebibytes:.0f} / {large.mebibytes:.0f}",
+                )
+                line(f"{step} {count:,} {what}", duration(small.seconds), duration(large.seconds), growth, peaks)
+
+    def paper(self) -> None:
+        table("The sparse write", "Format", "Valid MB", "Stored MB", "Memory added, MB", "Time")
+        for name in "sparse.h5", "sparse.zarr":
+            run = repeat([self.job, "sparse", self.out / name], 1)
+            valid, kibibytes = map(int, run.output.split())
+            sizes = [f"{count / 1e6:.1f}" for count in (valid, size(self.out / name), kibibytes * 1024)]
+            line(name.split(".")[1], *sizes, duration(run.seconds))
+            remove(self.out / name)
+        table("Reading 512 time steps", "Layout", "hdmf", "h5py")
+        for layout in "contiguous", "chunked":
+            path = self.input(f"{layout}.h5")
+            ours, peer = once([self.job, "window", path]).output.split(), self.ask("window", path).split()
+            expect(ours[1], peer[1])
+            line(layout, duration(float(ours[0])), duration(float(peer[0])))
+
+    def remote(self) -> None:
+        ephys, sweeps = self.input("ephys.nwb"), self.input("sweeps10.nwb")
+        with Server(self.inputs) as server:
+            table("Requests to a loopback server", "Job", "Requests", "MiB")
+            for name, command in [
+                (
+                    "`get` of one sample from ephys",
+                    ["get", ephys.name, "/acquisition/probe/data", "--slice", "300000,200"],
+                ),
+                ("`ls -r` of sweeps10", ["ls", sweeps.name, "-r"]),
+            ]:
+                server.requests, server.sent = [], 0
+                got, local = (
+                    once([self.hdmf, command[0], f"{place}/{command[1]}", *command[2:]])
+                    for place in (server.url, self.inputs)
+                )
+                expect(got.output, local.output)
+                line(name, len(server.requests), f"{server.sent / 2**20:.1f}")
+            table("With 30 ms a request", "Job on ephys", "hdmf", "PyNWB with remfile", "Ratio", "Peak MiB")
+            server.delay, url = 0.03, f"{server.url}/{ephys.name}"
+            for name, job in ("open", "open"), ("one second of all channels", "slice"), ("spike times", "column"):
+                ours, peer = self.ours(self.job, job, url), self.python("read", url, job)
+                expect(ours.output, peer.output)
+                line(name, *against(ours, peer))
+
+
+SUITES = ["reading", "converting", "authoring", "remote", "paper", "scaling"]
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser("cargo xtask bench", description=__doc__)
+    parser.add_argument("--target", type=Path, required=True, help=argparse.SUPPRESS)
+    parser.add_argument("--runs", type=int, default=3, help="runs of each peer; hdmf gets two more")
+    parser.add_argument("suites", nargs="*", choices=SUITES, help="all by default")
+    arguments = parser.parse_args()
+    bench = Bench(arguments.target, arguments.runs)
+    for suite in arguments.suites or SUITES:
+        getattr(bench, suite)()
+    remove(bench.out)
