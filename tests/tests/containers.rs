@@ -178,6 +178,30 @@ fn reading_a_field_costs_the_same_in_a_large_file() -> Result<()> {
 }
 
 #[test]
+fn one_of_many_references_resolves_by_lookup_and_listing_types_reads_no_values() -> Result<()> {
+    let cost = |count: u32| {
+        let (file, image) =
+            (File::in_memory(), |n| GrayscaleImage::builder(&format!("i{n}"), array![[n]]));
+        let order: Vec<_> = (0..count).map(|n| Reference::to(format!("/i{n}"))).collect();
+        let images = (1..count)
+            .map(image)
+            .fold(Images::builder("", image(0)), |all, next| all.with_base_images(next));
+        TypedFile::new(&file).create(images.order_of_images(order))?;
+
+        let (file, counter) = Counter::watch(&file);
+        let images: Images = TypedFile::new(&file).root().cast()?;
+        let second = images.field("order_of_images").dataset()?.select(1..2)?.scalar()?;
+        assert_eq!(images.dereference::<GrayscaleImage>(&second)?.name(), "i1");
+        let cost = counter.take();
+        assert_eq!(images.descendants::<Container>().flatten().count(), count as usize + 1);
+        assert_eq!(counter.take().blocks, []);
+        Ok::<_, Error>(cost)
+    };
+    assert_eq!(cost(5300)?, cost(2)?);
+    Ok(())
+}
+
+#[test]
 fn one_field_is_edited_and_no_bulk_data_is_touched() -> Result<()> {
     with_recording(|path, _| {
         let nwb = edit(path, |nwb| {

@@ -18,6 +18,14 @@
 //! assert_eq!(speed.data_in_units(during)?.into_iter().collect::<Vec<_>>(), [0.4, 0.5]);
 //! # Ok::<(), nwb::Error>(())
 //! ```
+//!
+//! The compiler asks for what the schema requires, and keeps each type in its place:
+//!
+//! ```compile_fail,E0277
+//! fn misplace(nwb: &nwb::NwbFile) {
+//!     nwb.devices().add(nwb::TimeSeries::builder("speed", vec![0.4], "m/s"));
+//! }
+//! ```
 
 mod elements;
 mod file;
