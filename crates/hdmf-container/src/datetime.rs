@@ -81,7 +81,11 @@ impl FromStr for DateTime {
 impl fmt::Display for DateTime {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", self.date)?;
-        self.time.iter().try_for_each(|time| write!(f, "T{time}"))?;
+        // Python writes a fraction as six digits, and a copy that it makes should compare equal.
+        self.time.iter().try_for_each(|time| match time.subsec_nanosecond() {
+            nanoseconds @ 1.. if nanoseconds % 1000 == 0 => write!(f, "T{time:.6}"),
+            _ => write!(f, "T{time}"),
+        })?;
         self.offset.iter().try_for_each(|offset| {
             let (sign, minutes) =
                 (if offset.is_negative() { '-' } else { '+' }, offset.seconds().abs() / 60);
@@ -107,7 +111,7 @@ impl Element for DateTime {
 #[test]
 fn the_spellings_of_other_writers_read() {
     for (stored, standard) in [
-        ("2019-01-02T03:04:05.250000Z", "2019-01-02T03:04:05.25+00:00"),
+        ("2019-01-02T03:04:05.25Z", "2019-01-02T03:04:05.250000+00:00"),
         ("2019-01-02 03:04:05-0830", "2019-01-02T03:04:05-08:30"),
         ("2019-01-02T03:04:05", "2019-01-02T03:04:05"),
         ("2019-01-02", "2019-01-02"),
