@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.csv
 import pyarrow.parquet
+from hdmf.common import EnumData
 
 
 def plain(value):
@@ -49,7 +50,11 @@ def expected_columns(table):
             for owner, name in frame.columns
         }
         return {"id": list(table.id[:]), **columns}
+    # Regions are wanted as positions, but that option also gives enumerations as codes.
     frame = table.to_dataframe(index=True)
+    for name in frame:
+        if isinstance(table[name], EnumData):
+            frame[name] = table[name][:]
     return {"id": list(frame.index), **{name: [plain(cell) for cell in frame[name].values] for name in frame}}
 
 
@@ -59,7 +64,14 @@ def check(table, csv, parquet):
     first = {name: cells[0] for name, cells in expected.items() if cells}
     nested = {name for name, cell in first.items() if isinstance(cell, list)}
     texts = nested | {name for name, cell in first.items() if isinstance(cell, str)}
-    by_pandas = pd.read_csv(csv, converters=dict.fromkeys(texts, str), float_precision="round_trip")
+    # By default pandas takes text such as `None` and `N/A` for a missing value, whoever wrote it.
+    by_pandas = pd.read_csv(
+        csv,
+        dtype=dict.fromkeys(texts, str),
+        keep_default_na=False,
+        na_values={name: [""] for name in expected.keys() - texts},
+        float_precision="round_trip",
+    )
     by_pyarrow = pyarrow.csv.read_csv(
         csv,
         pyarrow.csv.ReadOptions(block_size=1 << 26),

@@ -9,7 +9,7 @@ import pytest
 from conftest import ROOT
 from hdmf.common import HERD, SimpleMultiContainer, get_hdf5io
 from hdmf.term_set import TermSet
-from pynwb import NWBHDF5IO, validate
+from pynwb import NWBHDF5IO, get_type_map, validate
 
 TABLES = "keys", "files", "entities", "objects", "object_keys", "entity_keys"
 AREAS = """\
@@ -55,7 +55,7 @@ def tables(herd):
 
 def annotate(nwb, areas):
     """The same ties as `annotate` in `annotations.rs`."""
-    herd = HERD()
+    herd = HERD(type_map=get_type_map())
     mouse = {"entity_id": "NCBITaxon:10090", "entity_uri": "http://purl.obolibrary.org/obo/NCBITaxon_10090"}
     herd.add_ref(container=nwb.subject, attribute="species", **mouse)
     unit = {"entity_id": "UO:0000094", "entity_uri": "http://purl.obolibrary.org/obo/UO_0000094"}

@@ -118,4 +118,4 @@ def test_a_long_remote_recording_takes_few_requests(hdmf, tmp_path):
         hdmf("report", f"{server.url}/session.nwb", "-o", tmp_path / "report.html")
     print(len(server.requests), "requests,", server.sent, "bytes of", os.path.getsize(path))
     assert "First 1,000 of 2,000,000 samples" in (tmp_path / "report.html").read_text()
-    assert len(server.requests) < 30 and server.sent < os.path.getsize(path) / 5
+    assert len(server.requests) < 15 and server.sent < os.path.getsize(path) / 20

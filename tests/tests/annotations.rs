@@ -105,6 +105,10 @@ fn files_as_people_save_them_give_the_same_terms() -> Result<()> {
     refuses(TermSet::load(folder.path()), "line 2: the columns aren't separated by tabs");
     std::fs::write(&sheet, format!("{SHEET}\n\n\tstray\n"))?;
     refuses(TermSet::load(folder.path()), "line 9: the value \"stray\" has no enumeration");
+    std::fs::write(&sheet, format!("{SHEET}SPECIES\trat\n"))?;
+    refuses(TermSet::load(folder.path()), "is also spelt \"Species\"");
+    std::fs::write(&sheet, SHEET.replace("Species\n", "Specie\n"))?;
+    refuses(TermSet::load(folder.path()), "\"Specie\" has no permissible value");
     refuses(TermSet::from_yaml("name: nothing"), "no enumeration");
     refuses(TermSet::from_yaml("enums: {A: {inherits: [A]}}"), "inherits from itself");
     Ok(())

@@ -120,6 +120,12 @@ impl Annotations {
             {
                 continue;
             }
+            // The checked text of an enumeration is in its elements, but people ask about the column.
+            let column = path.strip_suffix("_elements").map(|column| file.root().find(column));
+            let holder = match column.transpose()?.flatten() {
+                Some(column) if wrapped.attribute.is_none() && column.is_a("EnumData")? => column,
+                _ => holder,
+            };
             let mut target = Target::of(holder, wrapped.attribute)?;
             if let Some(position) = wrapped.compound_field
                 && let Some(name) = target.field_names()?.get(position)

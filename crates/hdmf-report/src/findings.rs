@@ -31,7 +31,12 @@ pub(crate) fn render(validation: &Result<Report>) -> String {
         rows.push(vec![badge, escape(&finding.location()), escape(&finding.message)]);
     }
     if !rows.is_empty() {
-        html += &html::table("findings", &["", "Object", "Finding"].map(str::to_owned), &rows);
+        html += &html::folded_table(
+            "finding",
+            "findings",
+            &["", "Object", "Finding"].map(str::to_owned),
+            &rows,
+        );
     }
     format!(
         "<div class=\"card\">{html}<p class=\"note\">This page checks the values of small datasets only, and \

@@ -91,3 +91,21 @@ pub(crate) fn table(class: &str, header: &[String], rows: &[Vec<String>]) -> Str
     let body: String = body.collect();
     format!("<div class=\"scroll\"><table class=\"{class}\">{head}{body}</table></div>")
 }
+
+/// A table whose later rows, each a `noun`, are folded away.
+pub(crate) fn folded_table(
+    noun: &str,
+    class: &str,
+    header: &[String],
+    rows: &[Vec<String>],
+) -> String {
+    const OPEN_ROWS: usize = 12;
+    let (first, rest) = rows.split_at(rows.len().min(OPEN_ROWS));
+    let mut html = table(class, header, first);
+    if !rest.is_empty() {
+        let count = counted(rest.len() as u64, &format!("more {noun}"));
+        html +=
+            &format!("<details><summary>{count}</summary>{}</details>", table(class, header, rest));
+    }
+    html
+}

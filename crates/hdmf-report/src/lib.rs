@@ -86,15 +86,19 @@ fn figures(
     if items.is_empty() {
         return String::new();
     }
-    let mut html = "<div class=\"figures\">".to_owned();
+    let (mut drawn, mut others) = (String::new(), String::new());
     for (item, container) in items.iter().take(MOST_FIGURES) {
-        let content = match draw(container) {
-            Ok(Figure { drawing, caption }) => format!("{drawing}<p>{}</p>", escape(&caption)),
-            Err(error) => html::problem(&error),
+        let (drawing, text) = match draw(container) {
+            Ok(Figure { drawing, caption }) => (drawing, format!("<p>{}</p>", escape(&caption))),
+            Err(error) => (String::new(), html::problem(&error)),
         };
-        html += &format!("<figure><figcaption>{}</figcaption>{content}</figure>\n", item.heading());
+        let list = if drawing.is_empty() { &mut others } else { &mut drawn };
+        *list += &format!(
+            "<figure><figcaption>{}</figcaption>{drawing}{text}</figure>\n",
+            item.heading()
+        );
     }
-    html += "</div>";
+    let mut html = format!("<div class=\"figures\">{drawn}{others}</div>");
     if items.len() > MOST_FIGURES {
         let more = counted((items.len() - MOST_FIGURES) as u64, "more object");
         html += &format!("<p class=\"note\">Not drawn: {more}, listed under Contents.</p>");

@@ -73,7 +73,7 @@ fn card(facts: impl Iterator<Item = (&'static str, String)>) -> String {
 fn tiles(inventory: &Inventory, validation: Option<&Result<Report>>) -> String {
     let tile = |figure: &str, label: &str| format!("<div><b>{figure}</b>{label}</div>");
     let more = if inventory.is_complete() { "" } else { "+" };
-    let mut tiles = tile(&(html::size(storage::total_bytes(inventory)) + more), "of values");
+    let mut tiles = tile(&(html::size(storage::total_bytes(inventory)) + more), "of numbers");
     for (label, role) in
         [("time series", Role::Series), ("images", Role::Image), ("tables", Role::Table)]
     {

@@ -87,6 +87,16 @@ impl Plot {
         line
     }
 
+    /// Path data for an upright stroke at each place. Those within half a pixel are drawn once.
+    pub(crate) fn strokes(&self, places: &[f64], ends: [f64; 2]) -> String {
+        let [from, to] = ends.map(|y| self.place(0.0, y).1);
+        let finite = places.iter().filter(|x| x.is_finite());
+        let mut places: Vec<_> =
+            finite.map(|&x| (self.place(x, 0.0).0 * 2.0).round() / 2.0).collect();
+        places.dedup();
+        places.iter().map(|x| format!("M{x} {from:.0}V{to:.0}")).collect()
+    }
+
     /// The drawing, with axes around `marks`.
     pub(crate) fn svg(&self, labels: [&str; 2], y_ticks: &[(f64, String)], marks: &str) -> String {
         let (height, base) = (self.height, self.height - BOTTOM);

@@ -61,16 +61,10 @@ pub(crate) fn draw(units: &Container) -> Result<Figure> {
     }
     let height = (50.0 + 8.0 * shown as f64).max(130.0);
     let plot = Plot { x, y: Span { low: shown as f64 - 0.5, high: -0.5 }, height };
-    let mut path = String::new();
-    for (row, times) in trains.iter().enumerate() {
-        let (top, bottom) =
-            (plot.place(0.0, row as f64 - 0.38).1, plot.place(0.0, row as f64 + 0.38).1);
-        let finite = times.iter().filter(|time| time.is_finite());
-        let mut places: Vec<_> =
-            finite.map(|&time| (plot.place(time, 0.0).0 * 2.0).round() / 2.0).collect();
-        places.dedup();
-        path.extend(places.iter().map(|x| format!("M{x} {top:.0}V{bottom:.0}")));
-    }
+    let row = |(row, times): (usize, &Vec<f64>)| {
+        plot.strokes(times, [row as f64 - 0.38, row as f64 + 0.38])
+    };
+    let path: String = trains.iter().enumerate().map(row).collect();
     let ids = ids.select(0..shown.min(total))?;
     let rows = (0..trains.len()).step_by(trains.len().div_ceil(8));
     let ticks: Vec<_> =

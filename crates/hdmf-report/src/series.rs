@@ -25,13 +25,20 @@ fn times(series: &Container, count: u64) -> Result<(Vec<f64>, &'static str, Stri
         let times = (0..count).map(|at| start + at as f64 / rate);
         return Ok((times.collect(), "time (s)", format!(" at {} Hz", rounded(rate, 6))));
     }
+    let by_position =
+        |why: &str| ((0..count).map(|at| at as f64).collect(), "sample", why.to_owned());
     let stamps = series.field("timestamps").dataset().ok();
     Ok(match stamps.filter(|stamps| matches!(stamps.shape(), [length] if *length > 0)) {
         Some(stamps) => {
             let extent = sample::affordable(&stamps, &[count], BYTES)?;
-            (sample::numbers(&stamps, &extent, &[])?, "time (s)", String::new())
+            let times = sample::numbers(&stamps, &extent, &[])?;
+            if times.is_sorted() {
+                (times, "time (s)", String::new())
+            } else {
+                by_position("; by position, as the timestamps are out of order")
+            }
         }
-        None => ((0..count).map(|at| at as f64).collect(), "sample", String::new()),
+        None => by_position(""),
     })
 }
 
@@ -92,6 +99,14 @@ pub(crate) fn draw(series: &Container) -> Result<Figure> {
         return words(caption + "; none of them is finite.");
     };
     let plot = Plot { x, y, height: 190.0 };
+    // A series of one value, such as licks, says only when things happened.
+    let has_stamps = x_label != "sample" && rate.is_empty();
+    if has_stamps && values.len() > 1 && values.iter().all(|value| *value == values[0]) {
+        caption += &format!("; each is {}, so their times are marked", rounded(values[0], 6));
+        let marks =
+            format!("<path class=\"spikes\" d=\"{}\"/>", plot.strokes(&times, [y.low, y.high]));
+        return Ok(Figure { drawing: plot.svg([x_label, "events"], &[], &marks), caption });
+    }
     let line = |channel| {
         let values = values.iter().skip(channel).step_by(factors.len());
         plot.line(times.iter().copied().zip(values.copied()), channel)

@@ -23,6 +23,10 @@ pub(crate) fn load(folder: &Path) -> Result<TermSchema> {
     for sheet in sheets {
         text::load(&sheet, |bytes| add(&mut schema, &text::sheet_rows(bytes)?))?;
     }
+    // Most likely its name is misspelt, and it would stand in for the real one.
+    if let Some((name, _)) = schema.enumerations.iter().find(|(_, found)| found.listed.is_empty()) {
+        return Err(Error::invalid(format!("the enumeration {name:?} has no permissible value")));
+    }
     // In Python too, the first enumeration of a folder is the first by name.
     schema.enumerations.sort_keys();
     Ok(schema)
@@ -33,7 +37,10 @@ fn is_descriptor(row: &SheetRow) -> bool {
 }
 
 fn add(schema: &mut TermSchema, rows: &[SheetRow]) -> Result<()> {
-    let Some(start) = rows.iter().position(is_descriptor) else {
+    // The mark moves with its column when someone reorders them.
+    let is_marked = |row: &SheetRow| row.cells.iter().any(|cell| cell.starts_with('>'));
+    let start = rows.iter().position(is_descriptor).or_else(|| rows.iter().position(is_marked));
+    let Some(start) = start else {
         return Err(Error::invalid(
             "no row starts with `>` to say what the columns are, as in `> enum`, `permissible_value`, `meaning`",
         ));
@@ -50,7 +57,7 @@ fn add(schema: &mut TermSchema, rows: &[SheetRow]) -> Result<()> {
         .map(|cell| cell.trim_start_matches('>').split(':').next().unwrap_or_default())
         .map(|role| role.trim().to_lowercase())
         .collect();
-    for row in rows[start..].iter().filter(|row| !is_descriptor(row)) {
+    for row in rows[start + 1..].iter().filter(|row| !is_descriptor(row)) {
         let cell = |role: &str| {
             let mut cells = roles.iter().zip(&row.cells);
             cells
@@ -66,6 +73,11 @@ fn add(schema: &mut TermSchema, rows: &[SheetRow]) -> Result<()> {
             (None, Some(text)) => return wrong(format!("the value {text:?} has no enumeration")),
             (None, None) => continue,
         };
+        let is_respelt =
+            |known: &&str| *known != name && known.to_lowercase() == name.to_lowercase();
+        if let Some(known) = schema.names().find(is_respelt) {
+            return wrong(format!("the enumeration {name:?} is also spelt {known:?}"));
+        }
         let terms = &mut schema.enumerations.entry(name).or_default().listed;
         let Some(text) = text else { continue };
         let (id, title, description) = (cell("meaning"), cell("title"), cell("description"));
