@@ -140,3 +140,19 @@ def test_a_pickle_is_read_as_data_and_never_run(hdmf, tmp_path, protocol):
     (folder / "0").write_bytes(pickle.dumps(np.array([Touch(), 0]), protocol))
     assert "never run" in hdmf("get", folder.parent, "refs", status=2).stderr
     assert not (tmp_path / "touched").exists()
+
+
+def test_nested_keys_are_found_where_old_metadata_does_not_mention_them(hdmf, tmp_path):
+    root = zarr.open_group(tmp_path / "a.zarr", mode="w", zarr_format=2)
+    root.create_array("x", data=RAMP, chunks=(30, 4), chunk_key_encoding={"name": "v2", "separator": "/"})
+    metadata = json.loads((path := tmp_path / "a.zarr/x/.zarray").read_text())
+    del metadata["dimension_separator"]
+    path.write_text(json.dumps(metadata))
+    assert hdmf("get", tmp_path / "a.zarr", "x", "--slice", "99,5").stdout == "599\n"
+
+
+def test_the_names_of_axes_reach_hdf5(hdmf, tmp_path):
+    zarr.open_group(tmp_path / "a.zarr", mode="w").create_array("x", data=RAMP, dimension_names=["time", None])
+    hdmf("convert", tmp_path / "a.zarr", tmp_path / "b.h5")
+    with h5py.File(tmp_path / "b.h5") as f:
+        assert [axis.label for axis in f["x"].dims] == ["time", ""]

@@ -14,3 +14,7 @@ pub const METADATA_BYTES: u64 = 1 << 30;
 pub const CHUNK_BYTES: u64 = (4 << 30) - 1;
 /// Bytes of one pickled chunk.
 pub const PICKLE_BYTES: u64 = 256 << 20;
+/// Bytes of one decoded chunk of text or objects, whose shape doesn't bound it.
+pub const TEXT_CHUNK_BYTES: u64 = 1 << 30;
+/// Values in one attribute or chunk that is JSON.
+pub const JSON_VALUES: usize = 1 << 24;

@@ -7,6 +7,7 @@ mod npy;
 mod output;
 mod progress;
 mod save;
+mod signals;
 
 use std::process::ExitCode;
 
@@ -41,12 +42,7 @@ struct Arguments {
 fn main() -> ExitCode {
     let Arguments { command, input } = Arguments::parse();
     input.apply();
-    // Past a limit on file size, a write should fail like any other, not end the process.
-    #[cfg(unix)]
-    drop(signal_hook::flag::register(
-        signal_hook::consts::SIGXFSZ,
-        std::sync::Arc::new(false.into()),
-    ));
+    signals::watch();
     match command.run() {
         Ok(Verdict::Fine) => ExitCode::SUCCESS,
         Ok(Verdict::Findings) => ExitCode::from(1),

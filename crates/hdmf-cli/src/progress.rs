@@ -1,12 +1,10 @@
-//! The progress bar, and stopping at Ctrl-C.
+//! The progress bar.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use hdmf::{Progress, Resources, Result, Stage};
+use hdmf::{Progress, Resources, Stage};
 use indicatif::{ProgressBar, ProgressStyle};
-use signal_hook::consts::{SIGINT, SIGTERM};
 
 /// Work that is over sooner than this shows no bar.
 const DELAY: Duration = Duration::from_millis(200);
@@ -16,19 +14,14 @@ pub(crate) struct Bar(ProgressBar);
 
 impl Bar {
     /// Shows the progress of work that uses `resources`, and has the first Ctrl-C stop it in good order.
-    pub(crate) fn watch(resources: &mut Resources) -> Result<Self> {
-        let cancel = Arc::new(AtomicBool::new(false));
-        for signal in [SIGINT, SIGTERM] {
-            signal_hook::flag::register_conditional_shutdown(signal, 2, cancel.clone())?;
-            signal_hook::flag::register(signal, cancel.clone())?;
-        }
+    pub(crate) fn watch(resources: &mut Resources) -> Self {
         let style = ProgressStyle::with_template(
             "{msg:9} {wide_bar} {bytes}/{total_bytes}  {bytes_per_sec}  {eta} left",
         );
         let bar = ProgressBar::no_length()
             .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
         let shown = bar.clone();
-        resources.cancel = Some(cancel);
+        resources.cancel = Some(crate::signals::ask_first());
         resources.progress = Some(Arc::new(move |progress: Progress| {
             if shown.elapsed() > DELAY {
                 shown.set_message(if progress.stage == Stage::Copying {
@@ -40,7 +33,7 @@ impl Bar {
                 shown.set_position(progress.done);
             }
         }));
-        Ok(Self(bar))
+        Self(bar)
     }
 }
 

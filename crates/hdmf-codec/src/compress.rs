@@ -20,18 +20,30 @@ impl Room {
     /// An outer codec yields an inner one's output, which may be a little larger than the chunk.
     fn most(self) -> usize {
         self.expected
-            .map_or(limits::CHUNK_BYTES as usize, |size| size.saturating_add(size / 4 + 1024))
+            .map_or(limits::TEXT_CHUNK_BYTES as usize, |size| size.saturating_add(size / 4 + 1024))
     }
 
     fn exceeded(self) -> Error {
         match self.expected {
             Some(size) => Error::corrupt(format!("it expands past the {size} bytes of its shape")),
-            None => Error::limit("the decoded size of the chunk", "4 GiB"),
+            None => Error::limit("the decoded size of a chunk of text", "1 GiB"),
         }
     }
 
+    /// The libraries abort if they can't allocate, so a large size is tried here first.
     fn allow(self, size: usize) -> Result<usize> {
-        if size <= self.most() { Ok(size) } else { Err(self.exceeded()) }
+        if size > self.most() {
+            return Err(self.exceeded());
+        }
+        if size > 64 << 20
+            && std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(size).is_err()
+        {
+            return Err(Error::limit(
+                format!("a chunk of {size} bytes"),
+                "the memory that is free",
+            ));
+        }
+        Ok(size)
     }
 
     /// Tries growing sizes until `attempt` no longer answers `None`, for formats that don't state theirs.
@@ -45,7 +57,7 @@ impl Room {
         let mut size =
             self.expected.unwrap_or(stored.saturating_mul(8)).min(possible).clamp(16, self.most());
         loop {
-            match attempt(size)? {
+            match attempt(self.allow(size)?)? {
                 Some(bytes) => return Ok(bytes),
                 None if size == self.most() => return Err(self.exceeded()),
                 None => size = size.saturating_mul(4).min(self.most()),

@@ -201,6 +201,12 @@ impl EncodedReader for Hdf5Dataset {
 
 impl DatasetWriter for Hdf5Dataset {
     fn write(&self, block: &Block, values: &Values) -> Result<()> {
+        if self.layout.is_external || self.layout.sources.iter().any(|name| name != ".") {
+            return Err(Error::new(
+                ErrorKind::Denied,
+                "its values are in other files, which are never written",
+            ));
+        }
         // Whole chunks are stored, however little of them is written.
         let (grid, size) = (self.info.grid()?, self.info.dtype.typical_size());
         let chunks =

@@ -35,3 +35,8 @@ fn names_the_cause_for_a_file_that_is_cut_short_or_foreign() {
         assert!(error.cause().contains(cause), "{error}");
     }
 }
+
+#[test]
+fn conforms_from_several_threads_at_once() {
+    std::thread::scope(|scope| (0..3).for_each(|_| drop(scope.spawn(conforms))));
+}

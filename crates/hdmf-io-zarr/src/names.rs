@@ -19,7 +19,7 @@ pub(crate) const REFERENCE_FIELDS: &str = "_REFERENCE_FIELDS";
 const BOOKKEEPING: [&str; 5] = [V2_DTYPE, V2_LINKS, V3_DTYPE, V3_LINKS, REFERENCE_FIELDS];
 
 /// The names of the axes are one attribute under two names.
-const ZARR_AXES: &str = "_ARRAY_DIMENSIONS";
+pub(crate) const ZARR_AXES: &str = "_ARRAY_DIMENSIONS";
 const HDF5_AXES: &str = "DIMENSION_LABELS";
 
 /// Starts a name that stands for another, in which `%` and `\` are percent-encoded.
@@ -36,15 +36,16 @@ fn unescaped(stored: &str, store: fn(&str) -> Cow<'_, str>) -> Cow<'_, str> {
     name.filter(|name| store(name) == stored).map_or(stored.into(), Into::into)
 }
 
-/// The folder for an object of this name. Python takes a backslash for a separator.
+pub(crate) fn is_reserved(file: &str) -> bool {
+    [V3_NODE, V2_GROUP, V2_ARRAY, V2_ATTRIBUTES, V2_CONSOLIDATED, RECORD].contains(&file)
+}
+
+/// The folder for an object of this name. Zarr forbids a name of periods alone, and Python takes a
+/// backslash for a separator.
 pub(crate) fn folder_name(name: &str) -> Cow<'_, str> {
-    let is_reserved =
-        ["..", V3_NODE, V2_GROUP, V2_ARRAY, V2_ATTRIBUTES, V2_CONSOLIDATED, RECORD].contains(&name);
-    if is_reserved || name.contains('\\') || name.starts_with(ESCAPED) {
-        escaped(name).into()
-    } else {
-        name.into()
-    }
+    let is_unfit =
+        is_reserved(name) || name.bytes().all(|byte| byte == b'.') || name.contains('\\');
+    if is_unfit || name.starts_with(ESCAPED) { escaped(name).into() } else { name.into() }
 }
 
 pub(crate) fn object_name(folder: &str) -> Cow<'_, str> {

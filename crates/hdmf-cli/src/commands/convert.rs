@@ -78,7 +78,7 @@ impl Convert {
         (copy.resources.threads, copy.resources.memory) =
             (self.threads.map(usize::from), self.memory);
 
-        let bar = Bar::watch(&mut copy.resources)?;
+        let bar = Bar::watch(&mut copy.resources);
         let format = self.format.unwrap_or_else(|| Format::for_name(&self.destination));
         let report = match self.mpi {
             true => with_mpi(&self.source, &self.destination, format, &options)?,

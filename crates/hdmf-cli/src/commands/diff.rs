@@ -39,7 +39,7 @@ impl Diff {
         let mut options = CompareOptions::default();
         (options.ignore_ids, options.ignore, options.tolerance) =
             (self.ignore_ids, self.ignore, self.tolerance);
-        let bar = Bar::watch(&mut options.resources)?;
+        let bar = Bar::watch(&mut options.resources);
         let differences =
             hdmf::compare(&crate::input::open(&self.a)?, &crate::input::open(&self.b)?, &options)?;
         drop(bar);

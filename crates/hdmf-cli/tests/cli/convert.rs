@@ -86,10 +86,12 @@ fn a_write_that_fails_leaves_the_old_destination() {
     let place = Place::new();
     for name in ["old.nwb", "old.zarr"] {
         place.output(&format!("hdmf convert session.nwb {name}"), 0);
-        place.refuses(
-            &format!("ulimit -f 20; hdmf convert session.nwb {name} --codec none --overwrite"),
-            "File too large",
-        );
+        for kibibytes in [1, 5, 12, 20] {
+            let script = format!(
+                "ulimit -f {kibibytes}; hdmf convert session.nwb {name} --codec none --overwrite"
+            );
+            place.refuses(&script, "File too large");
+        }
         place.output(&format!("hdmf diff session.nwb {name}"), 0);
     }
     assert_eq!(place.names(), ["old.nwb", "old.zarr", "session.nwb"]);

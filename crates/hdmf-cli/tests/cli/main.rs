@@ -1,5 +1,6 @@
 //! The program, run as a user runs it.
 
+mod bad_input;
 mod convert;
 mod inspect;
 mod present;

@@ -15,7 +15,7 @@ use hdmf_build::{Block, ByteOrder, DataType, Error, Reference, Region, Result, S
 
 use super::datatype::Type;
 use super::space::Space;
-use super::{File, Handle, Object, c_name, call, unless_damaged};
+use super::{File, Handle, c_name, call, unless_damaged};
 
 const POINTER: usize = size_of::<usize>();
 const REGION: usize = 12;
@@ -183,7 +183,7 @@ fn read_region(cell: &[u8; REGION], addresses: &dyn Addresses) -> Result<Region>
     };
     match (unless_damaged(target)?, unless_damaged(space)?) {
         (Some(target), Some(space)) => Ok(Region::new(
-            addresses.reference(Object(target).status()?.address)?,
+            addresses.reference(addresses.file().adopt(target).status()?.address)?,
             Space(space).selection()?,
         )),
         _ => Ok(Region::new(Reference::Dangling, Default::default())),

@@ -125,7 +125,7 @@ impl File {
                     H5P_DEFAULT,
                 )
             })
-            .map(Object)
+            .map(|handle| self.adopt(handle))
         }
     }
 }

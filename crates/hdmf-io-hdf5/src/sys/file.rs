@@ -1,14 +1,17 @@
 //! Opening and closing files.
 
 use std::ffi::{CString, c_int, c_void};
+use std::mem::ManuallyDrop;
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use hdf5_sys::h5f::*;
 use hdf5_sys::h5p::*;
 use hdmf_build::store::ByteSource;
-use hdmf_build::{Error, Result};
+use hdmf_build::{Error, ErrorKind, Result};
 use std::sync::Arc;
 
+use super::group::Loss;
 use super::{Handle, call, driver, locked};
 use crate::Options;
 
@@ -27,10 +30,22 @@ pub(crate) enum Access {
     CreateNew,
 }
 
+/// The handle, any write that was lost, and whether closing was tried.
 #[derive(Debug)]
-pub(crate) struct File(pub(super) Handle);
+pub(crate) struct File(pub(super) ManuallyDrop<Handle>, pub(super) Arc<Loss>, AtomicBool);
+
+impl Drop for File {
+    fn drop(&mut self) {
+        // `close` is for those who want to know of a failure.
+        drop(self.close());
+    }
+}
 
 impl File {
+    fn new(handle: Handle) -> Self {
+        Self(ManuallyDrop::new(handle), Arc::default(), AtomicBool::new(false))
+    }
+
     pub(crate) fn open(path: &Path, access: Access, options: &Options) -> Result<Self> {
         let name = CString::new(path.as_os_str().as_encoded_bytes()).map_err(Error::invalid)?;
         let (fapl, fcpl) =
@@ -44,6 +59,8 @@ impl File {
         };
         // SAFETY: the name and the switches outlive their calls, and each switch is one boolean.
         let file = unsafe {
+            // The variable HDF5_DRIVER could otherwise choose one whose handle is no descriptor.
+            call(|| H5Pset_fapl_sec2(fapl.0))?;
             call(|| H5Pset_libver_bounds(fapl.0, oldest, H5F_libver_t::H5F_LIBVER_V114))?;
             call(|| H5Pset_fclose_degree(fapl.0, H5F_close_degree_t::H5F_CLOSE_STRONG))?;
             call(|| H5Pset_cache(fapl.0, 0, 521, CHUNK_CACHE_BYTES, 0.75))?;
@@ -55,7 +72,7 @@ impl File {
                     call(|| H5Pset(fapl.0, switch.as_ptr(), (&raw mut on).cast()))?;
                 }
             }
-            Self(Handle::new(|| match access {
+            Self::new(Handle::new(|| match access {
                 Access::Follow => {
                     H5Fopen(name.as_ptr(), H5F_ACC_RDONLY | H5F_ACC_SWMR_READ, fapl.0)
                 }
@@ -76,7 +93,7 @@ impl File {
         driver::with_source(bytes, |driver| unsafe {
             call(|| H5Pset_driver(fapl.0, driver, std::ptr::null()))?;
             call(|| H5Pset_cache(fapl.0, 0, 521, CHUNK_CACHE_BYTES, 0.75))?;
-            Handle::new(|| H5Fopen(c"bytes".as_ptr(), H5F_ACC_RDONLY, fapl.0)).map(Self)
+            Handle::new(|| H5Fopen(c"bytes".as_ptr(), H5F_ACC_RDONLY, fapl.0)).map(Self::new)
         })
     }
 
@@ -99,6 +116,12 @@ impl File {
     }
 
     pub(crate) fn flush(&self) -> Result<()> {
+        if let Some(cause) = self.1.get() {
+            return Err(Error::new(
+                ErrorKind::Io,
+                format!("values were lost in an earlier write: {cause}"),
+            ));
+        }
         // SAFETY: no pointers.
         call(|| unsafe { H5Fflush(self.0.0, H5F_scope_t::H5F_SCOPE_LOCAL) }).map(drop)
     }
@@ -117,9 +140,13 @@ impl File {
         call(|| unsafe { H5Fincrement_filesize(self.0.0, 0) }).map(drop)
     }
 
-    /// Closes the file and all that is open in it.
+    /// Closes the file and all that is open in it, once. One that can't be flushed stays open until the
+    /// process ends, as libhdf5 doesn't survive a failure in closing.
     pub(crate) fn close(&self) -> Result<()> {
-        // SAFETY: no pointers; identifiers are never reused, so dropping the handle later is harmless.
+        if self.2.swap(true, Ordering::Relaxed) {
+            return Ok(());
+        }
+        // SAFETY: no pointers; identifiers are never reused, so later calls on this one just fail.
         locked(|| self.flush().and_then(|()| call(|| unsafe { H5Fclose(self.0.0) }).map(drop)))
     }
 }

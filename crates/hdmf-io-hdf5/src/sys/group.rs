@@ -1,11 +1,14 @@
 //! Objects, and the links that name them.
 
 use std::ffi::{CStr, CString, c_char, c_void};
+use std::mem::ManuallyDrop;
 use std::ptr::{null, null_mut};
+use std::sync::{Arc, OnceLock};
 
 use hdf5_sys::h5::{H5_index_t, H5_iter_order_t};
+use hdf5_sys::h5d::H5Dclose;
 use hdf5_sys::h5g::H5Gcreate2;
-use hdf5_sys::h5i::hid_t;
+use hdf5_sys::h5i::{H5I_type_t, H5Idec_ref, H5Iget_type, hid_t};
 use hdf5_sys::h5l::*;
 use hdf5_sys::h5o::*;
 use hdf5_sys::h5p::*;
@@ -13,11 +16,30 @@ use hdf5_sys::h5t::H5T_cset_t;
 use hdmf_build::backend::escape;
 use hdmf_build::{Error, Link, ObjectPath, Result};
 
-use super::{File, Handle, c_name, call, text_at, unless_damaged};
+use super::{File, Handle, c_name, call, locked, text_at, unless_damaged};
 
 /// An open group, dataset or named type.
 #[derive(Debug)]
-pub(crate) struct Object(pub(super) Handle);
+pub(crate) struct Object(pub(super) ManuallyDrop<Handle>, Arc<Loss>);
+
+/// Closing a dataset stores what its cache still holds, and may fail where nobody can be told. The
+/// file keeps the cause, and fails from then on.
+pub(super) type Loss = OnceLock<String>;
+
+impl Drop for Object {
+    fn drop(&mut self) {
+        let id = self.0.0;
+        // SAFETY: no pointers, and the handle isn't dropped as well. After a failure only `H5Dclose`
+        // removes the identifier; the others leave it pointing at freed memory.
+        locked(|| unsafe {
+            match H5Iget_type(id) {
+                H5I_type_t::H5I_DATASET => call(|| H5Dclose(id))
+                    .map_or_else(|error| drop(self.1.set(error.cause().to_owned())), drop),
+                _ => _ = H5Idec_ref(id),
+            }
+        });
+    }
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -181,10 +203,15 @@ impl Object {
 }
 
 impl File {
+    pub(super) fn adopt(&self, handle: Handle) -> Object {
+        Object(ManuallyDrop::new(handle), self.1.clone())
+    }
+
     pub(crate) fn object(&self, path: &ObjectPath) -> Result<Object> {
         let name = c_name(path.as_str())?;
         // SAFETY: `name` outlives the call.
-        Handle::new(|| unsafe { H5Oopen(self.0.0, name.as_ptr(), H5P_DEFAULT) }).map(Object)
+        Handle::new(|| unsafe { H5Oopen(self.0.0, name.as_ptr(), H5P_DEFAULT) })
+            .map(|handle| self.adopt(handle))
     }
 
     /// Opens an object whose status was read from this file, without looking its path up again.
@@ -199,7 +226,7 @@ impl File {
                 ]),
             )
         })
-        .map(Object)
+        .map(|handle| self.adopt(handle))
     }
 
     /// The address of the object at `path`, if there is one in this file.
@@ -239,7 +266,7 @@ impl File {
         unsafe {
             call(|| H5Pset_obj_track_times(gcpl.0, 0))?;
             Handle::new(|| H5Gcreate2(self.0.0, name.as_ptr(), lcpl.0, gcpl.0, H5P_DEFAULT))
-                .map(Object)
+                .map(|handle| self.adopt(handle))
         }
     }
 

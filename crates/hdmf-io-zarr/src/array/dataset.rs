@@ -12,10 +12,10 @@ use rayon::prelude::*;
 use super::chunks::{Change, Chunks};
 use super::foreign;
 use super::logical::{self, Form};
-use super::metadata::Metadata;
+use super::metadata::{Keys, Metadata};
 use crate::json::Json;
-use crate::names;
 use crate::tree::Tree;
+use crate::{Version, names};
 
 pub(crate) struct ZarrDataset {
     tree: Arc<Tree>,
@@ -36,7 +36,21 @@ impl ZarrDataset {
         if !node.is_array {
             return Err(Error::invalid("this is a group, not a dataset"));
         }
-        let metadata = Metadata::parse(&node.document, &node.attributes, tree.version())?;
+        let mut metadata = Metadata::parse(&node.document, &node.attributes, tree.version())?;
+        // Before zarr-python 2.8, a store with nested chunk keys didn't say so.
+        let may_be_nested =
+            tree.version() == Version::V2 && metadata.shape.len() > 1 && node.entry.is_none();
+        if may_be_nested
+            && node.document.get("dimension_separator").is_none()
+            && !tree.store().is_remote()
+            && tree
+                .store()
+                .folders(&names::folder(path))?
+                .iter()
+                .any(|name| name.parse::<u64>().is_ok())
+        {
+            metadata.keys = Keys::new(false, &"/".into());
+        }
         let mut stored = logical::stored_info(&node, &metadata);
         let (info, form) = logical::describe(path, &node, &metadata, &stored, tree.version());
         if form != Form::JsonText {

@@ -30,7 +30,7 @@ pub(super) struct Keys {
 }
 
 impl Keys {
-    fn new(has_prefix: bool, separator: &Json) -> Self {
+    pub(super) fn new(has_prefix: bool, separator: &Json) -> Self {
         Self {
             has_prefix,
             separator: if separator.text().map_or(has_prefix, |given| given == "/") {

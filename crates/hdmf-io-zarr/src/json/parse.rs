@@ -19,6 +19,7 @@ pub(crate) fn members(text: &[u8]) -> Result<Vec<(String, &[u8])>> {
 struct Parser<'a> {
     text: &'a [u8],
     at: usize,
+    values: usize,
 }
 
 impl<'a> Parser<'a> {
@@ -26,8 +27,11 @@ impl<'a> Parser<'a> {
         if text.len() as u64 > limits::METADATA_BYTES {
             return Err(Error::limit("the size of the JSON document", "1 GiB"));
         }
-        let mut parser =
-            Self { text: text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text), at: 0 };
+        let mut parser = Self {
+            text: text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text),
+            at: 0,
+            values: 0,
+        };
         let value = read(&mut parser)?;
         if parser.peek().is_some() { Err(parser.expected("the end")) } else { Ok(value) }
     }
@@ -82,6 +86,13 @@ impl<'a> Parser<'a> {
     fn value(&mut self, depth: usize) -> Result<Json> {
         if depth > limits::NESTING {
             return Err(Error::limit("the nesting of the JSON document", limits::NESTING));
+        }
+        self.values += 1;
+        if self.values > limits::JSON_VALUES {
+            return Err(Error::limit(
+                "the number of values in the JSON document",
+                limits::JSON_VALUES,
+            ));
         }
         Ok(match self.peek() {
             Some(b'{') => Json::Object(

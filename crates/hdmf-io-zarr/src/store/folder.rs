@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use hdmf_build::backend::{escape, unescape};
-use hdmf_build::{Error, Result};
+use hdmf_build::{Error, Result, limits};
 
 use super::{Part, Store, WritableStore};
+use crate::names;
 
 pub(crate) struct Folder {
     root: PathBuf,
@@ -39,6 +40,14 @@ fn unless_absent<T>(path: &Path, result: io::Result<T>) -> Result<Option<T>> {
         }
         Err(error) => Err(Error::from(error).context(path.display())),
     }
+}
+
+/// Whether a symbolic link leads to a folder that the way to it has already passed.
+fn leads_back(link: &Path) -> bool {
+    let Ok(target) = link.canonicalize() else { return false };
+    link.ancestors()
+        .skip(1)
+        .any(|above| above.canonicalize().is_ok_and(|above| above.starts_with(&target)))
 }
 
 impl Folder {
@@ -103,6 +112,12 @@ impl Folder {
             let entries = fs::read_dir(&path)?.map(|entry| {
                 let (kind, entry) = entry.and_then(|entry| Ok((entry.file_type()?, entry)))?;
                 let is_folder = kind.is_dir() || (kind.is_symlink() && entry.path().is_dir());
+                if is_folder && kind.is_symlink() && leads_back(&entry.path()) {
+                    return Err(io::Error::other(format!(
+                        "the symbolic link {:?} leads in a loop",
+                        entry.file_name()
+                    )));
+                }
                 Ok((escape(entry.file_name().as_encoded_bytes()).into_owned(), is_folder))
             });
             entries.collect()
@@ -122,9 +137,18 @@ impl Store for Folder {
 
     fn get_part(&self, key: &str, part: Part) -> Result<Option<Vec<u8>>> {
         let path = self.path(key);
+        let Some(found) = unless_absent(&path, path.metadata())? else { return Ok(None) };
+        // A pipe would never open, and a device never end.
+        if !found.is_file() {
+            return Err(Error::corrupt(format!("{key} is not a regular file")));
+        }
+        if names::is_reserved(key.rsplit('/').next().unwrap_or(key))
+            && found.len() > limits::METADATA_BYTES
+        {
+            return Err(Error::limit(format!("the size of {key}"), "1 GiB"));
+        }
         let Some(mut file) = unless_absent(&path, fs::File::open(&path))? else { return Ok(None) };
         let cut_short = || Error::corrupt(format!("{key} is cut short"));
-        // Only as much as it says it has, since a link to a device would never end.
         let range = part.within(file.metadata()?.len()).ok_or_else(cut_short)?;
         let (len, mut bytes) = (range.end - range.start, Vec::new());
         bytes

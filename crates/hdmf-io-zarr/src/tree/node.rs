@@ -22,6 +22,37 @@ pub(crate) struct Node {
 
 pub(super) const CONSOLIDATED: &str = "consolidated_metadata";
 
+/// Zarr v3 requires a reader to stop at a field that it doesn't know, unless the field waives that.
+fn check_understood(document: &Json) -> Result<()> {
+    const KNOWN: [&str; 11] = [
+        "zarr_format",
+        "node_type",
+        "attributes",
+        "shape",
+        "data_type",
+        "chunk_grid",
+        "chunk_key_encoding",
+        "fill_value",
+        "codecs",
+        "storage_transformers",
+        "dimension_names",
+    ];
+    if !matches!(document.at("node_type").text(), Some("array" | "group"))
+        || document.at("zarr_format").int() != Some(3)
+    {
+        return Err(Error::corrupt("zarr.json describes neither an array nor a group of Zarr v3"));
+    }
+    let is_binding = |(key, value): &&(String, Json)| {
+        !KNOWN.contains(&key.as_str()) && *value.at("must_understand") != Json::Bool(false)
+    };
+    match document.entries().iter().find(is_binding) {
+        Some((key, _)) => Err(Error::unsupported(format!(
+            "zarr.json has the field {key:?}, which must be understood and isn't"
+        ))),
+        None => Ok(()),
+    }
+}
+
 impl Node {
     pub(crate) fn group(version: Version) -> Self {
         let document = if version == Version::V2 {
@@ -63,7 +94,18 @@ impl Node {
             (is_array, document, read(names::V2_ATTRIBUTES)?)
         } else {
             let Some(mut document) = read(names::V3_NODE)? else { return Ok(None) };
-            let attributes = document.remove("attributes");
+            check_understood(&document)?;
+            let mut attributes = document.remove("attributes");
+            // Zarr's own place for the names of axes, which hdmf-zarr doesn't use.
+            if let Some(axes) = document
+                .at("dimension_names")
+                .list()
+                .filter(|axes| axes.iter().any(|axis| *axis != Json::Null))
+                && let slot @ Json::Null =
+                    attributes.get_or_insert(object! {}).slot(names::ZARR_AXES)
+            {
+                *slot = axes.iter().map(|axis| axis.text().unwrap_or_default()).collect();
+            }
             (document.at("node_type").text() == Some("array"), document, attributes)
         };
         Ok(Some(Self {
