@@ -1,7 +1,10 @@
 //! What the tests across crates share.
 
+mod every_kind;
+
 use std::path::{Path, PathBuf};
 
+pub use every_kind::fill_with_every_kind;
 use hdmf::{CompareOptions, File, Format, Result};
 
 /// Every format on disk.
@@ -17,4 +20,19 @@ pub fn exact_differences(a: &File, b: &File) -> Result<Vec<String>> {
     let mut options = CompareOptions::default();
     options.exact_types = true;
     Ok(hdmf::compare(a, b, &options)?.iter().map(ToString::to_string).collect())
+}
+
+/// The code in the manual is compiled and run as doc tests.
+#[cfg(doctest)]
+mod manual {
+    macro_rules! pages {
+        ($($name:ident: $path:literal),*) => {$(
+            #[doc = include_str!(concat!("../../", $path))]
+            mod $name {}
+        )*};
+    }
+    pages!(
+        readme: "README.md", annotations: "docs/annotations.md", backends: "docs/backends.md",
+        large_data: "docs/large-data.md", library: "docs/library.md", tables: "docs/tables-and-reports.md"
+    );
 }

@@ -22,7 +22,10 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("hdmf-terms", &["hdmf-spec", "hdmf-build", "hdmf-container"]),
     ("hdmf-herd", &["hdmf-build", "hdmf-container", "hdmf-terms"]),
     ("hdmf-frame", &["hdmf-build", "hdmf-container", "hdmf-common"]),
-    ("hdmf-report", &["hdmf-build", "hdmf-validate", "hdmf-container", "hdmf-common", "hdmf-frame"]),
+    (
+        "hdmf-report",
+        &["hdmf-build", "hdmf-validate", "hdmf-container", "hdmf-common", "hdmf-frame"],
+    ),
     ("nwb", &["hdmf-spec", "hdmf-build", "hdmf-container", "hdmf-common"]),
     ("nwb-zarr", &["hdmf-build", "hdmf-convert", "hdmf-container", "hdmf-io-zarr", "nwb"]),
     ("hdmf-cli", &["hdmf"]),

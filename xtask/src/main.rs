@@ -1,5 +1,6 @@
 //! Development tasks: `cargo xtask --help`.
 
+mod api;
 mod bench;
 mod codegen;
 mod interop;
@@ -15,6 +16,7 @@ use clap::Parser;
 enum Task {
     Codegen(codegen::Codegen),
     Downstream(codegen::Downstream),
+    Api(api::Api),
     Bench(bench::Bench),
     Interop(interop::Interop),
     Python(python::Python),
@@ -25,6 +27,7 @@ fn main() -> Result<()> {
     match Task::parse() {
         Task::Codegen(task) => task.run(),
         Task::Downstream(task) => task.run(),
+        Task::Api(task) => task.run(),
         Task::Bench(task) => task.run(),
         Task::Interop(task) => task.run(),
         Task::Python(task) => task.run(),
