@@ -26,11 +26,13 @@ def main(corpus: Path, view: Path) -> None:
     (view / "files").symlink_to(corpus / "files")
     with open(corpus / "MANIFEST.tsv", encoding="utf-8") as manifest:
         rows = list(csv.DictReader(manifest, delimiter="\t"))
-    stores = [row for row in rows if row["kind"] == "zarr" and row["pynwb_reads"] == "ok"]
+    kept = [
+        row for row in rows if (row["kind"], row["pynwb_reads"]) != ("zarr", "ok") or is_sound(corpus / row["path"])
+    ]
     with open(view / "MANIFEST.tsv", "w", encoding="utf-8") as manifest:
         writer = csv.DictWriter(manifest, list(rows[0]), delimiter="\t")
         writer.writeheader()
-        writer.writerows(row for row in stores if is_sound(corpus / row["path"]))
+        writer.writerows(kept)
 
 
 if __name__ == "__main__":
