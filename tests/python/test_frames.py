@@ -1,9 +1,12 @@
 """pandas and pyarrow read the output of `hdmf table` as Python HDMF reads the table."""
 
+import itertools
 import os
 import pty
+import shutil
 import subprocess
 
+import h5py
 import numpy as np
 import pytest
 from conftest import BUILD, ROOT
@@ -87,3 +90,19 @@ def test_a_terminal_gets_no_control_characters(odd, form):
     os.close(ours)
     os.close(theirs)
     assert b"\x1b" not in shown and rb"\u{1b}[31m" in shown
+
+
+def test_an_index_of_region_references(hdmf, tmp_path):
+    """Files from before NWB 2.0 have them."""
+    path = shutil.copy(SAMPLE, tmp_path)
+    expected = hdmf("table", path, "/units", "--rows", "1:", "--format", "csv").stdout
+    with h5py.File(path, "r+") as file:
+        times, old = file["units/spike_times"], file["units"].pop("spike_times_index")
+        regions = [times.regionref[start:end] for start, end in itertools.pairwise([0, *old[:]])]
+        file.create_dataset("units/spike_times_index", data=regions, dtype=h5py.regionref_dtype).attrs.update(old.attrs)
+    assert hdmf("table", path, "/units", "--rows", "1:", "--format", "csv").stdout == expected
+    hdmf("report", path, "-o", tmp_path / "report.html")
+    assert 'class="spikes"' in (tmp_path / "report.html").read_text()
+    with h5py.File(path, "r+") as file:
+        file["units/spike_times_index"][2] = file["units/spike_times"].regionref[50:60:2]
+    assert "row 2" in hdmf("table", path, "/units", "--format", "csv", status=2).stderr

@@ -37,6 +37,7 @@ mod field_rules;
 mod mapping;
 mod overlay;
 mod shallow;
+mod summary;
 #[cfg(feature = "testing")]
 pub mod testing;
 mod typed_file;

@@ -166,6 +166,11 @@ macro_rules! view {
                 $crate::View::as_container(&self.0)
             }
         }
+        impl ::std::fmt::Display for $name {
+            fn fmt(&self, out: &mut ::std::fmt::Formatter<'_>) -> ::std::fmt::Result {
+                ::std::fmt::Display::fmt($crate::View::as_container(self), out)
+            }
+        }
         impl ::std::ops::Deref for $name {
             type Target = $parent;
             fn deref(&self) -> &$parent {

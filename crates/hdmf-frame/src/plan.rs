@@ -114,11 +114,7 @@ pub(crate) struct Source {
 
 impl Source {
     fn open(table: &DynamicTable, name: &str, joins: bool) -> Result<Self> {
-        let (column, rows) = (table.column(name)?, table.len()?);
-        if column.len() < rows {
-            let cause = format!("the column has {} rows, and its table has {rows}", column.len());
-            return column.dataset().locate(Err(Error::corrupt(cause)));
-        }
+        let column = table.column(name)?;
         let target = if joins { column.target_table()? } else { None };
         let joined = target.map(|target| Export::new(&target).plan()).transpose()?;
         Ok(Self { name: name.to_owned(), column, joined: joined.map(|plan| plan.sources) })
@@ -133,6 +129,11 @@ impl Source {
     }
 
     pub(crate) fn read(&self, rows: &[u64]) -> Result<Series> {
+        let length = self.column.len();
+        if let Some(row) = rows.iter().find(|&&row| row >= length) {
+            let cause = format!("row {row} is wanted, but the column has only {length} rows");
+            return self.column.dataset().locate(Err(Error::corrupt(cause)));
+        }
         let cells = self.column.read_codes(Index::List(rows.to_vec()))?;
         let (ends, array) = (cells.ends().to_vec(), cells.into_values());
         let axes = array.shape().axes().to_vec();

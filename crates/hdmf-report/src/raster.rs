@@ -1,7 +1,8 @@
 //! The first spikes of the first units, as a raster.
 
-use hdmf_build::{Error, Index, Result};
-use hdmf_container::Container;
+use hdmf_build::{DataType, Error, Index, Result};
+use hdmf_common::DynamicTable;
+use hdmf_container::{Container, View};
 
 use crate::html::{counted, rounded};
 use crate::plot::{Plot, Span};
@@ -19,6 +20,12 @@ fn trains(units: &Container) -> Result<Vec<(Vec<f64>, bool)>> {
         return units.locate(Err(Error::corrupt("the spike times aren't one list for each unit")));
     }
     let count = sample::affordable(&index, &[MOST_UNITS], 1 << 20)?[0];
+    // Only a table's own reader knows the indexes from before NWB 2.0, and it reads whole rows.
+    if *index.dtype() == DataType::Region && times.info().bytes() <= 8 << 20 {
+        let column = DynamicTable::wrap(units.clone()).column("spike_times")?;
+        let trains = times.locate(column.read(0..count)?.into_lists())?;
+        return Ok(trains.into_iter().map(|train| (train, false)).collect());
+    }
     let ends = index.locate(index.select(0..count)?.into_vec::<u64>())?;
     let chunk =
         times.info().storage.chunks.iter().flatten().next().map_or(u64::MAX, |&rows| rows.max(1));

@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
-use hdmf_build::{Array, Dataset, Element, Error, Index, Result, Selection, Values};
+use hdmf_build::{
+    Array, DataType, Dataset, Element, Error, Hyperslab, Index, Region, RegionSelection, Result,
+    Selection, Values,
+};
 use hdmf_container::{Container, View};
 
 use super::{Cells, DynamicTable, Frame};
@@ -80,6 +83,9 @@ fn read(dataset: &Dataset, runs: &[Range<u64>]) -> Result<Array> {
 
 /// Where each of these rows ends among what they hold, and the runs of the next level that that is.
 fn follow(index: &Dataset, runs: &[Range<u64>], most: u64) -> Result<(Vec<u64>, Vec<Range<u64>>)> {
+    if *index.dtype() == DataType::Region {
+        return follow_regions(index, runs, most);
+    }
     let with_starts: Vec<_> = runs.iter().map(|run| run.start.saturating_sub(1)..run.end).collect();
     let mut stored = read(index, &with_starts)?.into_vec::<u64>()?.into_iter();
     let (mut ends, mut inner, mut total) = (Vec::new(), Vec::new(), 0_u64);
@@ -96,6 +102,33 @@ fn follow(index: &Dataset, runs: &[Range<u64>], most: u64) -> Result<(Vec<u64>, 
             push_run(&mut inner, start..end);
             start = end;
         }
+    }
+    Ok((ends, inner))
+}
+
+/// As [`follow`], for an index from before NWB 2.0, which has a region reference for each row.
+fn follow_regions(
+    index: &Dataset,
+    runs: &[Range<u64>],
+    most: u64,
+) -> Result<(Vec<u64>, Vec<Range<u64>>)> {
+    let (mut ends, mut inner, mut total) = (Vec::new(), Vec::new(), 0_u64);
+    let regions = read(index, runs)?.into_vec::<Region>()?;
+    for (row, region) in runs.iter().cloned().flatten().zip(regions) {
+        let slab = match &region.selection {
+            RegionSelection::All => Some((0..most).into()),
+            RegionSelection::Hyperslabs(slabs) if slabs.is_empty() => Some((0..0).into()),
+            RegionSelection::Hyperslabs(slabs) if slabs.len() == 1 => slabs[0].first().copied(),
+            _ => None,
+        };
+        let run = slab.map(Hyperslab::normalized).filter(|slab| slab.count <= 1);
+        let run = run.map(|slab| slab.start..slab.start.saturating_add(slab.count * slab.block));
+        let run = run.filter(|run| run.end <= most).ok_or_else(|| {
+            Error::corrupt(format!("row {row} is {region}, which is no run within {most} values"))
+        })?;
+        total = total.saturating_add(run.end - run.start);
+        ends.push(total);
+        push_run(&mut inner, run);
     }
     Ok((ends, inner))
 }
