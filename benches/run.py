@@ -104,7 +104,7 @@ class Bench:
         ours = self.ours(self.hdmf, "convert", source, made, "--no-sync", *flags, made=made)
         once([self.hdmf, "diff", source, made])
         self.ask("check_arrays", original or source, made)
-        sizes = f"{size(made) / 1e6:.1f} / " + ("-" if other.was_stopped else f"{size(theirs) / 1e6:.1f}")
+        sizes = f"{size(made) / 1e6:.2f} / " + ("-" if other.was_stopped else f"{size(theirs) / 1e6:.2f}")
         line(name, *against(ours, other), sizes, duration(synced.seconds))
         remove(theirs)
 
@@ -216,15 +216,16 @@ class Bench:
                 )
                 expect(got.output, local.output)
                 line(name, len(server.requests), f"{server.sent / 2**20:.1f}")
-            table("With 30 ms a request", "Job on ephys", "hdmf", "PyNWB with remfile", "Ratio", "Peak MiB")
+            table("With 30 ms a request", "Job on ephys", "hdmf", "PyNWB with remfile", "Ratio")
             server.delay, url = 0.03, f"{server.url}/{ephys.name}"
             for name, job in ("open", "open"), ("one second of all channels", "slice"), ("spike times", "column"):
                 ours, peer = self.ours(self.job, job, url), self.python("read", url, job)
                 expect(ours.output, peer.output)
-                line(name, *against(ours, peer))
+                # The server has swollen this process, and with it the least peak of any child.
+                line(name, *against(ours, peer)[:3])
 
 
-SUITES = ["reading", "converting", "authoring", "remote", "paper", "scaling"]
+SUITES = ["reading", "converting", "authoring", "paper", "scaling", "remote"]
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser("cargo xtask bench", description=__doc__)

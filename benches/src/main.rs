@@ -3,12 +3,16 @@
 use std::time::Instant;
 
 use hdmf::ndarray::{Array2, Array3, s};
-use hdmf::{Codec, Error, File, Format, Reference, Result, Storage, Stream};
+use hdmf::{Codec, Error, File, Mode, OpenOptions, Reference, Result, Storage, Stream};
 use nwb::prelude::*;
 use nwb::{
     CurrentClampSeries, CurrentClampStimulusSeries, Device, IntracellularElectrode, NewColumn,
     NwbFile,
 };
+
+/// As in the `hdmf` program.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 const PROBE: &str = "/acquisition/probe/data";
 
@@ -18,8 +22,10 @@ fn main() -> Result<()> {
         return Err(Error::invalid("usage: JOB FILE [COUNT]"));
     };
     let count = rest.first().map_or(Ok(0), |count| count.parse::<u32>()).map_err(Error::invalid)?;
+    // Not through `hdmf::create`, which syncs, as Python doesn't.
     let create = |fill: fn(&File, u32) -> Result<()>| {
-        hdmf::create(path, Format::for_name(path), |file| fill(file, count))
+        let file = OpenOptions::new(Mode::CreateNew).open(path)?;
+        fill(&file, count).and_then(|()| file.close())
     };
     let sum = |samples: Array2<i16>| {
         println!(

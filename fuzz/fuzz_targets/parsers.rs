@@ -13,4 +13,4 @@ static CHECK: LazyLock<hdmf_fuzz::Check> = LazyLock::new(|| {
         .1
 });
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| _ = CHECK(input));
+libfuzzer_sys::fuzz_target!(|input: &[u8]| drop(CHECK(input)));

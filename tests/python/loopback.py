@@ -1,6 +1,7 @@
 """A web server on loopback that counts requests, and can be slow, faulty or a front for another server."""
 
 import http.client
+import mmap
 import re
 import threading
 import time
@@ -34,7 +35,9 @@ class Handler(BaseHTTPRequestHandler):
         size, wanted = path.stat().st_size, re.fullmatch(r"bytes=(\d*)-(\d*)", self.headers.get("Range", ""))
         headers = {"ETag": f'"{path.stat().st_mtime_ns}"'} if self.server.has_etags else {}
         if not (wanted and ranges):
-            return 200, path.read_bytes(), headers
+            # Mapped, since a client may want only the head of the answer.
+            with open(path, "rb") as file:
+                return 200, memoryview(mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ)) if size else b"", headers
         start = int(wanted[1]) if wanted[1] else max(0, size - int(wanted[2]))
         end = min(size, int(wanted[2]) + 1) if wanted[1] and wanted[2] else size
         with open(path, "rb") as file:

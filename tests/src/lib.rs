@@ -12,7 +12,7 @@ pub const FORMATS: [Format; 3] = [Format::Hdf5, Format::Zarr2, Format::Zarr3];
 
 /// The sample that PyNWB wrote.
 pub fn sample() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../samples/session.nwb")
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("samples/session.nwb")
 }
 
 /// How two files differ, down to the widths of their attributes.

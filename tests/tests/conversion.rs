@@ -258,3 +258,17 @@ fn an_attribute_too_large_for_the_oldest_hdf5_layout_is_kept() -> Result<()> {
     assert_eq!(exact_differences(&source, &hdmf::open(folder.path().join("out"))?)?, [""; 0]);
     Ok(())
 }
+
+#[test]
+fn a_chunk_is_found_among_very_many_and_a_gap_is_no_error() -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    let storage = Storage::default().chunks([1]).codec(Codec::Fletcher32).fill(-1);
+    let info = DatasetInfo::new(DataType::Int32, [40_000]).with_storage(storage);
+    hdmf::create(folder.path().join("many"), Format::Hdf5, |file| {
+        assert_eq!(file.root().create_dataset("blank", &info)?.select(..1)?, Array::from(vec![-1]));
+        file.root().create_dataset("x", &info)?.write(&[1], (1..40_000).collect::<Vec<i32>>())
+    })?;
+    let read = hdmf::open(folder.path().join("many"))?.dataset("x")?.select(..)?;
+    assert_eq!(read.into_vec::<i32>()?, [-1].into_iter().chain(1..40_000).collect::<Vec<_>>());
+    Ok(())
+}

@@ -1,4 +1,4 @@
-//! Carrying bytes that aren't UTF-8 through places that hold only text.
+//! Carrying any bytes through places that hold only text, and any text to a terminal.
 
 use std::borrow::Cow;
 
@@ -53,4 +53,24 @@ pub fn unescape(text: &str) -> Cow<'_, [u8]> {
         }
     }
     bytes.into()
+}
+
+/// Text from a file, with the characters escaped that a terminal would obey.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    let is_active = |character: char| {
+        character.is_control()
+            || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    };
+    if !text.contains(is_active) {
+        return text.into();
+    }
+    text.chars()
+        .map(|character| {
+            if is_active(character) {
+                character.escape_default().to_string()
+            } else {
+                character.into()
+            }
+        })
+        .collect()
 }

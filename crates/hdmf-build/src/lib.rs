@@ -46,6 +46,7 @@ pub use array::{Array, Attribute, Attributes, Shape, TypeOrigin};
 pub use block::{Block, Grid};
 pub use dtype::{Charset, DataType, Field, Padding, TextType};
 pub use error::{Error, ErrorKind, Note, Result};
+pub use escape::printable;
 pub use half::f16;
 pub use memory::Memory;
 pub use mode::Mode;

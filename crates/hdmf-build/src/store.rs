@@ -24,6 +24,7 @@ pub trait ByteSource: Send + Sync {
 
 /// A part of a stored file.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Part {
     /// All of it.
     All,

@@ -1,9 +1,9 @@
 //! Printing results and diagnostics.
 
-use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 
+pub(crate) use hdmf::printable;
 use hdmf::{Error, Note, Result};
 
 /// Prints results to standard output.
@@ -30,26 +30,6 @@ pub(crate) fn is_closed_pipe(error: &Error) -> bool {
         && error
             .downcast_ref::<io::Error>()
             .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
-}
-
-/// Text from a file, with the characters escaped that a terminal would obey.
-pub(crate) fn printable(text: &str) -> Cow<'_, str> {
-    let is_active = |character: char| {
-        character.is_control()
-            || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-    };
-    if !text.contains(is_active) {
-        return text.into();
-    }
-    text.chars()
-        .map(|character| {
-            if is_active(character) {
-                character.escape_default().to_string()
-            } else {
-                character.into()
-            }
-        })
-        .collect()
 }
 
 /// Says something on standard error, which may be closed.

@@ -56,15 +56,11 @@ impl fmt::Display for Container {
 fn line(out: &mut fmt::Formatter<'_>, lead: &str, name: &str, text: Result<String>) -> fmt::Result {
     let text = text.unwrap_or_else(|error| format!("unreadable: {}", error.cause()));
     let more = if text.chars().nth(MOST_CHARACTERS).is_some() { "…" } else { "" };
-    for character in format!("{lead}{name}: {text:.MOST_CHARACTERS$}{more}").chars() {
-        let is_direction = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-        if character.is_control() || is_direction {
-            write!(out, "{}", character.escape_default())?;
-        } else {
-            write!(out, "{character}")?;
-        }
-    }
-    writeln!(out)
+    writeln!(
+        out,
+        "{}",
+        hdmf_build::printable(&format!("{lead}{name}: {text:.MOST_CHARACTERS$}{more}"))
+    )
 }
 
 fn first_values(values: &Values) -> String {

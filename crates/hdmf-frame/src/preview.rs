@@ -120,23 +120,11 @@ impl Export {
     }
 }
 
-/// Text with the characters escaped that a terminal would obey.
-fn printable(text: &str) -> String {
-    let mut safe = String::new();
-    for character in text.chars() {
-        let is_direction = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-        if character.is_control() || is_direction {
-            safe.extend(character.escape_default());
-        } else {
-            safe.push(character);
-        }
-    }
-    safe
-}
-
 impl fmt::Display for Preview {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let escaped = |row: &Vec<String>| row.iter().map(|cell| printable(cell)).collect();
+        let escaped = |row: &Vec<String>| {
+            row.iter().map(|cell| hdmf_build::printable(cell).into_owned()).collect()
+        };
         let mut lines: Vec<Vec<_>> =
             [&self.names].into_iter().chain(&self.rows).map(escaped).collect();
         let layout: Vec<_> = (0..self.names.len())

@@ -71,6 +71,16 @@ impl Hdf5Dataset {
         Ok(Self { handle, file: file.clone(), info, layout, chunks })
     }
 
+    /// A dataset without chunks that was just created, and so needn't be asked what it is.
+    pub(crate) fn contiguous(
+        file: &Arc<Shared>,
+        object: Arc<sys::Object>,
+        info: DatasetInfo,
+    ) -> Self {
+        let layout = Layout { is_contiguous: true, ..Layout::default() };
+        Self { handle: sys::Dataset::new(object), file: file.clone(), info, layout, chunks: None }
+    }
+
     fn chunks(&self) -> Result<&Chunks> {
         self.chunks
             .as_ref()
@@ -214,8 +224,10 @@ impl DatasetWriter for Hdf5Dataset {
                 grid.cells_touching(block).bytes(Block::whole(chunk).bytes(size))
             });
         self.file.make_room(chunks.max(size_of(&self.info.dtype, values)))?;
-        let Some(chunks) = self.chunks.as_ref().filter(|_| !self.info.storage.codecs.is_empty())
-        else {
+        // Large chunks pass libhdf5's cache by even without codecs, as it would only hold them in memory.
+        let is_worth_it =
+            |chunks: &&Chunks| !self.info.storage.codecs.is_empty() || chunks.bytes >= 64 << 10;
+        let Some(chunks) = self.chunks.as_ref().filter(is_worth_it) else {
             return self.write_through_library(block, values);
         };
         let (info, grid) =

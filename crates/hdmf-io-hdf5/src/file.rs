@@ -1,6 +1,6 @@
 //! An HDF5 file as a source and a sink.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use hdmf_build::backend::{DatasetReader, DatasetWriter, Entry, Fit, Sink, Source};
@@ -49,8 +49,22 @@ struct State {
     last_opened: Option<(ObjectPath, Arc<Object>)>,
     /// The members of groups that were listed, which spares libhdf5 a lookup from the root for each.
     listed: HashMap<ObjectPath, Member>,
+    /// Groups that were created here, whose members are therefore all in `listed`.
+    created: HashSet<ObjectPath>,
+    /// The dataset that was created last, if it has no chunks and so can never change.
+    last_created: Option<(ObjectPath, DatasetInfo)>,
     notes: Vec<Note>,
     is_recording: bool,
+}
+
+impl State {
+    fn remember(&mut self, path: &ObjectPath, member: Member) {
+        if self.listed.len() >= LISTED {
+            self.listed.clear();
+            self.created.clear();
+        }
+        self.listed.insert(path.clone(), member);
+    }
 }
 
 impl Shared {
@@ -134,11 +148,30 @@ impl Hdf5File {
         self.0.make_room(bytes + HEADER_BYTES)
     }
 
+    fn add(&self, path: &ObjectPath, object: Object) -> Result<()> {
+        let status = object.status()?;
+        self.0.with_state(|state| {
+            state.remember(path, Member::Object(status));
+            state.created.extend((status.kind == Kind::Group).then(|| path.clone()));
+            state.last_opened = Some((path.clone(), Arc::new(object)));
+        });
+        Ok(())
+    }
+
+    fn dataset(&self, path: &ObjectPath) -> Result<Hdf5Dataset> {
+        match self.0.with_state(|state| {
+            state.last_created.as_ref().filter(|(last, _)| last == path).cloned()
+        }) {
+            Some((_, info)) => Ok(Hdf5Dataset::contiguous(&self.0, self.object(path)?, info)),
+            None => Hdf5Dataset::open(&self.0, self.object(path)?),
+        }
+    }
+
     /// Forgets which names lead to which objects.
     fn forget(&self) {
         self.0.with_state(|state| {
             (state.locator, state.last_opened) = (Locator::default(), None);
-            state.listed.clear();
+            (state.listed, state.created, state.last_created) = Default::default();
         });
     }
 }
@@ -149,8 +182,11 @@ impl Source for Hdf5File {
     }
 
     fn entry(&self, path: &ObjectPath) -> Result<Option<Entry>> {
-        let listed = self.0.with_state(|state| state.listed.get(path).cloned());
-        let member = if listed.is_some() { listed } else { self.0.handle.member(path)? };
+        let known = self.0.with_state(|state| match state.listed.get(path) {
+            None if !path.parent().is_some_and(|parent| state.created.contains(&parent)) => None,
+            member => Some(member.cloned()),
+        });
+        let member = known.map_or_else(|| self.0.handle.member(path), Ok)?;
         member.map(|member| self.entry_of(path, member)).transpose()
     }
 
@@ -158,12 +194,7 @@ impl Source for Hdf5File {
         let describe = |(name, member): (String, Result<Member>)| {
             let path = group.join(&name);
             let entry = member.and_then(|member| {
-                self.0.with_state(|state| {
-                    if state.listed.len() >= LISTED {
-                        state.listed.clear();
-                    }
-                    state.listed.insert(path.clone(), member.clone());
-                });
+                self.0.with_state(|state| state.remember(&path, member.clone()));
                 self.entry_of(&path, member)
             });
             (name, entry.unwrap_or_else(|error| Entry::Unreadable(error.cause().to_owned())))
@@ -193,7 +224,7 @@ impl Source for Hdf5File {
 
     fn reader(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetReader>> {
         let object = self.object(path)?;
-        match Hdf5Dataset::open(&self.0, object.clone()) {
+        match self.dataset(path) {
             Ok(dataset) => Ok(Arc::new(dataset)),
             Err(_) if object.status()?.kind == Kind::NamedType => {
                 Ok(Arc::new(NamedType::new(object.named_type()?)))
@@ -213,9 +244,7 @@ impl Source for Hdf5File {
 impl Sink for Hdf5File {
     fn create_group(&self, path: &ObjectPath) -> Result<()> {
         self.prepare_to_add(0)?;
-        let object = self.0.handle.create_group(path)?;
-        self.0.with_state(|state| state.last_opened = Some((path.clone(), Arc::new(object))));
-        Ok(())
+        self.add(path, self.0.handle.create_group(path)?)
     }
 
     fn fit(&self, info: &DatasetInfo) -> Fit {
@@ -228,8 +257,16 @@ impl Sink for Hdf5File {
         info: &DatasetInfo,
     ) -> Result<Arc<dyn DatasetWriter>> {
         self.prepare_to_add(0)?;
-        let object = self.0.handle.create_dataset(path, info)?;
-        self.0.with_state(|state| state.last_opened = Some((path.clone(), Arc::new(object))));
+        self.add(path, self.0.handle.create_dataset(path, info)?)?;
+        // Other types may read back a little differently from how they were asked for.
+        if info.storage.chunks.is_none()
+            && !info.is_named_type
+            && (info.dtype.is_numeric() || info.dtype == DataType::UTF8)
+        {
+            let stored = DatasetInfo::new(info.dtype.clone(), info.shape.clone())
+                .with_storage(info.storage.clone());
+            self.0.with_state(|state| state.last_created = Some((path.clone(), stored)));
+        }
         if info.is_named_type {
             return Ok(Arc::new(NamedType::new(info.dtype.clone())));
         }
@@ -244,7 +281,7 @@ impl Sink for Hdf5File {
     }
 
     fn writer(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetWriter>> {
-        Ok(Arc::new(Hdf5Dataset::open(&self.0, self.object(path)?)?))
+        Ok(Arc::new(self.dataset(path)?))
     }
 
     fn create_link(&self, path: &ObjectPath, link: &Link) -> Result<()> {
@@ -252,7 +289,11 @@ impl Sink for Hdf5File {
         if matches!(link, Link::Hard(_)) {
             self.forget();
         }
-        self.0.handle.create_link(path, link)
+        self.0.handle.create_link(path, link)?;
+        if !matches!(link, Link::Hard(_)) {
+            self.0.with_state(|state| state.remember(path, Member::Link(link.clone())));
+        }
+        Ok(())
     }
 
     fn set_attribute(&self, path: &ObjectPath, name: &str, value: &Array) -> Result<()> {

@@ -12,7 +12,7 @@ use crate::client::{CONCURRENCY, Client, Version, changed, wait};
 
 /// Ranges at most this far apart are fetched as one.
 const MERGED_GAP: u64 = 64 << 10;
-const LONGEST_REQUEST: u64 = 8 << 20;
+const LONGEST_REQUEST: u64 = 4 << 20;
 
 /// Bytes with the version of the file that they are from; `None` if there is no such file.
 pub(crate) type Answer = Option<(Vec<u8>, Version)>;
@@ -97,7 +97,7 @@ pub(crate) fn fetch_many(client: &Arc<Client>, parts: &[(String, Part)]) -> Resu
 fn neighbours_are_merged_and_long_ranges_split() {
     let far = 1 << 30;
     assert_eq!(
-        plan(vec![far..far + (9 << 20), 1000..2000, 0..10, 5..20]),
-        [0..2000, far..far + (8 << 20), far + (8 << 20)..far + (9 << 20)]
+        plan(vec![far..far + (5 << 20), 1000..2000, 0..10, 5..20]),
+        [0..2000, far..far + (4 << 20), far + (4 << 20)..far + (5 << 20)]
     );
 }

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use futures_util::future::join;
 use hdmf_build::store::{ByteSource, Part};
 use hdmf_build::{Error, Result};
 
@@ -12,8 +13,11 @@ use crate::client::{Client, Version, changed, wait};
 
 const BLOCK: u64 = 64 << 10;
 /// The blocks fetched for a read far from any other, and at most.
-const LEAST_AHEAD: u64 = 4;
+const LEAST_AHEAD: u64 = 1;
 const MOST_AHEAD: u64 = 64;
+/// What is fetched on opening. Metadata gathers before and after the bulk data.
+const HEAD: u64 = 128 << 10;
+const TAIL: u64 = 2 << 20;
 /// 64 MiB.
 const CACHED_BLOCKS: usize = 1024;
 /// A read this long is of bulk data, which would only push metadata out of the cache.
@@ -83,13 +87,21 @@ impl Cache {
 impl Blocks {
     pub(crate) fn open(client: Arc<Client>) -> Result<Option<Self>> {
         let asking = client.clone();
-        let Some((start, version)) =
-            wait(async move { asking.fetch("", &Part::Range(0..LEAST_AHEAD * BLOCK)).await })?
-        else {
-            return Ok(None);
+        let ends = async move {
+            Ok(join(asking.fetch("", &Part::Range(0..HEAD)), asking.fetch("", &Part::Last(TAIL)))
+                .await)
         };
-        let mut cache = Cache::default();
-        cache.add(0, &start);
+        let (head, tail) = wait(ends)?;
+        let (Some((head, version)), mut cache) = (head?, Cache::default()) else { return Ok(None) };
+        cache.add(0, &head);
+        // The tail is only a guess, which some servers can't serve.
+        if let Ok(Some((tail, _))) = tail.map(|tail| tail.filter(|(_, seen)| *seen == version)) {
+            let start = version.size.saturating_sub(tail.len() as u64);
+            cache.add(
+                start.div_ceil(BLOCK),
+                tail.get((start.next_multiple_of(BLOCK) - start) as usize..).unwrap_or_default(),
+            );
+        }
         Ok(Some(Self { client, version, cache: Mutex::new(cache) }))
     }
 

@@ -181,6 +181,7 @@ impl Client {
             Part::All => None,
             Part::Range(range) => Some(GetRange::Bounded(range.clone())),
             Part::Last(count) => Some(GetRange::Suffix(*count)),
+            _ => return Err(Error::unsupported("this kind of part can't be asked of a server")),
         };
         let (path, mut retries) = (self.path(key)?, 0);
         loop {

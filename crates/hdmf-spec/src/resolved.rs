@@ -29,6 +29,7 @@ impl Layer {
 
 /// Where a member comes from, seen from the spec that holds it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Origin {
     /// The holder declares it, and no ancestor does.
     Own,

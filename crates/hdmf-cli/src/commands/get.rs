@@ -1,11 +1,12 @@
 //! `hdmf get`
 
-use std::io::{BufWriter, Write};
+use std::io::Write;
 use std::path::PathBuf;
 
-use hdmf::{Dataset, Error, File, Object, Result, Selection, Staging, Values};
+use hdmf::{Dataset, Error, File, Object, Result, Selection, Values};
 
 use super::Verdict;
+use crate::save::save;
 use crate::{npy, output};
 
 /// About the most bytes that are held at once.
@@ -49,21 +50,8 @@ impl Get {
                 .locate(dataset.file().source().confirm_unchanged())
                 .map(|()| Verdict::Fine);
         };
-        if path.is_dir() || hdmf::Format::detect(path).is_ok() {
-            return Err(Error::invalid(
-                "this is a data file or a folder, so it won't be replaced with a NumPy file",
-            )
-            .in_file(path.display()));
-        }
-        let staging = Staging::new(path, true)?;
-        let write = || {
-            let mut out = BufWriter::new(std::fs::File::create(staging.path())?);
-            npy::write(dataset.dtype(), &shape, pieces, &mut out)?;
-            Ok(out.flush()?)
-        };
-        write().map_err(|error: Error| error.in_file(path.display()))?;
-        dataset.locate(dataset.file().source().confirm_unchanged())?;
-        staging.publish(false).map(|()| Verdict::Fine)
+        save(dataset.file(), path, |out| npy::write(dataset.dtype(), &shape, pieces, out))
+            .map(|()| Verdict::Fine)
     }
 }
 

@@ -86,3 +86,10 @@ fn get_prints_values_slices_and_attributes() -> Result<()> {
     place.refuses("hdmf get a.nwb x > /dev/full", "standard output: No space left");
     Ok(())
 }
+
+#[test]
+fn generated_code_and_completions_come_from_the_command_line() {
+    let place = Place::new();
+    assert!(place.output("hdmf schema codegen core", 0).contains("ElectricalSeries"));
+    assert!(place.output("hdmf completions bash", 0).contains("--keep-bits"));
+}

@@ -5,7 +5,6 @@ use std::ops::Range;
 use std::ptr::null_mut;
 use std::sync::Arc;
 
-use hdf5_sys::h5::HADDR_UNDEF;
 use hdf5_sys::h5d::*;
 use hdf5_sys::h5p::*;
 use hdf5_sys::h5t::{H5Tcommit2, H5Tcopy};
@@ -18,7 +17,10 @@ use super::buffer::{cell_size, read_values, write_values};
 use super::datatype::Type;
 use super::group::link_properties;
 use super::space::Space;
-use super::{Addresses, File, Handle, Object, c_name, call, filter_of, locked, text_at};
+use super::{Addresses, File, Handle, Object, c_name, call, driver, filter_of, locked, text_at};
+
+/// The library has no code for a chunk that was never written, only these words.
+const UNWRITTEN: [&str; 2] = ["chunk address isn't defined", "storage is not initialized"];
 
 #[derive(Debug)]
 pub(crate) struct Dataset(Arc<Object>);
@@ -333,59 +335,74 @@ impl Dataset {
         Ok(found.1)
     }
 
-    /// Where in the file the chunk is whose first element is `start`, with the mask of the filters that it skipped.
+    /// The stored size of the chunk whose first element is `start`.
+    ///
+    /// `H5Dget_chunk_info_by_coord` would say more, but walks the whole index for each chunk.
+    fn chunk_size(&self, start: &[u64], file: &File) -> Result<Option<usize>> {
+        self.check_rank(start)?;
+        let (mut mask, mut size) = (0, 0);
+        // SAFETY: `start` has the dataset's rank; without a buffer, the library only gives the size.
+        match call(|| unsafe {
+            H5Dread_chunk2(
+                self.id(),
+                H5P_DEFAULT,
+                start.as_ptr(),
+                &raw mut mask,
+                null_mut(),
+                &raw mut size,
+            )
+        }) {
+            Err(error) if UNWRITTEN.iter().any(|cause| error.cause().ends_with(cause)) => Ok(None),
+            Err(error) => Err(error),
+            Ok(_) if size as u64 > file.size()? => Err(Error::corrupt(format!(
+                "it claims {size} bytes, which is more than the file has"
+            ))),
+            Ok(_) => Ok(Some(size).filter(|&size| size > 0)),
+        }
+    }
+
+    /// Has the library read a chunk of this size, and gives the room for it with its mask.
+    fn read_into_room(&self, start: &[u64], size: usize) -> Result<(Vec<u8>, u32)> {
+        let (mut room, mut len, mut mask) = (Vec::<u8>::with_capacity(size), size, 0);
+        // SAFETY: the caller checked `start`, and the library writes nothing unless the chunk fits the stated room.
+        call(|| unsafe {
+            H5Dread_chunk2(
+                self.id(),
+                H5P_DEFAULT,
+                start.as_ptr(),
+                &raw mut mask,
+                room.as_mut_ptr().cast(),
+                &raw mut len,
+            )
+        })?;
+        if len == size {
+            Ok((room, mask))
+        } else {
+            Err(Error::corrupt("its size changed while it was read"))
+        }
+    }
+
+    /// The chunk whose first element is `start`, with the mask of the filters that it skipped.
+    pub(crate) fn read_chunk(&self, start: &[u64], file: &File) -> Result<Option<(Vec<u8>, u32)>> {
+        let Some(size) = self.chunk_size(start, file)? else { return Ok(None) };
+        let (mut bytes, mask) = self.read_into_room(start, size)?;
+        // SAFETY: the library has just written that many.
+        unsafe { bytes.set_len(size) };
+        Ok(Some((bytes, mask)))
+    }
+
+    /// Where that chunk is in a file that our own driver reads, with its mask.
     pub(crate) fn find_chunk(
         &self,
         start: &[u64],
         file: &File,
     ) -> Result<Option<(Range<u64>, u32)>> {
-        self.check_rank(start)?;
-        let (mut mask, mut address, mut size) = (0, 0, 0);
-        // SAFETY: `start` has the dataset's rank, and the outputs outlive the call.
-        call(|| unsafe {
-            H5Dget_chunk_info_by_coord(
-                self.id(),
-                start.as_ptr(),
-                &raw mut mask,
-                &raw mut address,
-                &raw mut size,
-            )
-        })?;
-        if address == HADDR_UNDEF || size == 0 {
-            return Ok(None);
-        }
-        if size > file.size()? {
-            return Err(Error::corrupt(format!(
-                "it claims {size} bytes, which is more than the file has"
-            )));
-        }
-        Ok(Some((address..address.saturating_add(size), mask)))
-    }
-
-    /// That chunk's bytes, with its mask.
-    pub(crate) fn read_chunk(&self, start: &[u64], file: &File) -> Result<Option<(Vec<u8>, u32)>> {
-        let Some((place, mut mask)) = self.find_chunk(start, file)? else { return Ok(None) };
-        let size = place.end - place.start;
-        let (mut bytes, mut len) = (Vec::<u8>::with_capacity(size as usize), size as usize);
-        // SAFETY: `start` was checked; the library writes nothing unless the chunk fits the stated room, and then reports
-        // how much it wrote.
-        unsafe {
-            call(|| {
-                H5Dread_chunk2(
-                    self.id(),
-                    H5P_DEFAULT,
-                    start.as_ptr(),
-                    &raw mut mask,
-                    bytes.as_mut_ptr().cast(),
-                    &raw mut len,
-                )
-            })?;
-            if len as u64 > size {
-                return Err(Error::corrupt("its size changed while it was read"));
-            }
-            bytes.set_len(len);
-        }
-        Ok(Some((bytes, mask)))
+        let Some(size) = self.chunk_size(start, file)? else { return Ok(None) };
+        let (place, read) = driver::intercept(|| self.read_into_room(start, size));
+        let (_, mask) = read?;
+        place
+            .map(|place| Some((place, mask)))
+            .ok_or_else(|| Error::corrupt("the chunk has no place in the file"))
     }
 
     pub(crate) fn write_chunk(&self, start: &[u64], bytes: &[u8]) -> Result<()> {

@@ -4,6 +4,7 @@
 
 use std::cell::RefCell;
 use std::ffi::{c_char, c_int, c_uint, c_ulong, c_void};
+use std::ops::Range;
 use std::ptr::null_mut;
 use std::sync::{Arc, OnceLock};
 
@@ -18,6 +19,9 @@ use super::{call, locked};
 const FEATURE_DATA_SIEVE: c_ulong = 0x8;
 /// In the range that HDF5 leaves for drivers that aren't registered with it.
 const DRIVER_VALUE: c_int = 511;
+
+/// `H5FD_MEM_DRAW`
+const RAW_DATA: c_int = 3;
 
 /// A callback that we leave out.
 type Unused = usize;
@@ -64,8 +68,17 @@ thread_local! {
     /// The source that the next file opened on this thread reads. With none, opening fails, so that
     /// a name in a file can't lead the library anywhere else.
     static NEXT: RefCell<Option<Arc<dyn ByteSource>>> = const { RefCell::new(None) };
+    /// While this is set, a read of raw data only leaves its place here.
+    static INTERCEPTED: RefCell<Option<Range<u64>>> = const { RefCell::new(None) };
     /// Why a read failed, which libhdf5 has no way to carry.
     static FAILURE: RefCell<Option<Error>> = const { RefCell::new(None) };
+}
+
+/// Runs `read`, and gives the place of the raw data that it asked for, which is left unread.
+pub(super) fn intercept<T>(read: impl FnOnce() -> T) -> (Option<Range<u64>>, T) {
+    INTERCEPTED.set(Some(0..0));
+    let outcome = read();
+    (INTERCEPTED.take().filter(|place| !place.is_empty()), outcome)
 }
 
 pub(super) fn take_failure() -> Option<Error> {
@@ -143,12 +156,16 @@ unsafe extern "C" fn get_size(file: *const Open, _: c_int) -> u64 {
 
 unsafe extern "C" fn read(
     file: *mut Open,
-    _: c_int,
+    kind: c_int,
     _: hid_t,
     address: u64,
     len: usize,
     buffer: *mut c_void,
 ) -> c_int {
+    if kind == RAW_DATA && INTERCEPTED.with_borrow(Option::is_some) {
+        INTERCEPTED.set(Some(address..address.saturating_add(len as u64)));
+        return 0;
+    }
     // SAFETY: the library passes what `open_file` gave it, and `len` bytes to fill, which are zeroed
     // before they are used as a slice.
     let (bytes, buffer) = unsafe {

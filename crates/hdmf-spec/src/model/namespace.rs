@@ -56,6 +56,7 @@ pub struct NamespaceSpec {
 
 /// One entry in a namespace's `schema` list.
 #[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
 pub enum SchemaEntry {
     /// Types from another namespace.
     Include(Include),

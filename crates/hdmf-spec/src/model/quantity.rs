@@ -4,6 +4,7 @@ use std::fmt;
 
 /// How many objects a member stands for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Quantity {
     /// Exactly this many, and at least one.
     Exactly(u64),
