@@ -10,7 +10,9 @@ import zipfile
 import h5py
 import numpy as np
 import pytest
+import zarr
 from conftest import ROOT
+from hdmf_zarr import NWBZarrIO
 from loopback import Server
 
 SAMPLE = ROOT / "samples/session.nwb"
@@ -65,7 +67,8 @@ def test_every_reading_command_takes_a_url(remote, server, tmp_path, name):
 def test_neighbouring_chunks_are_fetched_together(remote, server, tmp_path, name, most):
     remote("get", f"{server.url}/{name}", "noise", "-o", tmp_path / "out.npy")
     assert (np.load(tmp_path / "out.npy") == NOISE).all()
-    assert len(server.requests) <= most and server.sent < 1.5 * NOISE.nbytes
+    # Opening a single file fetches its last 2 MiB.
+    assert len(server.requests) <= most and server.sent < 1.5 * NOISE.nbytes + (2 << 20) * name.endswith("nwb")
 
 
 def test_chunks_are_fetched_concurrently(remote, server, tmp_path):
@@ -122,7 +125,8 @@ def test_passing_faults_are_retried(remote, server, name, fault, has_etags):
 def test_lasting_faults_end_within_a_bound(remote, server, fault):
     server.fault = lambda handler: FAULTS[fault](handler) or True
     assert f"{server.url}/a.nwb: " in remote("ls", f"{server.url}/a.nwb", status=2, HDMF_TIMEOUT="0.2").stderr
-    assert 1 < len(server.requests) <= 20
+    # Each end of the file is asked for at most 15 times.
+    assert 2 < len(server.requests) <= 30
 
 
 def test_what_would_give_wrong_data_is_an_error(remote, server):
@@ -189,9 +193,7 @@ def s3(moto, remote):
 
 
 @pytest.mark.parametrize(("layout", "last"), [("zarr3", "zarr.json"), ("zarr2", ".zgroup")])
-def test_an_upload_writes_its_root_last_and_python_reads_it(s3, tmp_path, unpickle, layout, last):
-    import hdmf_zarr
-
+def test_an_upload_writes_its_root_last_and_python_reads_it(s3, tmp_path, layout, last):
     failed = set()
     s3.fault = lambda h: (
         h.command == "PUT" and "/data/" in h.path and h.path not in failed and not (failed.add(h.path) or h.answer(503))
@@ -202,11 +204,13 @@ def test_an_upload_writes_its_root_last_and_python_reads_it(s3, tmp_path, unpick
     for key in s3.keys():
         (tmp_path / key).parent.mkdir(parents=True, exist_ok=True)
         s3.client.download_file(s3.bucket, key, str(tmp_path / key))
-    opener = (
-        hdmf_zarr.NWBZarrIO if layout == "zarr3" else lambda *a, **k: hdmf_zarr.NWBZarrV2IO(*a, allow_pickle=True, **k)
-    )
-    with opener(str(tmp_path / "my day/a.zarr"), mode="r") as io, h5py.File(SAMPLE) as f:
-        assert (io.read().acquisition["probe"].data[:] == f["acquisition/probe/data"][:]).all()
+    with h5py.File(SAMPLE) as f:
+        copy = zarr.open_array(tmp_path / "my day/a.zarr/acquisition/probe/data", mode="r")
+        assert (copy[:] == f["acquisition/probe/data"][:]).all()
+    # hdmf-zarr 0.14 can't read a v2 table with a ragged column of references, even one that 0.13 wrote.
+    if layout == "zarr3":
+        with NWBZarrIO(str(tmp_path / "my day/a.zarr"), mode="r") as io:
+            assert io.read().identifier == "sample-session"
 
 
 def test_a_partial_upload_never_opens_and_does_not_block_the_next(s3):

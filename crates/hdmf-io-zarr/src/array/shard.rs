@@ -28,10 +28,9 @@ impl Sharding {
     pub(super) fn parse(settings: &Json, shard: &[u64]) -> Option<Self> {
         let chunk =
             settings.at("chunk_shape").lengths().filter(|chunk| chunk.len() == shard.len())?;
-        let counts = shard
-            .iter()
-            .zip(&chunk)
-            .map(|(shard, chunk)| shard.checked_div(*chunk).filter(|n| n * chunk == *shard));
+        let counts = shard.iter().zip(&chunk).map(|(shard, chunk)| {
+            shard.checked_div(*chunk).filter(|&n| n > 0 && n * chunk == *shard)
+        });
         let codecs: Vec<_> =
             settings.at("index_codecs").items().iter().map(name_and_settings).collect();
         let has_checksum = match codecs[..] {
