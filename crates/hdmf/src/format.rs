@@ -27,6 +27,10 @@ pub enum Format {
 
 /// Settings of the backends that the front door keeps to itself.
 #[derive(Debug, Clone, Copy, Default)]
+#[cfg_attr(
+    not(all(feature = "hdf5", feature = "zarr")),
+    allow(dead_code, reason = "each field is read by one backend")
+)]
 pub(crate) struct Tuning {
     pub(crate) is_private: bool,
     pub(crate) large_attributes: bool,

@@ -3,8 +3,8 @@
 use hdmf_build::{Error, ErrorKind, File, Result};
 use hdmf_remote::Remote;
 
+use crate::OpenOptions;
 use crate::format::Packaging;
-use crate::{OpenOptions, RemoteOptions};
 
 pub(crate) fn open(url: &str, options: &OpenOptions) -> Result<File> {
     let remote = Remote::new(url, &options.remote)?;
@@ -44,7 +44,7 @@ pub fn upload(
     url: &str,
     format: crate::Format,
     options: &crate::ConvertOptions,
-    settings: &RemoteOptions,
+    settings: &crate::RemoteOptions,
 ) -> Result<crate::Report> {
     const ROOTS: [&str; 3] = ["zarr.json", ".zmetadata", ".zgroup"];
     let remote = Remote::new(url, settings)?;
