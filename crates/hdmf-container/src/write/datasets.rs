@@ -50,13 +50,7 @@ impl Planner {
             return Err(Error::invalid("the schema has no such group or attribute"));
         };
         let known = Known { data_type: None, shape: None };
-        let mut planned = Planned {
-            path,
-            known,
-            body: Body::Group,
-            attributes: Vec::new(),
-            children: Vec::new(),
-        };
+        let mut planned = Planned::new(path, known, Body::Group);
         self.fill(None, &mut planned, data).map(|()| planned)
     }
 

@@ -67,13 +67,7 @@ impl Planner {
             }
         }
         self.known.insert(path.clone(), known.clone());
-        Ok(Planned {
-            path,
-            known,
-            body: Body::Link(link),
-            attributes: Vec::new(),
-            children: Vec::new(),
-        })
+        Ok(Planned::new(path, known, Body::Link(link)))
     }
 }
 

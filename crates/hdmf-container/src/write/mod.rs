@@ -71,6 +71,12 @@ struct Planned {
     children: Vec<Planned>,
 }
 
+impl Planned {
+    fn new(path: ObjectPath, known: Known, body: Body) -> Self {
+        Self { path, known, body, attributes: Vec::new(), children: Vec::new() }
+    }
+}
+
 enum Body {
     Group,
     Dataset(Box<DatasetInfo>, Fill),

@@ -278,13 +278,7 @@ impl Planner {
         fields: Fields,
     ) -> Result<Planned> {
         let known = Known { data_type: data_type.cloned(), shape: None };
-        let mut planned = Planned {
-            path,
-            known,
-            body: Body::Group,
-            attributes: Vec::new(),
-            children: Vec::new(),
-        };
+        let mut planned = Planned::new(path, known, Body::Group);
         let depth = self.holders.len();
         if let Some(data_type) = data_type {
             let id = id.unwrap_or_else(new_id);

@@ -36,32 +36,19 @@ pub(super) struct Store<'a> {
 
 impl<'a> Store<'a> {
     pub(super) fn new(planner: &'a Planner) -> Self {
-        let (
-            created,
-            overwritten,
-            staging,
-            links,
-            referring,
-            filling,
-            pours,
-            unseen,
-            to_recheck,
-            written,
-        ) = Default::default();
-        let file = planner.file.file();
         Self {
             planner,
-            file,
-            created,
-            overwritten,
-            staging,
-            links,
-            referring,
-            filling,
-            pours,
-            unseen,
-            to_recheck,
-            written,
+            file: planner.file.file(),
+            created: Vec::new(),
+            overwritten: Vec::new(),
+            staging: None,
+            links: Vec::new(),
+            referring: Vec::new(),
+            filling: Vec::new(),
+            pours: Vec::new(),
+            unseen: Vec::new(),
+            to_recheck: Vec::new(),
+            written: Vec::new(),
         }
     }
 
