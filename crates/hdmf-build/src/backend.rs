@@ -8,6 +8,7 @@
 //! Paths given to a backend pass through no links, and the tree has already checked blocks,
 //! values and layouts. The tree also adds the file's name and the object's path to errors.
 
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
@@ -70,6 +71,17 @@ pub trait Source: Send + Sync {
         Ok(())
     }
 
+    /// A token that differs whenever the file's content does; `None` if the backend can't tell.
+    ///
+    /// An interrupted conversion compares it before it goes on.
+    ///
+    /// # Errors
+    ///
+    /// If the disk or the server can't be asked.
+    fn stamp(&self) -> Result<Option<String>> {
+        Ok(None)
+    }
+
     /// Looks the file over for what someone who copies it should know.
     fn remarks(&self) -> Vec<Note> {
         Vec::new()
@@ -92,6 +104,27 @@ pub trait DatasetReader: Send + Sync {
     /// The cells of [`DatasetInfo::grid`] that were ever written, in any order; `None` if any may have been.
     fn written_chunks(&self) -> Result<Option<Vec<Vec<u64>>>> {
         Ok(None)
+    }
+
+    /// Whether it is proven that no cell but those `listed` was ever written.
+    ///
+    /// The proof must not rest on the means by which [`Self::written_chunks`] finds them. Without
+    /// it, copies and comparisons read every element.
+    ///
+    /// # Errors
+    ///
+    /// Of kind [`Corrupt`](crate::ErrorKind::Corrupt), if the list is shown to be wrong.
+    fn confirm_written(&self, _listed: &[Vec<u64>]) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// The other local files that hold its values, as those of an HDF5 virtual dataset do.
+    ///
+    /// # Errors
+    ///
+    /// If one of them can't be found.
+    fn outside_files(&self) -> Result<Vec<PathBuf>> {
+        Ok(Vec::new())
     }
 
     /// The bytes that the values take in storage, if that is known.
@@ -190,6 +223,16 @@ pub trait DatasetWriter: Send + Sync {
     /// Changes the length of axes. Elements that are cut off are gone, and new ones are unwritten.
     fn resize(&self, shape: &[u64]) -> Result<()>;
 
+    /// Drops, unread, what a writer that was cut off may have left of a block of whole chunks or
+    /// shards, which is about to be written again.
+    ///
+    /// # Errors
+    ///
+    /// If it can't be removed.
+    fn discard(&self, _block: &Block) -> Result<()> {
+        Ok(())
+    }
+
     /// Access to chunks as stored, where they are packed elements passed through [`Storage::codecs`].
     fn encoded(&self) -> Option<&dyn EncodedWriter> {
         None
@@ -235,8 +278,7 @@ pub fn read_by_chunk<R: ChunkReader>(
     let blank = || Values::filled(&info.dtype, info.storage.fill.as_ref(), block.count()?);
     let in_chunk = |cell: &[u64], error: Error| error.context(format!("chunk {cell:?}"));
     let fetch = |cell: &[u64]| {
-        reader
-            .fetch(&[cell.to_vec()])
+        fetch_all(reader, &[cell.to_vec()])
             .map(|mut one| one.pop().flatten())
             .map_err(|error| in_chunk(cell, error))
     };
@@ -269,8 +311,7 @@ pub fn read_by_chunk<R: ChunkReader>(
         let mut rest = cells.coordinates().peekable();
         while rest.peek().is_some() {
             let batch: Vec<_> = rest.by_ref().take(per_batch.clamp(1, 4096) as usize).collect();
-            reader
-                .fetch(&batch)?
+            fetch_all(reader, &batch)?
                 .into_par_iter()
                 .zip(&batch)
                 .try_for_each(|(stored, cell)| place(cell, stored))?;
@@ -279,6 +320,16 @@ pub fn read_by_chunk<R: ChunkReader>(
         for_each_cell(&cells, &|cell| place(&cell, fetch(&cell)?))?;
     }
     Ok(output.into_inner().unwrap_or_else(PoisonError::into_inner))
+}
+
+/// An answer that left chunks out would leave fill values in their place.
+fn fetch_all<R: ChunkReader>(reader: &R, cells: &[Vec<u64>]) -> Result<Vec<Option<R::Stored>>> {
+    let stored = reader.fetch(cells)?;
+    if stored.len() != cells.len() {
+        let cause = format!("{} chunks were asked for, and {} given", cells.len(), stored.len());
+        return Err(Error::corrupt(cause));
+    }
+    Ok(stored)
 }
 
 /// Runs `work` on each coordinate of `cells`, on all cores if there are several.

@@ -34,6 +34,7 @@ mod reference;
 pub mod schema;
 mod search;
 mod selection;
+mod stamp;
 mod storage;
 pub mod store;
 mod stream;

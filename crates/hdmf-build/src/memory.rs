@@ -212,6 +212,10 @@ impl DatasetReader for Reader {
     fn written_chunks(&self) -> Result<Option<Vec<Vec<u64>>>> {
         Ok(read(&self.contents.0).1.is_none().then(Vec::new))
     }
+
+    fn confirm_written(&self, _: &[Vec<u64>]) -> Result<bool> {
+        Ok(read(&self.contents.0).1.is_none())
+    }
 }
 
 impl DatasetWriter for Contents {

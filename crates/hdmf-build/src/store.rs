@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use crate::Result;
+pub use crate::stamp::local_stamp;
 
 /// One file that can be read anywhere, from any number of threads.
 pub trait ByteSource: Send + Sync {
@@ -20,6 +21,11 @@ pub trait ByteSource: Send + Sync {
 
     /// Reads ranges that are each needed once, together where that is quicker.
     fn read_ranges(&self, ranges: &[Range<u64>]) -> Result<Vec<Vec<u8>>>;
+
+    /// A token that differs whenever the content does; `None` if the source can't tell.
+    fn stamp(&self) -> Option<String> {
+        None
+    }
 }
 
 /// A part of a stored file.
@@ -73,6 +79,25 @@ pub trait Store: Send + Sync {
 
     /// Each file at any depth in a folder, by its key relative to it and its size; `None` if the store can't list.
     fn files(&self, folder: &str) -> Result<Option<Vec<(String, u64)>>>;
+
+    /// The number of files at any depth in a folder, found by other means than [`Self::files`] so
+    /// that each checks the other; `None` if the store has no second way.
+    ///
+    /// # Errors
+    ///
+    /// If the folder can't be counted to its end.
+    fn count_files(&self, _folder: &str) -> Result<Option<u64>> {
+        Ok(None)
+    }
+
+    /// A token that differs whenever any file does; `None` if the store can't tell.
+    ///
+    /// # Errors
+    ///
+    /// If the disk or the server can't be asked.
+    fn stamp(&self) -> Result<Option<String>> {
+        Ok(None)
+    }
 
     /// An error if the store has been replaced or removed since it was first read, where it can tell.
     fn confirm_unchanged(&self) -> Result<()> {

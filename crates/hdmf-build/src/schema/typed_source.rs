@@ -1,5 +1,6 @@
 //! A source that takes from its cached schema the types that its format can't say.
 
+use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use hdmf_spec::Resolved;
@@ -115,6 +116,10 @@ impl Source for Typed {
         self.file.source().confirm_unchanged()
     }
 
+    fn stamp(&self) -> Result<Option<String>> {
+        self.file.source().stamp()
+    }
+
     fn remarks(&self) -> Vec<Note> {
         self.file.source().remarks()
     }
@@ -141,6 +146,14 @@ impl DatasetReader for Retyped {
 
     fn written_chunks(&self) -> Result<Option<Vec<Vec<u64>>>> {
         self.reader.written_chunks()
+    }
+
+    fn confirm_written(&self, listed: &[Vec<u64>]) -> Result<bool> {
+        self.reader.confirm_written(listed)
+    }
+
+    fn outside_files(&self) -> Result<Vec<PathBuf>> {
+        self.reader.outside_files()
     }
 
     fn stored_bytes(&self) -> Result<Option<u64>> {

@@ -1,9 +1,10 @@
 //! A source that counts what is asked of it.
 
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::backend::{DatasetReader, EncodedReader, Entry, Source};
-use crate::{Attribute, Block, DatasetInfo, File, ObjectPath, Result, Values};
+use crate::{Attribute, Block, DatasetInfo, File, Note, ObjectPath, Result, Values};
 
 /// What was asked of a file.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -85,6 +86,18 @@ impl Source for Watched {
         self.look_up().attribute(path, name)
     }
 
+    fn confirm_unchanged(&self) -> Result<()> {
+        self.inner.confirm_unchanged()
+    }
+
+    fn stamp(&self) -> Result<Option<String>> {
+        self.inner.stamp()
+    }
+
+    fn remarks(&self) -> Vec<Note> {
+        self.inner.remarks()
+    }
+
     fn refresh(&self, path: &ObjectPath) -> Result<()> {
         self.inner.refresh(path)
     }
@@ -116,6 +129,14 @@ impl DatasetReader for WatchedDataset {
 
     fn written_chunks(&self) -> Result<Option<Vec<Vec<u64>>>> {
         self.inner.written_chunks()
+    }
+
+    fn confirm_written(&self, listed: &[Vec<u64>]) -> Result<bool> {
+        self.inner.confirm_written(listed)
+    }
+
+    fn outside_files(&self) -> Result<Vec<PathBuf>> {
+        self.inner.outside_files()
     }
 
     fn stored_bytes(&self) -> Result<Option<u64>> {
