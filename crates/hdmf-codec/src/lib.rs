@@ -16,6 +16,7 @@
 mod checksum;
 mod compress;
 mod filter;
+mod framing;
 
 use std::borrow::Cow;
 
@@ -86,6 +87,38 @@ impl Pipeline {
         let outer = self.0.iter().rfind(|step| !step.codec.is_checksum());
         outer.is_some_and(|step| matches!(step.codec, Codec::Zstd(_)))
             && compress::zstd_size(stored).is_none()
+    }
+
+    /// Checks all that can be checked of an encoded chunk without decompressing it.
+    ///
+    /// # Errors
+    ///
+    /// `Corrupt` if `stored` can't be a chunk of `decoded_size` bytes.
+    pub fn check(&self, mut stored: &[u8], decoded_size: usize) -> Result<()> {
+        if stored.is_empty() {
+            return Err(Error::corrupt("it is empty"));
+        }
+        let mut steps = &self.0[..];
+        while let [inner @ .., outer] = steps
+            && outer.codec.is_checksum()
+        {
+            let sum =
+                if outer.codec == Codec::Crc32c { crc32c::crc32c } else { checksum::fletcher32 };
+            checksum::strip(stored.to_vec(), sum)?;
+            stored = &stored[..stored.len() - 4];
+            steps = inner;
+        }
+        let keeps_size = |step: &Step| matches!(step.codec, Codec::Shuffle | Codec::Delta);
+        match steps {
+            _ if steps.iter().all(keeps_size) && stored.len() != decoded_size => {
+                Err(Error::corrupt(format!("it holds {} bytes, not {decoded_size}", stored.len())))
+            }
+            [inner @ .., outer] => {
+                let size = inner.iter().all(keeps_size).then_some(decoded_size);
+                framing::check(&outer.codec, stored, size).map_err(|e| e.context(&outer.codec))
+            }
+            [] => Ok(()),
+        }
     }
 
     /// Encodes one chunk.
