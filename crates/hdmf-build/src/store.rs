@@ -5,8 +5,8 @@
 
 use std::ops::Range;
 
-use crate::Result;
 pub use crate::stamp::local_stamp;
+use crate::{Error, Result};
 
 /// One file that can be read anywhere, from any number of threads.
 pub trait ByteSource: Send + Sync {
@@ -78,6 +78,8 @@ pub trait Store: Send + Sync {
     fn folders(&self, folder: &str) -> Result<Vec<String>>;
 
     /// Each file at any depth in a folder, by its key relative to it and its size; `None` if the store can't list.
+    ///
+    /// A listing that can't be had to its end is an error, never a shorter one.
     fn files(&self, folder: &str) -> Result<Option<Vec<(String, u64)>>>;
 
     /// The number of files at any depth in a folder, found by other means than [`Self::files`] so
@@ -119,6 +121,28 @@ pub trait WritableStore: Store {
     /// Removes a file, if it is there.
     fn remove(&self, key: &str) -> Result<()>;
 
+    /// Removes those of these files that are there, together where that is quicker.
+    ///
+    /// # Errors
+    ///
+    /// If one can't be removed. Others may have been.
+    fn remove_files(&self, keys: &[String]) -> Result<()> {
+        keys.iter().try_for_each(|key| self.remove(key))
+    }
+
+    /// Stores the file at `from`, which has `size` bytes, at `to` as well. Like [`Self::put`], it
+    /// may return before that is done.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such file of that size, or the copy can't be stored.
+    fn copy_file(&self, from: &str, to: &str, size: u64) -> Result<()> {
+        match self.get(from)? {
+            Some(bytes) if bytes.len() as u64 == size => self.put(to, &bytes),
+            _ => Err(Error::not_found(format!("{from} has changed or gone"))),
+        }
+    }
+
     /// Removes a folder with all that is in it, if it is there.
     fn remove_folder(&self, folder: &str) -> Result<()>;
 
@@ -137,8 +161,11 @@ pub trait WritableStore: Store {
 pub fn without_secrets(url: &str) -> String {
     let Some((scheme, rest)) = url.split_once("://") else { return url.to_owned() };
     // A key in a bucket may hold any character.
-    let rest =
-        if scheme == "s3" { rest } else { rest.split(['?', '#']).next().unwrap_or_default() };
+    let rest = if scheme.eq_ignore_ascii_case("s3") {
+        rest
+    } else {
+        rest.split(['?', '#']).next().unwrap_or_default()
+    };
     let host_start =
         rest.split('/').next().and_then(|authority| authority.rfind('@')).map_or(0, |at| at + 1);
     format!("{scheme}://{}", rest[host_start..].trim_end_matches('/'))

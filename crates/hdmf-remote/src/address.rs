@@ -2,7 +2,11 @@
 
 pub(crate) use hdmf_build::store::without_secrets;
 use hdmf_build::{Error, Result};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use url::Url;
+
+/// All but the characters that URLs never reserve, which is also what S3 signs.
+const ENCODED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_').remove(b'~');
 
 /// The URL of the file that a link in the file at the URL `from` calls `target`, which is a path.
 ///
@@ -18,12 +22,10 @@ pub fn join(from: &str, target: &str) -> Result<String> {
     let mut parts: Vec<_> = rest.trim_end_matches('/').split('/').map(str::to_owned).collect();
     parts.truncate(if target.starts_with('/') { 1 } else { parts.len().max(2) - 1 });
     for name in target.split('/').filter(|name| !matches!(*name, "" | ".")) {
-        const KEPT: &percent_encoding::AsciiSet =
-            &percent_encoding::NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_');
         match name {
             ".." => parts.truncate(parts.len().max(2) - 1),
-            _ if scheme == "s3" => parts.push(name.to_owned()),
-            _ => parts.push(percent_encoding::utf8_percent_encode(name, KEPT).to_string()),
+            _ if scheme.eq_ignore_ascii_case("s3") => parts.push(name.to_owned()),
+            _ => parts.push(encode(name)),
         }
     }
     Ok(format!("{scheme}://{}", parts.join("/")))
@@ -31,4 +33,33 @@ pub fn join(from: &str, target: &str) -> Result<String> {
 
 pub(crate) fn parse(url: &str) -> Result<Url> {
     Url::parse(url).map_err(|error| Error::invalid(format!("this is not a URL: {error}")))
+}
+
+pub(crate) fn encode(text: &str) -> String {
+    utf8_percent_encode(text, ENCODED).to_string()
+}
+
+/// A key as a path in a URL.
+pub(crate) fn encode_key(key: &str) -> Result<String> {
+    // A URL would resolve these, and so name another file.
+    if key.split('/').any(|name| matches!(name, "." | "..")) {
+        return Err(Error::invalid(format!("{key:?} can't be the name of a file on a server")));
+    }
+    Ok(key.split('/').map(encode).collect::<Vec<_>>().join("/"))
+}
+
+/// The URL of a key below `folder`, with the same query.
+pub(crate) fn below(folder: &Url, key: &str) -> Result<Url> {
+    let mut url = folder.clone();
+    url.set_path(&format!("{}/{}", folder.path().trim_end_matches('/'), encode_key(key)?));
+    Ok(url)
+}
+
+/// The key of `name` in `folder`, either of which may be empty.
+pub(crate) fn key(folder: &str, name: &str) -> String {
+    if folder.is_empty() || name.is_empty() {
+        format!("{folder}{name}")
+    } else {
+        format!("{folder}/{name}")
+    }
 }

@@ -6,16 +6,19 @@ use std::sync::Arc;
 
 use futures_util::{StreamExt, TryStreamExt, stream};
 use hdmf_build::store::Part;
-use hdmf_build::{Error, Result, limits};
+use hdmf_build::{Error, ErrorKind, Result, limits};
 
-use crate::client::{CONCURRENCY, Client, Version, changed, wait};
+use crate::client::{CONCURRENCY, Client};
+use crate::fetch::{Answer, changed, cut_short};
+use crate::runtime::wait;
 
 /// Ranges at most this far apart are fetched as one.
 const MERGED_GAP: u64 = 64 << 10;
 const LONGEST_REQUEST: u64 = 4 << 20;
 
-/// Bytes with the version of the file that they are from; `None` if there is no such file.
-pub(crate) type Answer = Option<(Vec<u8>, Version)>;
+pub(crate) fn unanswered() -> Error {
+    Error::new(ErrorKind::Io, "a request went unanswered")
+}
 
 /// Requests that cover these ranges, in order and without overlap.
 fn plan(mut ranges: Vec<Range<u64>>) -> Vec<Range<u64>> {
@@ -48,47 +51,57 @@ fn assemble(wanted: &Range<u64>, answers: &[(Range<u64>, Answer)]) -> Result<Ans
         }
         let piece = (wanted.start.max(range.start) - range.start) as usize
             ..(wanted.end.min(range.end) - range.start) as usize;
-        bytes.extend_from_slice(fetched.get(piece).ok_or_else(|| {
-            Error::new(hdmf_build::ErrorKind::Io, "it is cut short on the server")
-        })?);
+        bytes.extend_from_slice(fetched.get(piece).ok_or_else(cut_short)?);
     }
-    Ok(whole)
+    match whole {
+        Some((bytes, version)) if bytes.len() as u64 == wanted.end - wanted.start => {
+            Ok(Some((bytes, version)))
+        }
+        _ => Err(unanswered()),
+    }
 }
 
+/// An answer for each part, in their order.
 pub(crate) fn fetch_many(client: &Arc<Client>, parts: &[(String, Part)]) -> Result<Vec<Answer>> {
-    let (mut requests, mut ranges) = (Vec::new(), BTreeMap::<_, Vec<_>>::new());
+    let mut requests = Vec::new();
+    let mut ranges = BTreeMap::<_, Vec<_>>::new();
     for (key, part) in parts {
         match part {
             Part::Range(range) if range.end.saturating_sub(range.start) > limits::CHUNK_BYTES => {
                 return Err(Error::limit("the size of one read", "4 GiB"));
             }
-            Part::Range(range) => ranges.entry(key).or_default().push(range.clone()),
+            Part::Range(range) if !range.is_empty() => {
+                ranges.entry(key).or_default().push(range.clone());
+            }
             _ => requests.push((key.clone(), part.clone())),
         }
     }
-    let (unranged, plans) = (
-        requests.len(),
-        ranges.into_iter().map(|(key, ranges)| (key, plan(ranges))).collect::<Vec<_>>(),
-    );
-    requests.extend(plans.iter().flat_map(|(key, plan)| {
-        plan.iter().map(|range| ((*key).clone(), Part::Range(range.clone())))
-    }));
+    let unmerged_count = requests.len();
+    let plans: Vec<_> = ranges.into_iter().map(|(key, ranges)| (key, plan(ranges))).collect();
+    for (key, plan) in &plans {
+        requests.extend(plan.iter().map(|range| ((*key).clone(), Part::Range(range.clone()))));
+    }
+
     let client = client.clone();
     let fetch = move |(key, part): (String, Part)| {
         let client = client.clone();
-        async move { client.fetch(&key, &part).await }
+        async move {
+            let answer = client.fetch(&key, &part).await;
+            answer.map_err(|error| if key.is_empty() { error } else { error.context(&key) })
+        }
     };
-    let mut answers: Vec<_> =
+    let mut unmerged: Vec<_> =
         wait(stream::iter(requests).map(fetch).buffered(CONCURRENCY).try_collect())?;
-    let mut ranged = answers.split_off(unranged).into_iter();
+
+    let mut merged = unmerged.split_off(unmerged_count).into_iter();
     let by_file: BTreeMap<_, Vec<_>> = plans
         .into_iter()
-        .map(|(key, plan)| (key, plan.into_iter().zip(&mut ranged).collect()))
+        .map(|(key, plan)| (key, plan.into_iter().zip(&mut merged).collect()))
         .collect();
-    let mut answers = answers.into_iter();
+    let mut unmerged = unmerged.into_iter();
     let answer = |(key, part): &(String, Part)| match (part, by_file.get(key)) {
-        (Part::Range(range), Some(answers)) => assemble(range, answers),
-        _ => Ok(answers.next().flatten()),
+        (Part::Range(range), Some(answers)) if !range.is_empty() => assemble(range, answers),
+        _ => unmerged.next().ok_or_else(unanswered),
     };
     parts.iter().map(answer).collect()
 }

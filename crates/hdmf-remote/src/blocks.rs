@@ -8,8 +8,10 @@ use futures_util::future::join;
 use hdmf_build::store::{ByteSource, Part};
 use hdmf_build::{Error, Result};
 
-use crate::batch::fetch_many;
-use crate::client::{Client, Version, changed, wait};
+use crate::batch::{fetch_many, unanswered};
+use crate::client::Client;
+use crate::fetch::{Version, changed};
+use crate::runtime::wait;
 
 const BLOCK: u64 = 64 << 10;
 /// The blocks fetched for a read far from any other, and at most.
@@ -92,10 +94,14 @@ impl Blocks {
                 .await)
         };
         let (head, tail) = wait(ends)?;
-        let (Some((head, version)), mut cache) = (head?, Cache::default()) else { return Ok(None) };
+        let Some((head, version)) = head? else { return Ok(None) };
+        let mut cache = Cache::default();
         cache.add(0, &head);
         // The tail is only a guess, which some servers can't serve.
-        if let Ok(Some((tail, _))) = tail.map(|tail| tail.filter(|(_, seen)| *seen == version)) {
+        if let Ok(Some((tail, tail_version))) = tail {
+            if tail_version != version {
+                return Err(changed());
+            }
             let start = version.size.saturating_sub(tail.len() as u64);
             cache.add(
                 start.div_ceil(BLOCK),
@@ -140,6 +146,10 @@ impl ByteSource for Blocks {
         self.version.size
     }
 
+    fn stamp(&self) -> Option<String> {
+        self.version.stamp()
+    }
+
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<()> {
         let end = offset.saturating_add(buffer.len() as u64);
         self.check(&(offset..end))?;
@@ -182,6 +192,7 @@ impl ByteSource for Blocks {
             .map(|(range, _)| range.clone())
             .collect();
         let mut fetched = self.fetch(&missing)?.into_iter();
-        Ok(found.into_iter().filter_map(|found| found.or_else(|| fetched.next())).collect())
+        let all = found.into_iter().map(|found| found.or_else(|| fetched.next()));
+        all.collect::<Option<_>>().ok_or_else(unanswered)
     }
 }

@@ -2,22 +2,24 @@
 
 use std::path::PathBuf;
 
-use object_store::aws::{AmazonS3Builder, AmazonS3ConfigKey as Key};
+use hdmf_build::{Error, Result};
+use object_store::aws::{AmazonS3Builder, AmazonS3ConfigKey as Key, AwsCredentialProvider};
+use object_store::client::{
+    HttpClient, HttpConnector, HttpError, HttpErrorKind, HttpRequest, HttpResponse, HttpService,
+};
+use object_store::{ClientOptions, RetryConfig};
 
-use crate::Options;
+use crate::transport::{Request, Transport, root_cause};
+use crate::{Options, address};
 
 /// Variables that object_store understands as they are.
-const PASSED_ON: [&str; 10] = [
+const PASSED_ON: [&str; 6] = [
     "AWS_WEB_IDENTITY_TOKEN_FILE",
     "AWS_ROLE_ARN",
     "AWS_ROLE_SESSION_NAME",
     "AWS_CONTAINER_CREDENTIALS_RELATIVE_URI",
     "AWS_CONTAINER_CREDENTIALS_FULL_URI",
     "AWS_CONTAINER_AUTHORIZATION_TOKEN_FILE",
-    "AWS_VIRTUAL_HOSTED_STYLE_REQUEST",
-    "AWS_REQUEST_PAYER",
-    "AWS_SERVER_SIDE_ENCRYPTION",
-    "AWS_SKIP_SIGNATURE",
 ];
 
 /// The value of `key` in the profile, from the credentials file or else the configuration file.
@@ -46,8 +48,8 @@ fn from_profile(options: &Options, key: &str) -> Option<String> {
         })
 }
 
-/// A builder with the endpoint, the region and the credentials, as far as they are given.
-pub(crate) fn builder(options: &Options) -> AmazonS3Builder {
+/// The endpoint, the region and the credentials, as far as they are given.
+pub(crate) fn settings(options: &Options) -> AmazonS3Builder {
     let setting = |variables: &[&str], key: &str| {
         variables
             .iter()
@@ -74,18 +76,61 @@ pub(crate) fn builder(options: &Options) -> AmazonS3Builder {
         .filter_map(|name| Some((name.to_lowercase().parse().ok()?, options.variable(name))));
     let given =
         settings.into_iter().chain(passed_on).filter_map(|(key, value)| Some((key, value?)));
-    let builder =
-        given.fold(AmazonS3Builder::new(), |builder, (key, value)| builder.with_config(key, value));
-    let has = |key| builder.get_config_value(&key).is_some();
+    given.fold(AmazonS3Builder::new(), |builder, (key, value)| builder.with_config(key, value))
+}
+
+/// What gives the keys to sign with; `None` if requests go unsigned.
+pub(crate) fn provider(
+    settings: AmazonS3Builder,
+    options: &Options,
+    transport: &Transport,
+) -> Result<Option<AwsCredentialProvider>> {
+    if !is_signed(&settings, options)? {
+        return Ok(None);
+    }
+    let store = settings
+        .with_http_connector(transport.clone())
+        .with_retry(RetryConfig { max_retries: 2, ..RetryConfig::default() })
+        .build()
+        .map_err(|error| Error::invalid(root_cause(&error)))?;
+    Ok(Some(store.credentials().clone()))
+}
+
+fn is_signed(settings: &AmazonS3Builder, options: &Options) -> Result<bool> {
+    let has = |key| settings.get_config_value(&key).is_some();
     let has_credentials = has(Key::AccessKeyId)
         || has(Key::WebIdentityTokenFile) && has(Key::RoleArn)
         || has(Key::ContainerCredentialsRelativeUri)
         || has(Key::ContainerCredentialsFullUri) && has(Key::ContainerAuthorizationTokenFile);
-    // Otherwise object_store would ask the machine's metadata service, which stalls everywhere but on EC2.
-    if has_credentials || options.variable("HDMF_EC2_CREDENTIALS").is_some() {
-        builder
-    } else {
-        builder.with_skip_signature(true)
+    // Unasked, object_store would try the machine's metadata service, which stalls everywhere but on EC2.
+    let may_ask_machine = options.variable("HDMF_EC2_CREDENTIALS").is_some();
+    Ok((has_credentials || may_ask_machine) && !options.switch("AWS_SKIP_SIGNATURE")?)
+}
+
+impl HttpConnector for Transport {
+    fn connect(&self, _: &ClientOptions) -> object_store::Result<HttpClient> {
+        Ok(HttpClient::new(self.clone()))
+    }
+}
+
+/// How object_store asks for temporary keys.
+#[async_trait::async_trait]
+impl HttpService for Transport {
+    async fn call(&self, asked: HttpRequest) -> Result<HttpResponse, HttpError> {
+        let url = address::parse(&asked.uri().to_string())
+            .map_err(|error| HttpError::new(HttpErrorKind::Unknown, error))?;
+        let mut request = Request::new(asked.method().clone(), url);
+        request.headers = asked.headers().clone();
+        request.body = asked.body().as_bytes().cloned().unwrap_or_default();
+        let reply = self
+            .ask_once(&request)
+            .await
+            .map_err(|error| HttpError::new(HttpErrorKind::Request, error))?;
+        let too_long = || HttpError::new(HttpErrorKind::Decode, Error::corrupt("it is too long"));
+        let mut response = HttpResponse::new(reply.body.ok_or_else(too_long)?.into());
+        *response.status_mut() = reply.status;
+        *response.headers_mut() = reply.headers;
+        Ok(response)
     }
 }
 
@@ -93,22 +138,18 @@ pub(crate) fn builder(options: &Options) -> AmazonS3Builder {
 mod tests {
     use super::*;
 
-    fn setting(variables: &[(&str, &str)], key: Key) -> Option<String> {
+    fn signs(variables: &[(&str, &str)]) -> bool {
         let environment =
             variables.iter().map(|(name, value)| (name.to_string(), value.to_string())).collect();
-        builder(&Options { environment: Some(environment), timeout: None }).get_config_value(&key)
+        let options = Options { environment: Some(environment), timeout: None };
+        is_signed(&settings(&options), &options).unwrap()
     }
 
     #[test]
     fn without_credentials_requests_are_unsigned() {
-        assert_eq!(setting(&[], Key::SkipSignature).as_deref(), Some("true"));
-        assert_eq!(
-            setting(&[("AWS_ROLE_ARN", "half of a setting")], Key::SkipSignature).as_deref(),
-            Some("true")
-        );
-        assert_eq!(
-            setting(&[("AWS_ACCESS_KEY_ID", "key")], Key::SkipSignature).as_deref(),
-            Some("false")
-        );
+        assert!(!signs(&[]));
+        assert!(!signs(&[("AWS_ROLE_ARN", "half of a setting")]));
+        assert!(!signs(&[("AWS_ACCESS_KEY_ID", "key"), ("AWS_SKIP_SIGNATURE", "true")]));
+        assert!(signs(&[("AWS_ACCESS_KEY_ID", "key")]));
     }
 }

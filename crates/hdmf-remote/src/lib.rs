@@ -15,10 +15,18 @@
 mod address;
 mod batch;
 mod blocks;
+mod bucket;
+mod change;
 mod client;
 mod credentials;
+mod fetch;
+mod listing;
+mod runtime;
 mod store;
+mod tls;
+mod transport;
 mod upload;
+mod xml;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -49,6 +57,21 @@ impl Options {
             .map_or_else(|| std::env::var(name).ok(), |all| all.get(name).cloned())
             .filter(|value| !value.is_empty())
     }
+
+    /// A variable that is on or off, and off by default.
+    fn switch(&self, name: &str) -> Result<bool> {
+        match self.variable(name).map(|value| value.to_ascii_lowercase()).as_deref() {
+            Some("1" | "true" | "on" | "yes" | "y") => Ok(true),
+            Some("0" | "false" | "off" | "no" | "n") | None => Ok(false),
+            Some(_) => Err(Error::invalid(format!("{name} must be true or false"))),
+        }
+    }
+
+    fn chosen_timeout(&self) -> Duration {
+        let from_variable =
+            || Duration::try_from_secs_f64(self.variable("HDMF_TIMEOUT")?.parse().ok()?).ok();
+        self.timeout.or_else(from_variable).unwrap_or(Duration::from_secs(15))
+    }
 }
 
 impl std::fmt::Debug for Options {
@@ -58,6 +81,8 @@ impl std::fmt::Debug for Options {
 }
 
 /// A place on a server: `http://`, `https://` or `s3://`.
+///
+/// An error from a request that got no answer at all holds a [`std::io::Error`].
 #[derive(Clone)]
 pub struct Remote(Arc<Client>);
 
@@ -76,8 +101,15 @@ impl Remote {
 
     /// The one file at this place, read through a cache with read-ahead; `None` if there is none.
     pub fn file(&self) -> Result<Option<Arc<dyn ByteSource>>> {
-        let blocks =
-            blocks::Blocks::open(self.0.clone()).map_err(|error| error.in_file(self.location()))?;
+        let open =
+            |client| blocks::Blocks::open(client).map_err(|error| error.in_file(self.location()));
+        let mut blocks = open(self.0.clone())?;
+        // A final slash belongs to some URLs for downloading, and is a slip in others.
+        if blocks.is_none()
+            && let Some(client) = self.0.without_final_slash()
+        {
+            blocks = open(Arc::new(client))?;
+        }
         Ok(blocks.map(|blocks| Arc::new(blocks) as _))
     }
 
@@ -88,9 +120,7 @@ impl Remote {
 
     /// The files below this place, for changing; an error unless it is in S3.
     pub fn writable_store(&self) -> Result<Arc<dyn WritableStore>> {
-        if !self.0.is_bucket {
-            return Err(Error::unsupported("only s3:// can be written to").in_file(self.location()));
-        }
+        self.0.writable_shelf().map_err(|error| error.in_file(self.location()))?;
         Ok(Arc::new(upload::Upload::new(self.0.clone())))
     }
 }

@@ -1,0 +1,28 @@
+//! The threads that make requests, behind blocking calls.
+
+use std::sync::{LazyLock, mpsc};
+
+use hdmf_build::{Error, ErrorKind, Result};
+
+static RUNTIME: LazyLock<std::io::Result<tokio::runtime::Runtime>> = LazyLock::new(|| {
+    tokio::runtime::Builder::new_multi_thread()
+        .worker_threads(2)
+        .thread_name("hdmf-remote")
+        .enable_all()
+        .build()
+});
+
+pub(crate) fn spawn(work: impl Future<Output = ()> + Send + 'static) -> Result<()> {
+    let runtime = RUNTIME.as_ref().map_err(|error| Error::new(ErrorKind::Io, error))?;
+    runtime.spawn(work);
+    Ok(())
+}
+
+/// Waits on a channel and not in the runtime, so that it may be called from inside the caller's own.
+pub(crate) fn wait<T: Send + 'static>(
+    work: impl Future<Output = Result<T>> + Send + 'static,
+) -> Result<T> {
+    let (sender, receiver) = mpsc::sync_channel(1);
+    spawn(async move { drop(sender.send(work.await)) })?;
+    receiver.recv().map_err(|_| Error::new(ErrorKind::Io, "the request was abandoned"))?
+}
