@@ -1,6 +1,6 @@
 //! Attributes as JSON, with the record's help to get their types back.
 
-use hdmf_build::{Array, Attribute, DataType, Reference, Result, Shape, TypeOrigin, Values};
+use hdmf_build::{Array, Attribute, DataType, Error, Reference, Result, Shape, TypeOrigin, Values};
 
 use crate::json::{self, Json, object};
 use crate::pointers::Origin;
@@ -71,15 +71,18 @@ pub(crate) fn decode(
         let values = values.ok()?;
         Array::new(dtype, shape, if entry.is_some() { unescaped(values) } else { values }).ok()
     };
-    let recorded =
-        entry.and_then(|entry| entry.at("attributes").get(key)).and_then(|recorded| match recorded
-            .list()
-        {
-            Some([dtype, shape]) => read(record::dtype_from(dtype)?, record::shape_from(shape)?),
-            _ => read(record::dtype_from(recorded)?, shape_of(json)),
-        });
-    if let Some(value) = recorded {
-        return Ok(Attribute::new(value, TypeOrigin::Recorded));
+    // The record yields to a value that it no longer describes, but must itself make sense.
+    if let Some(recorded) = entry.and_then(|entry| entry.at("attributes").get(key)) {
+        let (dtype, shape) = match recorded.list() {
+            Some([dtype, shape]) => (record::dtype_from(dtype), record::shape_from(shape)),
+            _ => (record::dtype_from(recorded), Some(shape_of(json))),
+        };
+        let (dtype, shape) = dtype.zip(shape).ok_or_else(|| {
+            Error::corrupt(format!("{} gives it the unknown type {recorded}", names::RECORD))
+        })?;
+        if let Some(value) = read(dtype, shape) {
+            return Ok(Attribute::new(value, TypeOrigin::Recorded));
+        }
     }
     let mut first = json;
     while let Some(inner) = first.items().first() {
@@ -141,7 +144,13 @@ mod tests {
 
     #[test]
     fn json_that_is_no_array_is_kept_whole() {
-        for text in [r#"{"a":[1,null]}"#, "[[1],[2,3]]", r#"[1,"a"]"#] {
+        for text in [
+            r#"{"a":[1,null]}"#,
+            "[[1],[2,3]]",
+            r#"[1,"a"]"#,
+            "[9007199254740993,0.5]",
+            "18446744073709551617",
+        ] {
             let value = after_edit("", text);
             assert_eq!(*value.dtype(), DataType::Json);
             assert_eq!(encode("a", &value, Version::V2).0.to_string(), text);

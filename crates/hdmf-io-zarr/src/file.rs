@@ -1,16 +1,18 @@
 //! A Zarr store as a source and a sink.
 
-use std::sync::Arc;
+use std::collections::HashSet;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use hdmf_build::backend::{DatasetReader, DatasetWriter, Entry, Fit, Sink, Source};
 use hdmf_build::{Array, Attribute, DatasetInfo, Error, Link, Note, ObjectPath, Result};
 
 use crate::array::{self, ZarrDataset};
+use crate::beyond_python::BeyondPython;
 use crate::json::object;
 use crate::tree::{Node, Tree};
 use crate::{attributes, names};
 
-pub(crate) struct ZarrFile(Arc<Tree>);
+pub(crate) struct ZarrFile(Arc<Tree>, Mutex<BeyondPython>);
 
 fn kind(node: &Node) -> Entry {
     if node.is_array { Entry::Dataset } else { Entry::Group }
@@ -22,7 +24,11 @@ fn parent(path: &ObjectPath) -> Result<ObjectPath> {
 
 impl ZarrFile {
     pub(crate) fn new(tree: Tree) -> Self {
-        Self(Arc::new(tree))
+        Self(Arc::new(tree), Mutex::default())
+    }
+
+    fn beyond_python(&self) -> MutexGuard<'_, BeyondPython> {
+        self.1.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -56,14 +62,14 @@ impl Source for ZarrFile {
     }
 
     fn attribute_names(&self, path: &ObjectPath) -> Result<Vec<String>> {
-        Ok(self
-            .0
-            .require(path)?
-            .attributes
-            .entries()
-            .iter()
-            .filter_map(|(key, _)| Some(names::attribute_name(key)?.into_owned()))
-            .collect())
+        let node = self.0.require(path)?;
+        let keys = node.attributes.entries().iter().map(|(key, _)| key);
+        let mut found: Vec<_> =
+            keys.filter_map(|key| Some(names::attribute_name(key)?.into_owned())).collect();
+        // JSON may repeat a key, and the last one counts.
+        let mut seen = HashSet::new();
+        found.retain(|name| seen.insert(name.clone()));
+        Ok(found)
     }
 
     fn attribute(&self, path: &ObjectPath, name: &str) -> Result<Option<Attribute>> {
@@ -86,9 +92,16 @@ impl Source for ZarrFile {
         self.0.store().confirm_unchanged()
     }
 
+    fn stamp(&self) -> Result<Option<String>> {
+        self.0.store().stamp()
+    }
+
+    fn prepare_to_read_all(&self) -> Result<()> {
+        self.0.fetch_own_files()
+    }
+
     fn remarks(&self) -> Vec<Note> {
-        // A local store is read without its consolidated metadata, so damage to that is of no account.
-        self.0.stale_shapes().unwrap_or_default()
+        self.0.remarks()
     }
 
     fn refresh(&self, path: &ObjectPath) -> Result<()> {
@@ -112,6 +125,7 @@ impl Sink for ZarrFile {
         info: &DatasetInfo,
     ) -> Result<Arc<dyn DatasetWriter>> {
         self.0.insert(path, array::describe(path, info, self.0.version())?)?;
+        self.beyond_python().add_dataset(path, &info.dtype);
         self.writer(path)
     }
 
@@ -126,6 +140,7 @@ impl Sink for ZarrFile {
     }
 
     fn set_attribute(&self, path: &ObjectPath, name: &str, value: &Array) -> Result<()> {
+        self.beyond_python().add_attribute(path, name, value.dtype());
         let (key, (json, recorded)) =
             (names::attribute_key(name), attributes::encode(name, value, self.0.version()));
         self.0.change(path, true, |node| {
@@ -164,7 +179,9 @@ impl Sink for ZarrFile {
     }
 
     fn take_notes(&self) -> Vec<Note> {
-        self.0.take_notes()
+        let mut notes = self.0.take_notes();
+        notes.extend(std::mem::take(&mut *self.beyond_python()).into_notes(&self.0));
+        notes
     }
 }
 

@@ -20,6 +20,7 @@
 
 mod array;
 mod attributes;
+mod beyond_python;
 mod file;
 mod json;
 mod names;
@@ -80,20 +81,22 @@ pub fn create_store(store: Arc<dyn WritableStore>, version: Version) -> File {
 ///
 /// It removes half-written files and brings the consolidated metadata, which Python trusts, up to date.
 pub fn recover(path: impl AsRef<Path>) -> Result<bool> {
-    let folder = Arc::new(Folder::new(path.as_ref(), true));
+    let path = path.as_ref();
     let mend = || {
+        let folder = Arc::new(Folder::new(path, true)?);
         if folder.is_in_use() {
             return Err(Error::invalid("it is still being written"));
         }
         let tree = Tree::open(folder.clone(), Some(folder.clone()))?;
-        let (had_leftovers, is_stale) =
-            (folder.remove_partial_files()?, !tree.stale_shapes()?.is_empty());
+        let had_leftovers = folder.remove_partial_files()?;
+        let is_stale = tree.is_stale()?;
         if is_stale {
             tree.change(&hdmf_build::ObjectPath::root(), false, |_| {})?;
         }
-        tree.close().map(|()| had_leftovers || is_stale)
+        tree.close()?;
+        Ok(had_leftovers || is_stale)
     };
-    mend().map_err(|error| error.in_file(folder.location()))
+    mend().map_err(|error| error.in_file(path.display()))
 }
 
 /// The version of the Zarr group in the folder at `path`, if there is one.
@@ -122,29 +125,48 @@ impl Options {
     }
 
     fn open_folder(&self, path: &Path, mode: Mode) -> Result<File> {
-        let folder = Arc::new(Folder::new(path, !self.is_private));
         let is_vacant = !path.try_exists()?
             || (mode != Mode::Read && fs::read_dir(path).is_ok_and(|mut all| all.next().is_none()));
         if mode.starts_empty(!is_vacant)? {
             if !is_vacant {
-                if version_of(path).is_none() {
-                    return Err(Error::invalid(
-                        "this is not a Zarr store, so it won't be replaced",
-                    ));
-                }
-                folder.remove_folder("")?;
+                remove_store(path)?;
             }
-            if !path.is_dir() {
-                fs::create_dir(path)?;
-            }
-            folder.mark_in_use();
-            let file = create_store(folder, self.version);
-            return if self.is_private { Ok(file) } else { file.flush().map(|()| file) };
+            return self.create_in(path);
         }
+        let folder = Arc::new(Folder::new(path, !self.is_private)?);
         if mode == Mode::Read {
             return open_store(folder);
         }
         folder.mark_in_use();
         Ok(File::from_backend(Arc::new(ZarrFile::new(Tree::open(folder.clone(), Some(folder))?))))
     }
+
+    fn create_in(&self, path: &Path) -> Result<File> {
+        if !path.is_dir() {
+            fs::create_dir(path)?;
+        }
+        let folder = Arc::new(Folder::new(path, !self.is_private)?);
+        folder.mark_in_use();
+        let file = create_store(folder, self.version);
+        if !self.is_private {
+            file.flush()?;
+        }
+        Ok(file)
+    }
+}
+
+/// Empties the folder of a store that nobody is writing.
+fn remove_store(path: &Path) -> Result<()> {
+    if version_of(path).is_none() {
+        return Err(Error::invalid("this is not a Zarr store, so it won't be replaced"));
+    }
+    let folder = Folder::new(path, true)?;
+    if folder.is_in_use() {
+        return Err(Error::invalid("it is open for writing elsewhere, so it won't be replaced"));
+    }
+    // The root goes first, so that a crash can't leave a store that opens with parts missing.
+    for name in [names::V2_CONSOLIDATED, names::V2_GROUP, names::V3_NODE] {
+        folder.remove(name)?;
+    }
+    folder.remove_folder("")
 }

@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use hdmf_build::ObjectPath;
 
+use crate::Version;
+
 pub(crate) const V3_NODE: &str = "zarr.json";
 pub(crate) const V2_GROUP: &str = ".zgroup";
 pub(crate) const V2_ARRAY: &str = ".zarray";
@@ -24,6 +26,33 @@ const HDF5_AXES: &str = "DIMENSION_LABELS";
 
 /// Starts a name that stands for another, in which `%` and `\` are percent-encoded.
 const ESCAPED: &str = "hdmf%";
+
+impl Version {
+    /// The file that makes a folder an array or a group.
+    pub(crate) fn node_file(self, is_array: bool) -> &'static str {
+        match self {
+            Self::V2 if is_array => V2_ARRAY,
+            Self::V2 => V2_GROUP,
+            Self::V3 => V3_NODE,
+        }
+    }
+
+    /// Whether a file of this name holds metadata of the node in its folder.
+    pub(crate) fn is_node_file(self, name: &str) -> bool {
+        match self {
+            Self::V2 => [V2_ARRAY, V2_GROUP, V2_ATTRIBUTES].contains(&name),
+            Self::V3 => name == V3_NODE,
+        }
+    }
+
+    /// The file at the root that holds the consolidated metadata.
+    pub(crate) fn consolidated_file(self) -> &'static str {
+        match self {
+            Self::V2 => V2_CONSOLIDATED,
+            Self::V3 => V3_NODE,
+        }
+    }
+}
 
 fn escaped(name: &str) -> String {
     format!("{ESCAPED}{}", name.replace('%', "%25").replace('\\', "%5C"))

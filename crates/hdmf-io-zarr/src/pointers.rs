@@ -1,6 +1,7 @@
 //! References and links as hdmf-zarr spells them: a `source` store and a `path` in it.
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use hdmf_build::{Hyperslab, Link, ObjectPath, Reference, Region, RegionSelection};
 
@@ -16,10 +17,17 @@ pub(crate) struct Origin {
     name: String,
     /// The folder that holds the store, if it is local.
     beside: Option<PathBuf>,
+    /// The `object_id` of its root, which pointers into the store repeat.
+    root_id: OnceLock<String>,
 }
 
 fn is_absolute(file: &str) -> bool {
     file.contains("://") || Path::new(file).is_absolute()
+}
+
+/// The text of a field, for which Python writes null to mean `default`.
+fn text_or<'a>(field: &'a Json, default: &'a str) -> Option<&'a str> {
+    if *field == Json::Null { Some(default) } else { field.text() }
 }
 
 impl Origin {
@@ -30,7 +38,14 @@ impl Origin {
             std::path::absolute(location).unwrap_or_default()
         };
         let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        Self { name, beside: path.parent().filter(|_| !is_remote).map(Path::to_owned) }
+        let beside = path.parent().filter(|_| !is_remote).map(Path::to_owned);
+        Self { name, beside, root_id: OnceLock::new() }
+    }
+
+    pub(crate) fn learn_root(&self, attributes: &Json) {
+        if let Some(id) = attributes.at("object_id").text() {
+            self.root_id.get_or_init(|| id.to_owned());
+        }
     }
 
     /// Whether `file`, as an external link names it, is a Zarr store that exists.
@@ -39,14 +54,18 @@ impl Origin {
     }
 
     /// The other file that a `source` names, relative to the folder that holds this store.
-    fn file(&self, source: &str) -> Option<String> {
+    ///
+    /// `root_id` is that of the file, if the pointer states it.
+    fn file(&self, source: &str, root_id: Option<&str>) -> Option<String> {
+        let is_other_root =
+            root_id.zip(self.root_id.get()).is_some_and(|(theirs, ours)| theirs != ours);
         let source = source.trim_start_matches("./").trim_end_matches('/');
         let file = match source.strip_prefix("../") {
             Some(file) => file,
             None if matches!(source, "" | ".") => return None,
             None if is_absolute(source) => source,
             // hdmf-zarr 0.10 wrote the store's own name, which may have changed since.
-            None if self.has_store(source) => source,
+            None if is_other_root || self.has_store(source) => source,
             None => return None,
         };
         (file != self.name).then(|| file.to_owned())
@@ -60,11 +79,9 @@ impl Origin {
             }
             Json::Text(text) if text.is_empty() => return Some(Reference::Null),
             Json::Text(path) => (".", path.as_str()),
-            _ => {
-                (json.get("source")?.text().unwrap_or("."), json.get("path")?.text().unwrap_or("/"))
-            }
+            _ => (text_or(json.get("source")?, ".")?, text_or(json.get("path")?, "/")?),
         };
-        Some(match self.file(source) {
+        Some(match self.file(source, json.at("source_object_id").text()) {
             Some(file) => Reference::External { file, path: names::object_path(path) },
             None if path == DANGLING => Reference::Dangling,
             None => Reference::Object(names::object_path(path)),
@@ -167,9 +184,17 @@ mod tests {
     fn sources_of_every_release_are_understood() {
         let origin = Origin::new("/no/such/folder/now.zarr", false);
         for own in [".", "./", "../now.zarr", "now.zarr", "before-it-was-renamed.zarr"] {
-            assert_eq!(origin.file(own), None, "{own}");
+            assert_eq!(origin.file(own, None), None, "{own}");
         }
-        assert_eq!(origin.file("../other.zarr").as_deref(), Some("other.zarr"));
-        assert_eq!(origin.file("../../up/other.zarr").as_deref(), Some("../up/other.zarr"));
+        assert_eq!(origin.file("../other.zarr", None).as_deref(), Some("other.zarr"));
+        assert_eq!(origin.file("../../up/other.zarr", None).as_deref(), Some("../up/other.zarr"));
+    }
+
+    #[test]
+    fn a_missing_store_with_another_root_is_not_taken_for_this_one() {
+        let origin = Origin::new("/no/such/folder/now.zarr", false);
+        origin.learn_root(&object! {"object_id": "ours"});
+        assert_eq!(origin.file("renamed.zarr", Some("ours")), None);
+        assert_eq!(origin.file("gone.zarr", Some("theirs")).as_deref(), Some("gone.zarr"));
     }
 }

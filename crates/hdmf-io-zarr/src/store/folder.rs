@@ -6,14 +6,19 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use hdmf_build::backend::{escape, unescape};
+use hdmf_build::store::local_stamp;
 use hdmf_build::{Error, Result, limits};
 
+use super::identity::{Identity, gone};
 use super::{Part, Store, WritableStore};
 use crate::names;
 
 pub(crate) struct Folder {
+    /// Absolute, as the working folder may change.
     root: PathBuf,
+    /// The path as it was given.
     location: String,
+    identity: Identity,
     /// Others may be reading or have prepared the folder, so files are replaced whole and links are checked.
     is_shared: bool,
     /// The folder itself, locked.
@@ -22,25 +27,6 @@ pub(crate) struct Folder {
 
 /// Starts the name of a file that is written aside.
 const PARTIAL: &str = ".partial-";
-
-/// `None` for a file that isn't there. A link to a missing file is damage, and must not read as fill values.
-fn unless_absent<T>(path: &Path, result: io::Result<T>) -> Result<Option<T>> {
-    match result {
-        Ok(value) => Ok(Some(value)),
-        Err(error) if error.kind() == io::ErrorKind::NotFound && path.is_symlink() => {
-            Err(Error::corrupt(format!(
-                "{} is a symbolic link to a file that is missing",
-                path.display()
-            )))
-        }
-        Err(error)
-            if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) =>
-        {
-            Ok(None)
-        }
-        Err(error) => Err(Error::from(error).context(path.display())),
-    }
-}
 
 /// Whether a symbolic link leads to a folder that the way to it has already passed.
 fn leads_back(link: &Path) -> bool {
@@ -51,16 +37,19 @@ fn leads_back(link: &Path) -> bool {
 }
 
 impl Folder {
-    pub(crate) fn new(root: &Path, is_shared: bool) -> Self {
-        Self {
-            root: root.to_owned(),
-            location: root.display().to_string(),
+    /// A store in a folder that exists.
+    pub(crate) fn new(path: &Path, is_shared: bool) -> Result<Self> {
+        let root = std::path::absolute(path)?;
+        Ok(Self {
+            location: path.display().to_string(),
+            identity: Identity::new(&root),
+            root,
             is_shared,
             lock: std::sync::OnceLock::new(),
-        }
+        })
     }
 
-    /// Tells recovery that a writer is alive. Where folders can't be locked, it can't tell.
+    /// Tells those who would mend or replace the store that a writer is alive, where folders can be locked.
     pub(crate) fn mark_in_use(&self) {
         if let Some(folder) =
             fs::File::open(&self.root).ok().filter(|folder| folder.try_lock_shared().is_ok())
@@ -77,10 +66,39 @@ impl Folder {
     /// Removes the files that a killed writer left aside, and tells whether there were any.
     pub(crate) fn remove_partial_files(&self) -> Result<bool> {
         let mut files = self.files("")?.unwrap_or_default();
-        files.retain(|(key, _)| {
-            key.rsplit('/').next().is_some_and(|name| name.starts_with(PARTIAL))
-        });
-        files.iter().try_for_each(|(key, _)| self.remove(key)).map(|()| !files.is_empty())
+        files.retain(|(key, _)| super::name_in(key).starts_with(PARTIAL));
+        for (key, _) in &files {
+            self.remove(key)?;
+        }
+        Ok(!files.is_empty())
+    }
+
+    /// `None` for a file that isn't there, in a store that still is.
+    fn unless_absent<T>(&self, path: &Path, result: io::Result<T>) -> Result<Option<T>> {
+        let error = match result {
+            Ok(value) => return Ok(Some(value)),
+            Err(error) => error,
+        };
+        self.identity.confirm_root()?;
+        let key = |path: &Path| path.strip_prefix(&self.root).unwrap_or(path).display().to_string();
+        let is_metadata =
+            path.file_name().and_then(|name| name.to_str()).is_some_and(names::is_reserved);
+        match error.kind() {
+            io::ErrorKind::NotFound => {
+                let nearest = path.ancestors().find(|place| place.symlink_metadata().is_ok());
+                match nearest.filter(|place| place.is_symlink() && !place.exists()) {
+                    Some(link) => Err(Error::corrupt(format!(
+                        "{} is a symbolic link to a file that is missing; its content may never \
+                         have been fetched",
+                        key(link)
+                    ))),
+                    None => Ok(None),
+                }
+            }
+            // A stray file is no node. In the way of a chunk, it is damage.
+            io::ErrorKind::NotADirectory if is_metadata => Ok(None),
+            _ => Err(Error::from(error).context(key(path))),
+        }
     }
 
     fn path(&self, key: &str) -> PathBuf {
@@ -94,6 +112,9 @@ impl Folder {
 
     /// The path of `key`, unless a symbolic link on the way would lead a change out of the store.
     fn path_to_change(&self, key: &str) -> Result<PathBuf> {
+        if self.is_shared {
+            self.identity.confirm_root()?;
+        }
         let path = self.path(key);
         let mut folders = path.ancestors().skip(1).take(key.matches('/').count());
         match folders.find(|folder| self.is_shared && folder.is_symlink()) {
@@ -105,24 +126,37 @@ impl Folder {
         }
     }
 
-    /// The names in a folder, each with whether it is a folder itself.
+    /// The names in a folder that exists, each with whether it may be a folder itself.
     fn entries(&self, folder: &str) -> Result<Vec<(String, bool)>> {
         let path = self.path(folder);
         let list = || -> io::Result<Vec<_>> {
-            let entries = fs::read_dir(&path)?.map(|entry| {
-                let (kind, entry) = entry.and_then(|entry| Ok((entry.file_type()?, entry)))?;
-                let is_folder = kind.is_dir() || (kind.is_symlink() && entry.path().is_dir());
-                if is_folder && kind.is_symlink() && leads_back(&entry.path()) {
-                    return Err(io::Error::other(format!(
-                        "the symbolic link {:?} leads in a loop",
-                        entry.file_name()
-                    )));
-                }
-                Ok((escape(entry.file_name().as_encoded_bytes()).into_owned(), is_folder))
-            });
-            entries.collect()
+            let mut entries = Vec::new();
+            for entry in fs::read_dir(&path)? {
+                let entry = entry?;
+                let name = escape(entry.file_name().as_encoded_bytes()).into_owned();
+                let is_folder = is_folder(&entry, &name)?;
+                entries.push((name, is_folder));
+            }
+            Ok(entries)
         };
-        Ok(unless_absent(&path, list())?.unwrap_or_default())
+        let entries = self.unless_absent(&path, list())?.ok_or_else(|| gone(folder))?;
+        self.identity.confirm_root()?;
+        Ok(entries)
+    }
+}
+
+fn is_folder(entry: &fs::DirEntry, name: &str) -> io::Result<bool> {
+    let kind = entry.file_type()?;
+    if !kind.is_symlink() {
+        return Ok(kind.is_dir());
+    }
+    match entry.path().metadata() {
+        Ok(target) if target.is_dir() && leads_back(&entry.path()) => {
+            Err(io::Error::other(format!("the symbolic link {name:?} leads in a loop")))
+        }
+        Ok(target) => Ok(target.is_dir()),
+        // A broken link may stand for a whole array, and reading through it says so.
+        Err(_) => Ok(!names::is_reserved(name)),
     }
 }
 
@@ -137,20 +171,22 @@ impl Store for Folder {
 
     fn get_part(&self, key: &str, part: Part) -> Result<Option<Vec<u8>>> {
         let path = self.path(key);
-        let Some(found) = unless_absent(&path, path.metadata())? else { return Ok(None) };
+        let Some(found) = self.unless_absent(&path, path.metadata())? else { return Ok(None) };
         // A pipe would never open, and a device never end.
         if !found.is_file() {
             return Err(Error::corrupt(format!("{key} is not a regular file")));
         }
-        if names::is_reserved(key.rsplit('/').next().unwrap_or(key))
-            && found.len() > limits::METADATA_BYTES
-        {
+        if names::is_reserved(super::name_in(key)) && found.len() > limits::METADATA_BYTES {
             return Err(Error::limit(format!("the size of {key}"), "1 GiB"));
         }
-        let Some(mut file) = unless_absent(&path, fs::File::open(&path))? else { return Ok(None) };
+        let Some(mut file) = self.unless_absent(&path, fs::File::open(&path))? else {
+            return Ok(None);
+        };
+        self.identity.confirm_root()?;
         let cut_short = || Error::corrupt(format!("{key} is cut short"));
         let range = part.within(file.metadata()?.len()).ok_or_else(cut_short)?;
-        let (len, mut bytes) = (range.end - range.start, Vec::new());
+        let len = range.end - range.start;
+        let mut bytes = Vec::new();
         bytes
             .try_reserve_exact(len.try_into().unwrap_or(usize::MAX))
             .map_err(|_| Error::limit(format!("the size of {key}"), "memory"))?;
@@ -170,22 +206,62 @@ impl Store for Folder {
     }
 
     fn files(&self, folder: &str) -> Result<Option<Vec<(String, u64)>>> {
-        let (mut files, mut pending) = (Vec::new(), vec![String::new()]);
+        self.identity.remember(&self.path(folder));
+        let mut files = Vec::new();
+        let mut pending = vec![String::new()];
         while let Some(inner) = pending.pop() {
-            for (name, is_folder) in self.entries(&super::key(folder, &inner))? {
+            let place =
+                if inner.is_empty() { folder.to_owned() } else { super::key(folder, &inner) };
+            for (name, is_folder) in self.entries(&place)? {
                 let key = super::key(&inner, &name);
                 if is_folder {
                     pending.push(key);
-                } else {
-                    let path = self.path(&super::key(folder, &key));
-                    files.extend(
-                        unless_absent(&path, path.metadata())?
-                            .map(|metadata| (key, metadata.len())),
-                    );
+                    continue;
+                }
+                let path = self.path(&super::key(folder, &key));
+                match self.unless_absent(&path, path.metadata())? {
+                    Some(found) => files.push((key, found.len())),
+                    // A recorder has given it its real name.
+                    None if name.starts_with(PARTIAL) => {}
+                    None => return Err(gone(super::key(folder, &key))),
                 }
             }
         }
         Ok(Some(files))
+    }
+
+    /// Shares no code with `files`, so that a mistake in one shows.
+    fn count_files(&self, folder: &str) -> Result<Option<u64>> {
+        let mut count = 0;
+        let mut pending = vec![self.path(folder)];
+        while let Some(path) = pending.pop() {
+            let named = |error| Error::from(error).context(folder);
+            for entry in fs::read_dir(path).map_err(named)? {
+                let entry = entry.map_err(named)?;
+                let kind = entry.file_type().map_err(named)?;
+                let is_linked_folder = kind.is_symlink() && entry.path().is_dir();
+                if is_linked_folder && leads_back(&entry.path()) {
+                    return Ok(None);
+                }
+                if kind.is_dir() || is_linked_folder {
+                    pending.push(entry.path());
+                } else {
+                    count += 1;
+                }
+            }
+        }
+        self.identity.confirm_root()?;
+        Ok(Some(count))
+    }
+
+    fn stamp(&self) -> Result<Option<String>> {
+        let stamp = local_stamp(&self.root);
+        self.identity.confirm_root()?;
+        stamp.map(Some)
+    }
+
+    fn confirm_unchanged(&self) -> Result<()> {
+        self.identity.confirm_all()
     }
 }
 
@@ -203,6 +279,8 @@ impl WritableStore for Folder {
         let first = if self.is_shared { spare() } else { path.clone() };
         let written = match (fs::write(&first, bytes), path.parent()) {
             (Err(error), Some(parent)) if error.kind() == io::ErrorKind::NotFound => {
+                // Otherwise a store that has gone would be started anew, with this file alone.
+                self.identity.confirm_root()?;
                 fs::create_dir_all(parent).and_then(|()| fs::write(&first, bytes))
             }
             (outcome, _) => outcome,
@@ -215,12 +293,13 @@ impl WritableStore for Folder {
 
     fn remove(&self, key: &str) -> Result<()> {
         let path = self.path_to_change(key)?;
-        unless_absent(&path, fs::remove_file(&path)).map(drop)
+        self.unless_absent(&path, fs::remove_file(&path)).map(drop)
     }
 
     fn remove_folder(&self, folder: &str) -> Result<()> {
         let path = self.path_to_change(folder)?;
-        unless_absent(&path, fs::remove_dir_all(&path)).map(drop)
+        self.identity.forget(&path);
+        self.unless_absent(&path, fs::remove_dir_all(&path)).map(drop)
     }
 
     fn release(&self) {

@@ -1,14 +1,15 @@
 //! A store in a zip archive, for reading.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::sync::Arc;
 
+use hdmf_build::backend::escape;
 use hdmf_build::store::ByteSource;
 use hdmf_build::{Error, Result, limits};
 use zip::{CompressionMethod, ZipArchive};
 
-use super::{Part, Store};
+use super::{Part, Store, zip_directory};
 use crate::names;
 
 pub(crate) struct Zipped {
@@ -17,6 +18,8 @@ pub(crate) struct Zipped {
     archive: ZipArchive<Cursor>,
     /// The index of each file in the archive, by key.
     files: BTreeMap<String, usize>,
+    /// The number of files at any depth in each folder, from a second reading of the directory.
+    counts: HashMap<String, u64>,
 }
 
 #[derive(Clone)]
@@ -55,31 +58,66 @@ fn unreadable(error: impl Into<io::Error>) -> Error {
         .unwrap_or_else(|error| Error::corrupt(format!("the zip archive can't be read: {error}")))
 }
 
+/// A name in the archive as a path, unless it is that of a folder.
+fn file_path(name: &str) -> Option<String> {
+    let name = name.replace('\\', "/");
+    let parts: Vec<_> = name.split('/').filter(|part| !matches!(*part, "" | ".")).collect();
+    (!name.ends_with('/')).then(|| parts.join("/"))
+}
+
+/// The folder of the store in the archive. People zip that folder as often as its content.
+fn find_root(paths: &BTreeMap<String, usize>) -> Result<&str> {
+    let describes_node = |path: &&String| {
+        [names::V3_NODE, names::V2_GROUP, names::V2_ARRAY].contains(&super::name_in(path))
+    };
+    let nodes = paths.keys().filter(describes_node).map(|path| super::folder_of(path));
+    let root = nodes.clone().min_by_key(|folder| folder.len()).unwrap_or_default();
+    match nodes.into_iter().find(|folder| !super::is_within(folder, root)) {
+        Some(other) => Err(Error::unsupported(format!(
+            "the zip archive has Zarr data in both {root} and {other}, and no group that holds the two"
+        ))),
+        None => Ok(root),
+    }
+}
+
 impl Zipped {
     pub(crate) fn open(bytes: Arc<dyn ByteSource>) -> Result<Self> {
-        let archive =
-            ZipArchive::new(Cursor { bytes: bytes.clone(), position: 0 }).map_err(unreadable)?;
-        let name = |index| {
-            Some((
-                archive.name_for_index(index)?.ok()?.trim_start_matches("./").replace('\\', "/"),
-                index,
-            ))
-        };
-        let all: Vec<_> =
-            (0..archive.len()).filter_map(name).filter(|(name, _)| !name.ends_with('/')).collect();
-        // People zip the store's folder as often as its content.
-        let roots = all.iter().filter_map(|(name, _)| {
-            [names::V3_NODE, names::V2_GROUP].iter().find_map(|file| name.strip_suffix(file))
-        });
-        let root = roots
-            .filter(|root| root.is_empty() || root.ends_with('/'))
-            .min_by_key(|root| root.len())
-            .unwrap_or_default();
-        let files = all
-            .iter()
-            .filter_map(|(name, index)| Some((name.strip_prefix(root)?.to_owned(), *index)))
-            .collect();
-        Ok(Self { bytes, archive, files })
+        let cursor_at = |position| Cursor { bytes: bytes.clone(), position };
+        let archive = ZipArchive::new(cursor_at(0)).map_err(unreadable)?;
+        let all_names = zip_directory::names(cursor_at(archive.central_directory_start()))
+            .map_err(unreadable)?;
+        if all_names.len() > archive.len() {
+            return Err(Error::corrupt(format!(
+                "the zip archive has {} entries, but says that it has {}; unpack it first",
+                all_names.len(),
+                archive.len()
+            )));
+        }
+
+        let mut paths = BTreeMap::new();
+        for (index, raw_name) in archive.file_names_raw().enumerate() {
+            // Many programs write UTF-8 without saying so.
+            let name = match (str::from_utf8(raw_name), archive.name_for_index(index)) {
+                (Ok(name), _) => name.into(),
+                (_, Some(Ok(name))) => name,
+                _ => escape(raw_name),
+            };
+            paths.extend(file_path(&name).map(|path| (path, index)));
+        }
+        let prefix = super::key(find_root(&paths)?, "");
+        let in_store = |path: &str| path.strip_prefix(&prefix).map(str::to_owned);
+        let files =
+            paths.iter().filter_map(|(path, index)| Some((in_store(path)?, *index))).collect();
+
+        let mut counts = HashMap::<String, u64>::new();
+        let keys = all_names.iter().filter_map(|name| in_store(&file_path(&escape(name))?));
+        for key in keys {
+            let folders = key.match_indices('/').map(|(end, _)| &key[..end]);
+            for folder in folders.chain([""]) {
+                *counts.entry(folder.to_owned()).or_default() += 1;
+            }
+        }
+        Ok(Self { bytes, archive, files, counts })
     }
 
     fn below<'a>(&'a self, folder: &str) -> impl Iterator<Item = (&'a str, usize)> {
@@ -100,16 +138,25 @@ impl Store for Zipped {
     }
 
     fn get_part(&self, key: &str, part: Part) -> Result<Option<Vec<u8>>> {
-        let (Some(&index), mut archive) = (self.files.get(key), self.archive.clone()) else {
-            return Ok(None);
-        };
-        let file = archive.by_index(index).map_err(unreadable)?;
-        let (size, is_stored) = (file.size(), file.compression() == CompressionMethod::Stored);
+        let Some(&index) = self.files.get(key) else { return Ok(None) };
+        let mut archive = self.archive.clone();
+        let file = archive.by_index(index).map_err(|error| unreadable(error).context(key))?;
+        if file.is_symlink() {
+            return Err(Error::corrupt(format!(
+                "{key} was zipped as a symbolic link, without its content"
+            )));
+        }
+        let size = file.size();
+        let is_stored =
+            file.compression() == CompressionMethod::Stored && file.compressed_size() == size;
         let range =
             part.within(size).ok_or_else(|| Error::corrupt(format!("{key} is cut short")))?;
         if let Some(start) = file.data_start().filter(|_| is_stored && part != Part::All) {
             let place = start.saturating_add(range.start)..start.saturating_add(range.end);
-            return Ok(self.bytes.read_ranges(&[place])?.pop());
+            return match self.bytes.read_ranges(&[place])?.pop() {
+                Some(bytes) if bytes.len() as u64 == range.end - range.start => Ok(Some(bytes)),
+                _ => Err(Error::corrupt(format!("{key} is cut short"))),
+            };
         }
         if size > limits::CHUNK_BYTES {
             return Err(Error::limit(format!("the unpacked size of {key}"), "4 GiB"));
@@ -119,7 +166,7 @@ impl Store for Zipped {
         BufReader::with_capacity(1 << 20, file)
             .take(size + 1)
             .read_to_end(&mut bytes)
-            .map_err(unreadable)?;
+            .map_err(|error| unreadable(error).context(key))?;
         if bytes.len() as u64 != size {
             return Err(Error::corrupt(format!("{key} doesn't have its stated size")));
         }
@@ -142,5 +189,13 @@ impl Store for Zipped {
             ))
         };
         self.below(folder).map(sized).collect::<Result<_>>().map(Some)
+    }
+
+    fn count_files(&self, folder: &str) -> Result<Option<u64>> {
+        Ok(self.counts.get(folder).copied())
+    }
+
+    fn stamp(&self) -> Result<Option<String>> {
+        Ok(self.bytes.stamp())
     }
 }

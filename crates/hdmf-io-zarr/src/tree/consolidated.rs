@@ -2,11 +2,12 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use hdmf_build::{Note, Result};
+use hdmf_build::{Error, Result};
 
-use super::Tree;
 use super::node::CONSOLIDATED;
 use crate::{Version, json, names, store};
+
+const SPECS: &str = "specifications";
 
 /// The text of each metadata file, by key.
 #[derive(Debug, Default)]
@@ -26,65 +27,68 @@ impl Consolidated {
     /// Reads `.zmetadata`, or the root's `zarr.json`, which needn't have any.
     pub(super) fn parse(text: &[u8], version: Version) -> Result<Option<Self>> {
         let holder = if version == Version::V2 { Some(text) } else { member(text, CONSOLIDATED)? };
-        let Some(all) = holder.map(|holder| member(holder, "metadata")).transpose()?.flatten()
-        else {
-            return Ok(None);
-        };
+        let Some(holder) = holder else { return Ok(None) };
+        let all = member(holder, "metadata")?
+            .ok_or_else(|| Error::corrupt("the consolidated metadata has no field \"metadata\""))?;
         let mut consolidated = Self::default();
         for (key, text) in json::members(all)? {
-            let key = if version == Version::V2 { key } else { store::key(&key, names::V3_NODE) };
-            if let Some((folder, _)) = key.rsplit_once('/') {
-                let (parent, name) = folder.rsplit_once('/').unwrap_or(("", folder));
-                consolidated.folders.entry(parent.to_owned()).or_default().insert(name.to_owned());
+            let key = key.trim_matches('/');
+            let key = match version {
+                Version::V2 => key.to_owned(),
+                Version::V3 => store::key(key, names::V3_NODE),
+            };
+            // Such a key would lead out of the store.
+            if key.split('/').any(|name| matches!(name, "" | "." | "..")) {
+                return Err(Error::corrupt(format!(
+                    "the consolidated metadata has the key {key:?}"
+                )));
             }
-            consolidated.files.insert(key, text.into());
+            consolidated.add(key, text);
         }
         Ok(Some(consolidated))
     }
 
+    pub(super) fn add(&mut self, key: String, text: &[u8]) {
+        self.add_folders_above(&key);
+        self.files.insert(key, text.into());
+    }
+
+    pub(super) fn add_folders_above(&mut self, key: &str) {
+        let mut folder = store::folder_of(key);
+        while !folder.is_empty() {
+            let parent = store::folder_of(folder);
+            let members = self.folders.entry(parent.to_owned()).or_default();
+            if !members.insert(store::name_in(folder).to_owned()) {
+                return;
+            }
+            folder = parent;
+        }
+    }
+
     /// Whether to believe it about this folder. Before 0.13, hdmf-zarr could leave the cached specs out.
     pub(super) fn covers(&self, folder: &str) -> bool {
-        folder.split('/').next() != Some("specifications")
-            || self.folders.contains_key("specifications")
+        !store::is_within(folder, SPECS) || self.folders.contains_key(SPECS)
+    }
+
+    pub(super) fn has(&self, key: &str) -> bool {
+        self.files.contains_key(key)
     }
 
     pub(super) fn get(&self, key: &str) -> Option<Vec<u8>> {
         self.files.get(key).map(|text| text.to_vec())
     }
 
-    pub(super) fn folders(&self, folder: &str) -> Vec<String> {
-        let mut found = self.folders.get(folder).cloned().unwrap_or_default();
-        if folder.is_empty() && !self.covers("specifications") {
-            found.insert("specifications".to_owned());
-        }
-        found.into_iter().collect()
+    pub(super) fn keys(&self) -> impl Iterator<Item = &String> {
+        self.files.keys()
     }
-}
 
-impl Tree {
-    /// The arrays of a local store to which its consolidated metadata, and so Python, gives another shape.
-    pub(crate) fn stale_shapes(&self) -> Result<Vec<Note>> {
-        let [holder, array] = match self.version {
-            _ if self.store.is_remote() => return Ok(Vec::new()),
-            Version::V2 => [names::V2_CONSOLIDATED, names::V2_ARRAY],
-            Version::V3 => [names::V3_NODE; 2],
-        };
-        let parsed = self.store.get(holder)?.map(|text| Consolidated::parse(&text, self.version));
-        let mut notes = Vec::new();
-        for (key, text) in parsed.transpose()?.flatten().unwrap_or_default().files {
-            let Some((folder, shape)) = key.strip_suffix(array).zip(member(&text, "shape")?) else {
-                continue;
-            };
-            let (path, listed) = (names::object_path(folder), json::parse(shape)?);
-            if self.node(&path)?.is_some_and(|node| *node.document.at("shape") != listed) {
-                let message = format!(
-                    "its own shape was used, not the {listed} of the stale consolidated metadata"
-                );
-                notes.push(Note::new(&path, message));
-            }
+    /// The names in a folder that may be nodes.
+    pub(super) fn folders(&self, folder: &str) -> BTreeSet<String> {
+        let mut found = self.folders.get(folder).cloned().unwrap_or_default();
+        if folder.is_empty() && !self.covers(SPECS) {
+            found.insert(SPECS.to_owned());
         }
-        notes.sort_by(|a, b| a.path.cmp(&b.path));
-        Ok(notes)
+        found
     }
 }
 

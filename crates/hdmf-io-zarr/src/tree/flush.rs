@@ -3,11 +3,15 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 
-use hdmf_build::{Link, Note, ObjectPath, Result, limits};
+use hdmf_build::{ErrorKind, Link, Note, ObjectPath, Result, limits};
 use rayon::prelude::*;
 
+use super::node::CONSOLIDATED;
 use super::{Tree, consolidated, lock};
-use crate::{Version, names, store};
+use crate::{Version, json, names, store};
+
+/// The name and text of each metadata file, by the folder of its node.
+type Files = BTreeMap<String, Vec<(&'static str, String)>>;
 
 impl Tree {
     pub(crate) fn flush(&self) -> Result<()> {
@@ -18,12 +22,43 @@ impl Tree {
         if changed.is_empty() {
             return Ok(());
         }
-        self.write_out(&changed)
-            .and_then(|()| self.writable()?.settle())
-            .map(|()| self.state().is_unpublished = false)
-            .inspect_err(|_| {
-                self.state().changed.extend(changed.into_keys().map(|path| (path, true)))
-            })
+        let written = self.write_out(&changed).and_then(|()| self.writable()?.settle());
+        let mut state = self.state();
+        if written.is_ok() {
+            state.is_unpublished = false;
+            state.is_unconsolidated = false;
+        } else {
+            state.changed.extend(changed.into_keys().map(|path| (path, true)));
+        }
+        written
+    }
+
+    /// Takes the consolidated metadata away until the next flush, before a node is removed.
+    ///
+    /// A crash in between would otherwise leave it naming that node, which would then seem lost.
+    pub(super) fn withdraw_consolidated(&self) -> Result<()> {
+        let _guard = lock(&self.flushing);
+        let state = self.state();
+        if state.is_unpublished || state.is_unconsolidated {
+            return Ok(());
+        }
+        drop(state);
+        // What only it knows must be in memory first.
+        self.consolidated()?;
+        let store = self.writable()?;
+        if self.version == Version::V2 {
+            store.remove(names::V2_CONSOLIDATED)?;
+        } else if let Some(root) = store.get(names::V3_NODE)? {
+            let members = json::members(&root)?;
+            let kept = members.iter().filter(|(key, _)| key != CONSOLIDATED);
+            let mut text = Vec::new();
+            json::write_members(kept.map(|(key, value)| (key, *value)), &mut text);
+            store.put(names::V3_NODE, &text)?;
+        }
+        let mut state = self.state();
+        state.is_unconsolidated = true;
+        state.changed.entry(ObjectPath::root()).or_default();
+        Ok(())
     }
 
     pub(crate) fn close(&self) -> Result<()> {
@@ -76,26 +111,78 @@ impl Tree {
                 .filter(|target| !group.starts_with(target))
                 .map(Link::Soft),
         };
-        let shown: Vec<_> = self.require(group)?.links.values().map(show).collect();
+        let node = self.require(group)?;
+        let shown: Vec<_> = node.links.values().map(show).collect();
         // A hidden link is looked at again, as its target may yet be created.
         if shown.iter().all(Option::is_some) {
             self.state().unlisted_links.remove(group);
         }
+        let mut relisted = (*node).clone();
+        relisted.store_links(shown.clone(), self.version);
+        if relisted.attributes == node.attributes && relisted.entry == node.entry {
+            return Ok(());
+        }
         self.change(group, true, |node| node.store_links(shown, self.version))
+    }
+
+    /// The metadata of every node, for the consolidated copy.
+    fn all_files(&self, changed: &HashMap<ObjectPath, bool>) -> Result<Files> {
+        let mut files = Files::new();
+        let mut pending = vec![ObjectPath::root()];
+        pending.extend(changed.keys().cloned());
+        while let Some(path) = pending.pop() {
+            let folder = names::folder(&path);
+            if files.contains_key(&folder) {
+                continue;
+            }
+            let node = match self.node(&path) {
+                Ok(Some(node)) => node,
+                Ok(None) => continue,
+                Err(error) if matches!(error.kind(), ErrorKind::Io | ErrorKind::Denied) => {
+                    return Err(error.at(&path));
+                }
+                // A damaged node mustn't block the changes to others.
+                Err(error) => {
+                    self.keep_consolidated(&folder, &mut files)?;
+                    let cause = error.cause();
+                    let note = Note::new(&path, format!("it can't be consolidated anew: {cause}"));
+                    let mut state = self.state();
+                    if !state.notes.contains(&note) {
+                        state.notes.push(note);
+                    }
+                    continue;
+                }
+            };
+            if !node.is_array && path.segments().count() < limits::GROUP_DEPTH {
+                pending.extend(self.candidates(&path)?.iter().map(|name| path.join(name)));
+            }
+            files.insert(folder, node.files(self.version));
+        }
+        Ok(files)
+    }
+
+    /// Carries over what the consolidated metadata says of a folder, so that Python still sees it.
+    fn keep_consolidated(&self, folder: &str, files: &mut Files) -> Result<()> {
+        let Some(old) = self.consolidated()? else { return Ok(()) };
+        let mut kept = Files::new();
+        for key in old.keys().filter(|key| store::is_within(key, folder)) {
+            let known = [names::V3_NODE, names::V2_ARRAY, names::V2_GROUP, names::V2_ATTRIBUTES];
+            if let Some(name) = known.into_iter().find(|name| *name == store::name_in(key))
+                && let Some(text) = old.get(key)
+            {
+                let text = String::from_utf8_lossy(&text).into_owned();
+                kept.entry(store::folder_of(key).to_owned()).or_default().push((name, text));
+            }
+        }
+        for (folder, texts) in kept {
+            files.entry(folder).or_insert(texts);
+        }
+        Ok(())
     }
 
     fn write_out(&self, changed: &HashMap<ObjectPath, bool>) -> Result<()> {
         let store = self.writable()?;
-        let mut files = BTreeMap::new();
-        let mut pending = vec![ObjectPath::root()];
-        while let Some(path) = pending.pop() {
-            // A node that can't be read can't be consolidated, but mustn't block the changes to others.
-            let Some(node) = self.node(&path).unwrap_or_default() else { continue };
-            if !node.is_array && path.segments().count() < limits::GROUP_DEPTH {
-                pending.extend(self.candidates(&path)?.iter().map(|name| path.join(name)));
-            }
-            files.insert(names::folder(&path), node.files(self.version));
-        }
+        let files = self.all_files(changed)?;
         // The record goes first, as an entry for an object that isn't there is never used.
         if changed.values().any(|&is_recorded| is_recorded) {
             store.put(names::RECORD, &self.updated_record(changed)?)?;

@@ -2,27 +2,35 @@
 
 mod consolidated;
 mod flush;
+mod load;
 mod node;
+mod remarks;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::hash::{BuildHasher, RandomState};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use consolidated::Consolidated;
 use hdmf_build::{Error, ErrorKind, Note, ObjectPath, Result};
+use load::OwnFiles;
 pub(crate) use node::Node;
 
 use crate::pointers::Origin;
 use crate::record::Record;
-use crate::store::{self, Store, WritableStore};
+use crate::store::{self, Guarded, Store, WritableStore};
 use crate::{Version, names};
 
 pub(crate) struct Tree {
     store: Arc<dyn Store>,
+    /// The same store, for reading chunks.
+    guarded: Guarded,
     writable: Option<Arc<dyn WritableStore>>,
     version: Version,
     origin: Origin,
-    consolidated: Option<Consolidated>,
+    /// Read when it is first needed. The error says how it is damaged.
+    consolidated: OnceLock<Result<Option<Consolidated>, String>>,
+    own_files: OnceLock<OwnFiles>,
+    hides_absence: OnceLock<bool>,
     /// The store started empty, so what isn't in memory doesn't exist.
     is_new: bool,
     state: Mutex<State>,
@@ -44,6 +52,10 @@ struct State {
     changed: HashMap<ObjectPath, bool>,
     /// Groups whose links are yet to be listed for Python.
     unlisted_links: HashSet<ObjectPath>,
+    /// The folders that we have removed, which the consolidated metadata in memory may still name.
+    removed: Vec<String>,
+    /// The stored consolidated metadata has been taken away until the next flush.
+    is_unconsolidated: bool,
     notes: Vec<Note>,
     /// A new store has no root until its first flush, and never gets one by being dropped.
     is_unpublished: bool,
@@ -60,20 +72,20 @@ impl Tree {
         writable: Option<Arc<dyn WritableStore>>,
         version: Version,
     ) -> Self {
-        let (origin, hasher) =
-            (Origin::new(store.location(), store.is_remote()), RandomState::new());
-        let (state, flushing, file_locks) = Default::default();
         Self {
+            origin: Origin::new(store.location(), store.is_remote()),
+            guarded: Guarded::new(store.clone(), writable.is_none()),
             store,
             writable,
             version,
-            origin,
-            consolidated: None,
+            consolidated: OnceLock::new(),
+            own_files: OnceLock::new(),
+            hides_absence: OnceLock::new(),
             is_new: false,
-            state,
-            flushing,
-            file_locks,
-            hasher,
+            state: Mutex::default(),
+            flushing: Mutex::default(),
+            file_locks: Default::default(),
+            hasher: RandomState::new(),
         }
     }
 
@@ -83,49 +95,10 @@ impl Tree {
         let mut state = tree.state();
         state.nodes.insert(ObjectPath::root(), Arc::new(Node::group(version)));
         state.changed.insert(ObjectPath::root(), true);
-        (state.record, state.is_unpublished) = (Some(Record::default()), true);
+        state.record = Some(Record::default());
+        state.is_unpublished = true;
         drop(state);
         tree
-    }
-
-    pub(crate) fn open(
-        store: Arc<dyn Store>,
-        writable: Option<Arc<dyn WritableStore>>,
-    ) -> Result<Self> {
-        // A bucket that can't be listed refuses a key that it lacks.
-        let v3_root = match store.get(names::V3_NODE) {
-            Err(error)
-                if error.kind() == ErrorKind::Denied
-                    && store.get(names::V2_GROUP).is_ok_and(|root| root.is_some()) =>
-            {
-                None
-            }
-            root => root?,
-        };
-        let mut tree =
-            Self::new(store, writable, if v3_root.is_some() { Version::V3 } else { Version::V2 });
-        if tree.store.is_remote() {
-            let v2_holder =
-                if v3_root.is_none() { tree.store.get(names::V2_CONSOLIDATED)? } else { None };
-            tree.consolidated = v3_root
-                .as_ref()
-                .or(v2_holder.as_ref())
-                .map(|text| Consolidated::parse(text, tree.version))
-                .transpose()?
-                .flatten();
-        }
-        let root = match v3_root {
-            Some(text) => tree
-                .adopt(&ObjectPath::root(), Node::load(Version::V3, &|_| Ok(Some(text.clone())))?),
-            None => tree.node(&ObjectPath::root()),
-        };
-        match root? {
-            Some(root) if !root.is_array => Ok(tree),
-            Some(_) => Err(Error::unsupported("this is a single Zarr array, not a group")),
-            None => {
-                Err(Error::not_found("there is no Zarr store here: neither zarr.json nor .zgroup"))
-            }
-        }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -133,7 +106,7 @@ impl Tree {
     }
 
     pub(crate) fn store(&self) -> &dyn Store {
-        self.store.as_ref()
+        &self.guarded
     }
 
     pub(crate) fn writable(&self) -> Result<&dyn WritableStore> {
@@ -153,51 +126,13 @@ impl Tree {
         lock(&self.file_locks[self.hasher.hash_one(key) as usize % self.file_locks.len()])
     }
 
-    fn consolidated_for(&self, folder: &str) -> Option<&Consolidated> {
-        self.consolidated.as_ref().filter(|consolidated| consolidated.covers(folder))
-    }
-
-    fn record<'a>(&self, state: &'a mut State) -> Result<&'a mut Record> {
-        match &mut state.record {
-            Some(record) => Ok(record),
-            absent => {
-                let record = match self.store.get(names::RECORD) {
-                    Err(error) if error.kind() == ErrorKind::Denied => None,
-                    text => text?,
-                }
-                .map(|text| Record::parse(&text))
-                .transpose();
-                Ok(absent.insert(
-                    record.map_err(|error| error.context(names::RECORD))?.unwrap_or_default(),
-                ))
-            }
-        }
-    }
-
     /// The group or array at `path`.
     pub(crate) fn node(&self, path: &ObjectPath) -> Result<Option<Arc<Node>>> {
         let known = self.state().nodes.get(path).cloned();
         if known.is_some() || self.is_new {
             return Ok(known);
         }
-        let folder = names::folder(path);
-        let get = |name: &str| match (self.consolidated_for(&folder), store::key(&folder, name)) {
-            (Some(consolidated), key) => Ok(consolidated.get(&key)),
-            (None, key) => self.store.get(&key),
-        };
-        self.adopt(path, Node::load(self.version, &get)?)
-    }
-
-    /// Completes a node that was just read with our record of it, and keeps it.
-    fn adopt(&self, path: &ObjectPath, node: Option<Node>) -> Result<Option<Arc<Node>>> {
-        let Some(mut node) = node else { return Ok(None) };
-        let mut state = self.state();
-        node.entry = self
-            .record(&mut state)?
-            .entry(&names::folder(path))
-            .map_err(|error| error.context(names::RECORD))?;
-        node.load_links(&self.origin)?;
-        Ok(Some(state.nodes.entry(path.clone()).or_insert_with(|| Arc::new(node)).clone()))
+        self.adopt(path, self.load(&names::folder(path))?)
     }
 
     pub(crate) fn require(&self, path: &ObjectPath) -> Result<Arc<Node>> {
@@ -213,12 +148,7 @@ impl Tree {
 
     /// The names in a group that may be nodes. A folder without metadata isn't one.
     pub(crate) fn candidates(&self, group: &ObjectPath) -> Result<BTreeSet<String>> {
-        let folder = names::folder(group);
-        let stored = match self.consolidated_for(&folder) {
-            _ if self.is_new => Vec::new(),
-            Some(consolidated) => consolidated.folders(&folder),
-            None => self.store.folders(&folder)?,
-        };
+        let stored = self.stored_folders(group)?;
         let mut found = self.state().created.get(group).cloned().unwrap_or_default();
         found.extend(
             stored
@@ -250,9 +180,16 @@ impl Tree {
         change: impl FnOnce(&mut Node),
     ) -> Result<()> {
         self.writable()?;
-        self.require(path)?;
+        let node = self.require(path)?;
+        // With metadata of its own again, its lost chunks would pass for unwritten.
+        if node.is_array && node.lacks_own_metadata() {
+            return Err(Error::corrupt("only the consolidated metadata knows this array"));
+        }
+        drop(node);
         let mut state = self.state();
-        state.nodes.get_mut(path).map(Arc::make_mut).map(change);
+        if let Some(node) = state.nodes.get_mut(path) {
+            change(Arc::make_mut(node));
+        }
         *state.changed.entry(path.clone()).or_default() |= is_recorded;
         Ok(())
     }
@@ -269,21 +206,23 @@ impl Tree {
 
     /// Removes a node with all that is in it.
     pub(crate) fn remove(&self, path: &ObjectPath) -> Result<()> {
-        let (store, folder) = (self.writable()?, names::folder(path));
+        let store = self.writable()?;
+        let folder = names::folder(path);
+        self.withdraw_consolidated()?;
         // Once its own metadata has gone, a crash can't leave it there with parts missing.
         [names::V3_NODE, names::V2_ARRAY, names::V2_GROUP]
             .iter()
             .try_for_each(|name| store.remove(&store::key(&folder, name)))?;
         store.remove_folder(&folder)?;
+        self.guarded.unwatch(&folder);
         let mut state = self.state();
+        state.removed.push(folder.clone());
         state.nodes.retain(|kept, _| !kept.starts_with(path));
         state.created.retain(|kept, _| !kept.starts_with(path));
         state.changed.retain(|kept, _| !kept.starts_with(path));
         state.unlisted_links.retain(|kept| !kept.starts_with(path));
         state.changed.insert(ObjectPath::root(), true);
-        self.record(&mut state)?.0.retain(|kept, _| {
-            kept.strip_prefix(&folder).is_none_or(|rest| !rest.is_empty() && !rest.starts_with('/'))
-        });
+        self.record(&mut state)?.0.retain(|kept, _| !store::is_within(kept, &folder));
         Ok(())
     }
 

@@ -18,6 +18,8 @@ pub(crate) struct Node {
     /// Its entry in the record, which only objects that we wrote or changed have.
     pub(crate) entry: Option<Json>,
     pub(crate) links: BTreeMap<String, Link>,
+    /// The file that the store lacks, and for which the consolidated copy stands in.
+    pub(super) missing_file: Option<&'static str>,
 }
 
 pub(super) const CONSOLIDATED: &str = "consolidated_metadata";
@@ -53,6 +55,15 @@ fn check_understood(document: &Json) -> Result<()> {
     }
 }
 
+/// The items of the member `key`, which may be absent but may not be anything other than a list.
+fn list_in<'a>(object: &'a Json, key: &str) -> Result<&'a [Json]> {
+    match object.at(key) {
+        Json::Null => Ok(&[]),
+        Json::List(items) => Ok(items),
+        _ => Err(Error::corrupt(format!("its {key} is not a list"))),
+    }
+}
+
 impl Node {
     pub(crate) fn group(version: Version) -> Self {
         let document = if version == Version::V2 {
@@ -64,7 +75,19 @@ impl Node {
     }
 
     pub(crate) fn array(document: Json, attributes: Json, entry: Json) -> Self {
-        Self { is_array: true, document, attributes, entry: Some(entry), links: BTreeMap::new() }
+        Self {
+            is_array: true,
+            document,
+            attributes,
+            entry: Some(entry),
+            links: BTreeMap::new(),
+            missing_file: None,
+        }
+    }
+
+    /// Whether only the consolidated metadata says that it exists.
+    pub(super) fn lacks_own_metadata(&self) -> bool {
+        self.missing_file.is_some_and(|file| file != names::V2_ATTRIBUTES)
     }
 
     /// Reads the node whose files `get` gives by name, if there is one.
@@ -95,7 +118,17 @@ impl Node {
         } else {
             let Some(mut document) = read(names::V3_NODE)? else { return Ok(None) };
             check_understood(&document)?;
-            let mut attributes = document.remove("attributes");
+            let mut attributes = match document.remove("attributes") {
+                None | Some(Json::Null) => None,
+                Some(attributes @ Json::Object(_)) => Some(attributes),
+                Some(_) => {
+                    return Err(Error::corrupt("the attributes in zarr.json are no JSON object"));
+                }
+            };
+            let is_name = |axis: &Json| matches!(axis, Json::Text(_) | Json::Null);
+            if !list_in(&document, "dimension_names")?.iter().all(is_name) {
+                return Err(Error::corrupt("the dimension_names in zarr.json aren't text"));
+            }
             // Zarr's own place for the names of axes, which hdmf-zarr doesn't use.
             if let Some(axes) = document
                 .at("dimension_names")
@@ -114,13 +147,14 @@ impl Node {
             attributes: attributes.unwrap_or(object! {}),
             entry: None,
             links: BTreeMap::new(),
+            missing_file: None,
         }))
     }
 
     /// The node's files, by name. The one that makes it exist comes last.
     pub(super) fn files(&self, version: Version) -> Vec<(&'static str, String)> {
         if version == Version::V2 {
-            let name = if self.is_array { names::V2_ARRAY } else { names::V2_GROUP };
+            let name = version.node_file(self.is_array);
             return vec![
                 (names::V2_ATTRIBUTES, self.attributes.to_string()),
                 (name, self.document.to_string()),
@@ -133,9 +167,8 @@ impl Node {
 
     /// Gathers the links from hdmf-zarr's list and from our record.
     pub(super) fn load_links(&mut self, origin: &Origin) -> Result<()> {
-        let listed =
-            self.attributes.get(names::V3_LINKS).unwrap_or(self.attributes.at(names::V2_LINKS));
-        for json in listed.items() {
+        let v2_links = list_in(&self.attributes, names::V2_LINKS)?;
+        for json in v2_links.iter().chain(list_in(&self.attributes, names::V3_LINKS)?) {
             let (name, link) = json
                 .at("name")
                 .text()
@@ -143,13 +176,16 @@ impl Node {
                 .ok_or_else(|| Error::corrupt(format!("{json} is not a link")))?;
             self.links.insert(name.to_owned(), link);
         }
-        for (name, recorded) in
-            self.entry.as_ref().map_or(&[][..], |entry| entry.at("links").entries())
-        {
+        let Some(entry) = &self.entry else { return Ok(()) };
+        let damaged = || Error::corrupt(format!("its entry in {} is damaged", names::RECORD));
+        let is_table = |key| matches!(entry.at(key), Json::Object(_) | Json::Null);
+        if !(matches!(entry, Json::Object(_)) && is_table("links") && is_table("attributes")) {
+            return Err(damaged());
+        }
+        for (name, recorded) in entry.at("links").entries() {
+            let path = recorded.at("path").text().ok_or_else(damaged)?.into();
             // It holds only while the list shows what we left there.
-            if self.links.get(name) == origin.link(recorded.at("shown")).as_ref()
-                && let Some(path) = recorded.at("path").text().map(Into::into)
-            {
+            if self.links.get(name) == origin.link(recorded.at("shown")).as_ref() {
                 let link = match recorded.at("file").text() {
                     Some(file) => Link::External { file: file.to_owned(), path },
                     None if recorded.at("hard").is_true() => Link::Hard(path),
