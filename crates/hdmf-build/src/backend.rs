@@ -13,6 +13,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+pub use crate::encoding::{Encoding, VerbatimReader, VerbatimWriter};
 pub use crate::escape::{escape, unescape};
 use crate::{
     Array, Attribute, Attributes, Block, DatasetInfo, Error, File, Link, Note, ObjectPath, Result,
@@ -54,11 +55,10 @@ pub trait Source: Send + Sync {
     fn attributes(&self, path: &ObjectPath) -> Result<Attributes> {
         let mut all = Attributes::new();
         for name in self.attribute_names(path)? {
-            if let Some(attribute) =
-                self.attribute(path, &name).map_err(|e| e.at(format!("{path}@{name}")))?
-            {
-                all.insert(name, attribute);
-            }
+            let vanished = || Error::corrupt("it was listed, but has vanished");
+            let attribute = self.attribute(path, &name).and_then(|found| found.ok_or_else(vanished));
+            let attribute = attribute.map_err(|error| error.at(format!("{path}@{name}")))?;
+            all.insert(name, attribute);
         }
         Ok(all)
     }
@@ -80,6 +80,17 @@ pub trait Source: Send + Sync {
     /// If the disk or the server can't be asked.
     fn stamp(&self) -> Result<Option<String>> {
         Ok(None)
+    }
+
+    /// Stops trusting any summary of the file that may be stale, as all of it is about to be copied or compared.
+    ///
+    /// A remote Zarr store then reads each object's own metadata in place of the consolidated copy.
+    ///
+    /// # Errors
+    ///
+    /// If what stands behind the summary can't be read.
+    fn prepare_to_read_all(&self) -> Result<()> {
+        Ok(())
     }
 
     /// Looks the file over for what someone who copies it should know.
@@ -106,16 +117,30 @@ pub trait DatasetReader: Send + Sync {
         Ok(None)
     }
 
-    /// Whether it is proven that no cell but those `listed` was ever written.
+    /// Whether each of these cells was written, by asking for it; `None` if that can't be done.
     ///
-    /// The proof must not rest on the means by which [`Self::written_chunks`] finds them. Without
-    /// it, copies and comparisons read every element.
+    /// This and [`Self::count_written_chunks`] check the list of [`Self::written_chunks`], so they
+    /// must not rest on it. Where they can't vouch for it, copies and comparisons read every element.
     ///
     /// # Errors
     ///
-    /// Of kind [`Corrupt`](crate::ErrorKind::Corrupt), if the list is shown to be wrong.
-    fn confirm_written(&self, _listed: &[Vec<u64>]) -> Result<bool> {
-        Ok(false)
+    /// If the storage can't be asked.
+    fn probe_chunks(&self, cells: &[Vec<u64>]) -> Result<Option<Vec<bool>>> {
+        let Some(reader) = self.encoded() else { return Ok(None) };
+        let exists = |cell| {
+            let stored = reader.read_chunks(std::slice::from_ref(cell))?;
+            Ok(stored.iter().any(Option::is_some))
+        };
+        cells.iter().map(exists).collect::<Result<_>>().map(Some)
+    }
+
+    /// The number of cells that were ever written; `None` if there is no second way to find that.
+    ///
+    /// # Errors
+    ///
+    /// If the storage can't be asked.
+    fn count_written_chunks(&self) -> Result<Option<u64>> {
+        Ok(None)
     }
 
     /// The other local files that hold its values, as those of an HDF5 virtual dataset do.
@@ -134,6 +159,12 @@ pub trait DatasetReader: Send + Sync {
 
     /// Access to chunks as stored, where they are packed elements passed through [`Storage::codecs`].
     fn encoded(&self) -> Option<&dyn EncodedReader> {
+        None
+    }
+
+    /// Access to chunks as stored, where we can't write their codecs but a copy can keep them by
+    /// taking this as its [`Storage::encoding`].
+    fn verbatim(&self) -> Option<(&Encoding, &dyn VerbatimReader)> {
         None
     }
 }
@@ -235,6 +266,11 @@ pub trait DatasetWriter: Send + Sync {
 
     /// Access to chunks as stored, where they are packed elements passed through [`Storage::codecs`].
     fn encoded(&self) -> Option<&dyn EncodedWriter> {
+        None
+    }
+
+    /// Access to chunks as stored, where we can't write their codecs. They must have this encoding.
+    fn verbatim(&self) -> Option<(&Encoding, &dyn VerbatimWriter)> {
         None
     }
 }

@@ -39,12 +39,13 @@ pub enum DataType {
     },
     /// A list of any length in each element.
     Sequence(Box<DataType>),
-    /// Uninterpreted bytes, held as [`Values::Text`](crate::Values::Text).
+    /// Uninterpreted bytes, held as [`Values::Text`](crate::Values::Text). NumPy's dates and
+    /// durations are of this type, as in h5py; see [`DataType::numpy_time`].
     Opaque {
         size: usize,
         tag: String,
     },
-    /// A Zarr attribute that is no array, such as a JSON object. Held as its JSON text.
+    /// Any JSON value, such as an object in a Zarr attribute or array. Held as its JSON text.
     Json,
 }
 
@@ -150,6 +151,24 @@ impl DataType {
     /// Whether this is an integer or floating-point type.
     pub fn is_numeric(&self) -> bool {
         self.is_signed() || self.is_unsigned() || self.is_float()
+    }
+
+    /// NumPy's name for the type, if it is a `datetime64` or a `timedelta64`.
+    ///
+    /// Each element is then the eight bytes of a count, in the byte order that starts the name.
+    ///
+    /// ```
+    /// let dates = hdmf_build::DataType::Opaque { size: 8, tag: "NUMPY:<M8[ns]".into() };
+    /// assert_eq!(dates.numpy_time(), Some("<M8[ns]"));
+    /// assert_eq!(dates.to_string(), "datetime64[ns]");
+    /// ```
+    pub fn numpy_time(&self) -> Option<&str> {
+        let Self::Opaque { size: 8, tag } = self else { return None };
+        let name = tag.strip_prefix("NUMPY:")?;
+        let unit = name.strip_prefix(['<', '>'])?.strip_prefix(['M', 'm'])?.strip_prefix('8')?;
+        let is_word = |word: &str| word.bytes().all(|byte| byte.is_ascii_alphanumeric());
+        let bracketed = unit.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
+        (unit.is_empty() || bracketed.is_some_and(is_word)).then_some(name)
     }
 
     /// Whether every format lays this type out alike, so that chunks can move as bytes.
@@ -258,7 +277,13 @@ impl fmt::Display for DataType {
             Self::Enum { base, .. } => return write!(f, "enum({base})"),
             Self::Array { element, shape } => return write!(f, "{element}{shape:?}"),
             Self::Sequence(element) => return write!(f, "sequence({element})"),
-            Self::Opaque { size, .. } => return write!(f, "opaque({size})"),
+            Self::Opaque { size, .. } => {
+                return match self.numpy_time().map(|name| name.split_at(3)) {
+                    Some(("<M8" | ">M8", unit)) => write!(f, "datetime64{unit}"),
+                    Some((_, unit)) => write!(f, "timedelta64{unit}"),
+                    None => write!(f, "opaque({size})"),
+                };
+            }
         };
         f.write_str(name)
     }

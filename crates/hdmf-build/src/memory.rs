@@ -213,8 +213,12 @@ impl DatasetReader for Reader {
         Ok(read(&self.contents.0).1.is_none().then(Vec::new))
     }
 
-    fn confirm_written(&self, _: &[Vec<u64>]) -> Result<bool> {
-        Ok(read(&self.contents.0).1.is_none())
+    fn probe_chunks(&self, cells: &[Vec<u64>]) -> Result<Option<Vec<bool>>> {
+        Ok(Some(vec![read(&self.contents.0).1.is_some(); cells.len()]))
+    }
+
+    fn count_written_chunks(&self) -> Result<Option<u64>> {
+        Ok(read(&self.contents.0).1.is_none().then_some(0))
     }
 }
 

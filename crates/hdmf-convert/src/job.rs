@@ -1,49 +1,43 @@
 //! A whole conversion: checked, staged, journalled, verified and published.
 
-use std::fs;
-use std::hash::{DefaultHasher, Hash, Hasher};
-use std::path::{Component, Path, PathBuf};
+use std::path::Path;
 
+use hdmf_build::store::local_stamp;
 use hdmf_build::{Error, ErrorKind, File, Mode, Note, ObjectPath, Result};
 
-use crate::journal::{Identity, Journal};
-use crate::staging::absolute;
-use crate::{ConvertOptions, CopyOptions, Report, Staging, copy, view};
-
-/// A format that a conversion can write.
-pub trait Target {
-    /// A name for the format and its settings. A conversion resumes only under the same one.
-    fn name(&self) -> String;
-
-    /// Opens the file that is being written, which nobody else is reading.
-    fn open(&self, path: &Path, mode: Mode) -> Result<File>;
-
-    /// Whether several processes may write different chunks of one file at once.
-    fn has_many_writers(&self) -> bool {
-        false
-    }
-
-    /// Whether what is at `path` is a data file or a store, and so may be overwritten.
-    fn may_replace(&self, path: &Path) -> bool;
-}
+use crate::copy::{self, Survey};
+use crate::destination::{self, Target};
+use crate::journal::{EarlierRun, Identity, Journal};
+use crate::staging::{self, absolute};
+use crate::view::SourceView;
+use crate::work::{self, Workers};
+use crate::{ConvertOptions, CopyOptions, Report, Staging};
 
 /// Copies `source` to a new file at `destination`, which appears whole or not at all.
 ///
-/// A destination that is the source, lies inside it or holds it is refused. Relative external links
-/// that work from the source's folder are rewritten to work from the destination's.
+/// Relative external links that work from the source's folder are rewritten to work from the
+/// destination's.
+///
+/// # Errors
+///
+/// - [`ErrorKind::Invalid`] if the destination would replace anything that the conversion reads, or
+///   if an interrupted run can't be resumed because its source or options have changed.
+/// - [`ErrorKind::AlreadyExists`] if the destination exists and overwriting wasn't asked for, or if
+///   another program is writing it.
+/// - Any error in reading the source or writing the copy, which names the object.
 pub fn convert(
     source: &File,
     destination: impl AsRef<Path>,
     target: &dyn Target,
     options: &ConvertOptions,
 ) -> Result<Report> {
-    let named = destination.as_ref();
-    let prepared = Prepared::new(source, named, target, options)
-        .map_err(|error| error.in_file(named.display()))?;
-    let staging = Staging::reserve(named, options.overwrite)
-        .map_err(|error| error.in_file(named.display()))?;
+    let destination = destination.as_ref();
+    let name = |error: Error| error.in_file(destination.display());
+    let prepared = Prepared::new(source, destination, target, options).map_err(name)?;
+    let staging = Staging::reserve(destination, options.overwrite, options.resume).map_err(name)?;
     let partial = staging.path().to_owned();
-    write(prepared, staging, target, options).map_err(|error| renamed(error, &partial, named))
+    let job = Job::new(prepared, staging, target, options).map_err(name)?;
+    job.run().map_err(|error| renamed(error, &partial, destination))
 }
 
 /// Errors name the destination, not the hidden place where it was being written.
@@ -57,12 +51,8 @@ pub(crate) fn renamed(error: Error, partial: &Path, destination: &Path) -> Error
 
 /// A conversion that has been checked.
 pub(crate) struct Prepared {
-    /// The source as its copy should be.
-    pub(crate) source: File,
+    pub(crate) source: SourceView,
     pub(crate) copying: CopyOptions,
-    pub(crate) notes: Vec<Note>,
-    /// The source's real path, if it is local.
-    origin: Option<PathBuf>,
 }
 
 impl Prepared {
@@ -72,176 +62,247 @@ impl Prepared {
         target: &dyn Target,
         options: &ConvertOptions,
     ) -> Result<Self> {
-        let (destination, origin) =
-            (absolute(destination)?, Path::new(source.location()).canonicalize().ok());
-        check_destination(origin.as_deref(), &destination, target, options.overwrite)?;
+        let destination = absolute(destination)?;
+        let origin = Path::new(source.location());
+        destination::check_spares(origin, &destination, "the source")?;
+        if options.overwrite {
+            destination::check_replaceable(&destination, target)?;
+        }
         let mut copying = options.copy.clone();
-        copying
-            .resources
-            .scratch
-            .get_or_insert_with(|| destination.parent().unwrap_or(&destination).to_owned());
-        let from = origin.as_ref().map(|_| absolute(Path::new(source.location()))).transpose()?;
-        let (source, notes) =
-            view::prepare(source, &copying, from.map(|from| relinker(from, destination)))?;
-        Ok(Self { source, copying, notes, origin })
+        let folder = destination.parent().unwrap_or(&destination);
+        copying.resources.scratch.get_or_insert_with(|| folder.to_owned());
+        let relink = match origin.exists() {
+            true => Some(destination::relinker(absolute(origin)?, destination.clone())),
+            false => None,
+        };
+        let source = SourceView::new(source, &copying, relink)?;
+        let linked = source.linked_files().map(|file| Path::new(file.location()));
+        destination::check_spares_all(linked, &destination)?;
+        Ok(Self { source, copying })
     }
 }
 
-fn write(
-    prepared: Prepared,
+struct Job<'a> {
+    source: SourceView,
+    copying: CopyOptions,
+    options: &'a ConvertOptions,
+    target: &'a dyn Target,
     staging: Staging,
-    target: &dyn Target,
-    options: &ConvertOptions,
-) -> Result<Report> {
-    let Prepared { source, copying, notes, origin } = prepared;
-    let identity = Identity {
-        source: fingerprint(&source, origin.as_deref()),
-        options: describe(target, &copying),
-    };
-    let earlier = match (options.resume && staging.path().exists())
-        .then(|| Journal::resume(staging.journal()?, &identity))
-    {
-        Some(Err(error)) => {
-            staging.keep();
-            return Err(error);
-        }
-        earlier => earlier.transpose()?.flatten(),
-    };
-    let mut report = Report { notes, ..Report::default() };
-    let (file, journal) =
-        match earlier.map(|journal| (target.open(staging.path(), Mode::Edit), journal)) {
-            Some((Ok(file), journal)) => (file, journal),
-            _ => {
-                report.notes.extend(options.resume.then(|| {
-                    Note::new(&ObjectPath::root(), "there was nothing to resume, so all was copied")
-                }));
-                staging.clear()?;
-                (
-                    target.open(staging.path(), Mode::CreateNew)?,
-                    Journal::start(staging.journal()?, &identity)?,
-                )
-            }
+    workers: Workers,
+}
+
+impl<'a> Job<'a> {
+    fn new(
+        prepared: Prepared,
+        staging: Staging,
+        target: &'a dyn Target,
+        options: &'a ConvertOptions,
+    ) -> Result<Self> {
+        let Prepared { source, copying } = prepared;
+        let workers = Workers::new(&copying.resources)?;
+        Ok(Self { source, copying, options, target, staging, workers })
+    }
+
+    fn run(mut self) -> Result<Report> {
+        // Until the earlier run's work is taken up or given up, an error must not cost it.
+        self.staging.keep_if(self.options.resume && self.staging.path().exists());
+        let identity = self.identity()?;
+        let earlier = match self.options.resume {
+            true => EarlierRun::read(self.staging.journal()?)?,
+            false => None,
         };
-    let write = || -> Result<Report> {
-        let mut copied = copy::run(&source, &file, &copying, Some(&journal))?;
-        let sink = file.sink()?.clone();
-        file.close()?;
-        copied.notes.extend(report.notes.into_iter().chain(sink.take_notes()));
-        if copying.verify || journal.is_doubtful() {
-            copy::verify(&source, &target.open(staging.path(), Mode::Read)?, &copying)?;
+        if let Some(earlier) = &earlier
+            && let Some(report) = self.finished_by(earlier, &identity)?
+        {
+            self.staging.finish();
+            return Ok(report);
         }
-        Ok(copied)
-    };
-    match write() {
-        Ok(report) => staging.publish(!options.no_sync).map(|()| report),
-        Err(error) if error.kind() == ErrorKind::Cancelled => {
-            let cause = format!(
-                "interrupted; what is done stays in {} for --resume",
-                staging.path().display()
-            );
-            staging.keep();
-            Err(Error::new(ErrorKind::Cancelled, cause))
-        }
-        Err(error) => {
-            // A full disk or a lost connection may pass, and whoever resumes wants the work kept.
-            if options.resume && error.kind() == ErrorKind::Io {
-                staging.keep();
-            }
-            Err(error)
-        }
-    }
-}
-
-fn is_same_file(a: &Path, b: &Path) -> bool {
-    #[cfg(unix)]
-    if let (Ok(a), Ok(b)) = (a.metadata(), b.metadata()) {
-        use std::os::unix::fs::MetadataExt;
-        return (a.dev(), a.ino()) == (b.dev(), b.ino());
-    }
-    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
-}
-
-pub(crate) fn check_destination(
-    source: Option<&Path>,
-    destination: &Path,
-    target: &dyn Target,
-    overwrite: bool,
-) -> Result<()> {
-    if let Some(source) = source {
-        if destination.ancestors().any(|place| is_same_file(place, source)) {
-            return Err(Error::invalid("the destination is the source, or lies inside it"));
-        }
-        if source.ancestors().any(|place| is_same_file(place, destination)) {
-            return Err(Error::invalid("the destination holds the source"));
-        }
-    }
-    if overwrite && destination.exists() && !target.may_replace(destination) {
-        return Err(Error::invalid(
-            "this is neither a data file nor a Zarr store, so it won't be overwritten",
-        ));
-    }
-    Ok(())
-}
-
-fn relinker(source: PathBuf, destination: PathBuf) -> view::Relink {
-    Box::new(move |file| {
-        let Some((linked, folder)) = source
-            .parent()
-            .map(|from| from.join(file))
-            .filter(|linked| linked.exists())
-            .zip(destination.parent())
-        else {
-            return Ok(Some(file.to_owned()));
+        self.staging.check_vacant()?;
+        let resumable = match earlier.filter(|run| run.left_work_at(self.staging.path())) {
+            Some(earlier) => Some(self.check_unchanged(earlier, &identity)?),
+            None => None,
         };
-        if is_same_file(&linked, &source) {
+        self.staging.keep_if(false);
+        match self.write(resumable, &identity) {
+            Ok((mut report, journal)) => {
+                report.notes.extend(self.source.notes());
+                self.publish(&journal)?;
+                Ok(report)
+            }
+            Err(error) => Err(self.give_up(error)),
+        }
+    }
+
+    fn identity(&self) -> Result<Identity> {
+        let file = self.source.file();
+        let location = Path::new(file.location());
+        let place = location.canonicalize().unwrap_or_else(|_| location.to_owned());
+        let stamp = file.source().stamp().map_err(|error| error.in_file(file.location()))?;
+        let CopyOptions { compression, chunks, shards, keep_bits, copy_external, .. } =
+            &self.copying;
+        // The budget decides how datasets are cut into parts.
+        let memory = work::budget(&self.copying.resources);
+        let format = self.target.name();
+        Ok(Identity {
+            source: format!("{place:?} {stamp:?}"),
+            options: format!(
+                "{format:?} {compression:?} {chunks:?} {shards:?} {keep_bits:?} {copy_external} {memory}"
+            ),
+            notices_changes: stamp.is_some(),
+        })
+    }
+
+    fn survey(&self) -> Result<Survey> {
+        Survey::of(&self.source, &self.staging.path().to_string_lossy(), &self.workers)
+    }
+
+    /// The report, if the earlier run was cut off only after it had published this very copy.
+    fn finished_by(&self, earlier: &EarlierRun, identity: &Identity) -> Result<Option<Report>> {
+        let destination = self.staging.destination();
+        if !earlier.has_published(destination) {
             return Ok(None);
         }
-        if is_same_file(&linked, &destination) {
-            return Err(Error::invalid(format!(
-                "it leads to {file}, which this conversion would overwrite"
-            )));
+        let survey = self.survey()?;
+        if earlier.check_same(identity, &outside_stamp(&survey)?).is_err() {
+            return Ok(None);
         }
-        if Path::new(file).is_absolute() || source.parent() == Some(folder) {
-            return Ok(Some(file.to_owned()));
+        let mut report = Report { objects: survey.objects, ..Report::default() };
+        if self.copying.verify || !identity.notices_changes {
+            report.notes = self.verify(destination)?;
         }
-        let linked = absolute(&linked)?;
-        let shared =
-            linked.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
-        let way: PathBuf = folder
-            .components()
-            .skip(shared)
-            .map(|_| Component::ParentDir)
-            .chain(linked.components().skip(shared))
-            .collect();
-        Ok(Some(way.to_string_lossy().into_owned()))
-    })
-}
-
-fn describe(target: &dyn Target, options: &CopyOptions) -> String {
-    let CopyOptions { compression, chunks, shards, keep_bits, copy_external, resources, .. } =
-        options;
-    // The budget decides how datasets are cut into parts.
-    let memory = crate::work::budget(resources);
-    format!(
-        "{:?} {compression:?} {chunks:?} {shards:?} {keep_bits:?} {copy_external} {memory}",
-        target.name()
-    )
-}
-
-/// Changes if any file of the source does.
-fn fingerprint(source: &File, path: Option<&Path>) -> String {
-    let (mut sum, mut pending) = (0_u64, Vec::from_iter(path.map(Path::to_owned)));
-    while let Some(path) = pending.pop() {
-        // What can't be seen here fails later, in the name of its object.
-        let Ok(metadata) = path.metadata() else { continue };
-        if metadata.is_dir() && (sum == 0 || !path.is_symlink()) {
-            pending.extend(
-                fs::read_dir(&path).into_iter().flatten().flatten().map(|entry| entry.path()),
-            );
+        if !self.options.no_sync {
+            staging::sync_folder_of(destination)?;
         }
-        let mut hasher = DefaultHasher::new();
-        (&path, metadata.len(), metadata.modified().ok()).hash(&mut hasher);
-        sum = sum.wrapping_add(hasher.finish());
+        report.notes.push(root_note("the interrupted run had finished, so nothing was copied"));
+        Ok(Some(report))
     }
-    format!("{:?} {sum:x}", path.map_or(source.location().into(), Path::to_string_lossy))
+
+    fn check_unchanged(
+        &self,
+        earlier: EarlierRun,
+        identity: &Identity,
+    ) -> Result<(EarlierRun, Survey)> {
+        let survey = self.survey()?;
+        earlier.check_same(identity, &outside_stamp(&survey)?)?;
+        Ok((earlier, survey))
+    }
+
+    fn write(
+        &self,
+        resumable: Option<(EarlierRun, Survey)>,
+        identity: &Identity,
+    ) -> Result<(Report, Journal)> {
+        let mut note = self.options.resume.then_some("there was nothing to resume, so all was copied");
+        if let Some((earlier, survey)) = resumable {
+            match self.resume(earlier, survey, identity) {
+                Err(error) if self.is_damage_to_the_copy(&error) => {
+                    note = Some("what the interrupted run left was unusable, so all was copied");
+                }
+                outcome => return outcome,
+            }
+        }
+        let (mut report, journal) = self.start(identity)?;
+        report.notes.extend(note.map(root_note));
+        Ok((report, journal))
+    }
+
+    fn is_damage_to_the_copy(&self, error: &Error) -> bool {
+        let is_in_copy = error.file().is_some_and(|file| Path::new(file) == self.staging.path());
+        is_in_copy && !matches!(error.kind(), ErrorKind::Io | ErrorKind::Cancelled)
+    }
+
+    fn start(&self, identity: &Identity) -> Result<(Report, Journal)> {
+        self.staging.clear()?;
+        let file = self.target.open(self.staging.path(), Mode::CreateNew)?;
+        let mut report = Report::default();
+        let survey = copy::lay_out(&self.source, &file, &self.copying, &self.workers, &mut report)?;
+        let outside_files = survey.outside_files.iter().map(AsRef::as_ref);
+        destination::check_spares_all(outside_files, self.staging.destination())?;
+        let journal = Journal::start(self.staging.journal()?, identity, &outside_stamp(&survey)?)?;
+        if !survey.large_datasets.is_empty() {
+            journal.checkpoint(&file)?;
+        }
+        self.fill(file, survey, &journal, &mut report)?;
+        if self.copying.verify {
+            report.notes.extend(self.verify(self.staging.path())?);
+        }
+        Ok((report, journal))
+    }
+
+    fn resume(
+        &self,
+        earlier: EarlierRun,
+        survey: Survey,
+        identity: &Identity,
+    ) -> Result<(Report, Journal)> {
+        let unusable = |cause: &str| Error::corrupt(cause).in_file(self.staging.path().display());
+        // A store's chunks are each whole or redone, but verifying doesn't read all of its metadata.
+        let is_store = self.target.has_many_writers();
+        if is_store && earlier.was_cut_off_in_a_flush() {
+            return Err(unusable("its metadata may be half written"));
+        }
+        // In one file, a kill at any time can tear the index of chunks.
+        let is_doubtful = (earlier.was_killed() && !is_store)
+            || earlier.may_predate_a_restart()
+            || !identity.notices_changes;
+        let file = self.target.open(self.staging.path(), Mode::Edit);
+        let file = file.map_err(|error| unusable(error.cause()))?;
+        let journal = Journal::resume(self.staging.journal()?, earlier)?;
+        let mut report = Report::default();
+        self.fill(file, survey, &journal, &mut report)?;
+        if self.copying.verify || is_doubtful {
+            report.notes.extend(self.verify(self.staging.path())?);
+        }
+        Ok((report, journal))
+    }
+
+    /// Copies the large datasets, and closes the file.
+    fn fill(&self, file: File, survey: Survey, journal: &Journal, report: &mut Report) -> Result<()> {
+        let sink = file.sink()?.clone();
+        let filled = copy::fill(&self.source, &file, survey, &self.workers, Some(journal), report);
+        if filled.is_err() {
+            // The copy's error is the one to report. If this fails too, a later run has more to do.
+            drop(journal.close(file));
+            return filled;
+        }
+        journal.close(file)?;
+        report.notes.extend(sink.take_notes());
+        Ok(())
+    }
+
+    fn verify(&self, copy: &Path) -> Result<Vec<Note>> {
+        copy::verify_view(&self.source, &self.target.open(copy, Mode::Read)?, &self.copying)
+    }
+
+    fn publish(self, journal: &Journal) -> Result<()> {
+        // A long conversion gives other programs time to start on the destination.
+        if self.options.overwrite {
+            destination::check_replaceable(self.staging.destination(), self.target)?;
+        }
+        let partial = self.staging.path().to_owned();
+        self.staging.publish_after(!self.options.no_sync, || journal.announce_publishing(&partial))
+    }
+
+    /// Keeps the work so far for a later run, where one could make use of it.
+    fn give_up(mut self, error: Error) -> Error {
+        if error.kind() == ErrorKind::Cancelled {
+            self.staging.keep_if(true);
+            let partial = self.staging.path().display();
+            let cause = format!("interrupted; what is done stays in {partial} for --resume");
+            return Error::new(ErrorKind::Cancelled, cause);
+        }
+        // A full disk or a lost connection may pass, and whoever resumes wants the work kept.
+        self.staging.keep_if(self.options.resume && error.kind() == ErrorKind::Io);
+        error
+    }
+}
+
+fn root_note(message: &str) -> Note {
+    Note::new(&ObjectPath::root(), message)
+}
+
+/// Changes if any file does that holds values of a virtual or outside dataset.
+fn outside_stamp(survey: &Survey) -> Result<String> {
+    let stamps = survey.outside_files.iter().map(|path| local_stamp(path));
+    Ok(stamps.collect::<Result<Vec<_>>>()?.join(" "))
 }

@@ -17,8 +17,10 @@
 
 mod compare;
 mod copy;
+mod destination;
 mod job;
 mod journal;
+mod lookup;
 mod options;
 mod spill;
 mod staging;
@@ -26,10 +28,12 @@ mod team;
 mod tiling;
 mod view;
 mod work;
+mod written;
 
-pub use compare::{Difference, DifferenceKind, compare};
-pub use copy::{Report, check, copy};
-pub use job::{Target, convert};
+pub use compare::{Difference, DifferenceKind, compare, compare_with_notes};
+pub use copy::{Report, check, copy, verify};
+pub use destination::Target;
+pub use job::convert;
 pub use options::{
     CompareOptions, Compression, ConvertOptions, CopyOptions, Progress, Resources, Stage,
 };

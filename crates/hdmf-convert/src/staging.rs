@@ -29,8 +29,23 @@ pub struct Staging {
     /// Locked for as long as this exists.
     journal: fs::File,
     overwrite: bool,
-    is_kept: bool,
+    leftovers: Leftovers,
 }
+
+/// What becomes of the hidden files when a [`Staging`] is dropped.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Leftovers {
+    /// They are an unfinished copy, which nobody will resume.
+    Abandoned,
+    /// They stay for a later run.
+    Kept,
+    /// The copy is published, so they are at most the destination that it replaced.
+    Replaced,
+}
+
+const PARTIAL: &str = ".hdmf-partial";
+const JOURNAL: &str = ".hdmf-journal";
+const DISPLACED: &str = ".hdmf-replaced";
 
 fn exists(path: &Path) -> bool {
     path.symlink_metadata().is_ok()
@@ -40,8 +55,25 @@ fn remove(path: &Path) -> io::Result<()> {
     match path.symlink_metadata() {
         Ok(metadata) if metadata.is_dir() => fs::remove_dir_all(path),
         Ok(_) => fs::remove_file(path),
-        Err(_) => Ok(()),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
+        Err(error) => Err(error),
     }
+}
+
+pub(crate) fn in_use() -> Error {
+    let cause = "another program is writing it, so it won't be overwritten";
+    Error::new(ErrorKind::AlreadyExists, cause)
+}
+
+/// Whether a writer has locked it: libhdf5 locks a file for itself, and our writers share a folder.
+fn is_locked_by_a_writer(path: &Path) -> bool {
+    // Opening a pipe would wait for its other end.
+    let opened = (path.is_file() || path.is_dir()).then(|| fs::File::open(path));
+    let Some(Ok(file)) = opened else { return false };
+    let attempt = if path.is_dir() { file.try_lock() } else { file.try_lock_shared() };
+    // A child process may share the descriptor for a moment, so closing it isn't enough.
+    drop(file.unlock());
+    matches!(attempt, Err(fs::TryLockError::WouldBlock))
 }
 
 fn taken() -> Error {
@@ -69,49 +101,45 @@ fn sibling(destination: &Path, suffix: &str) -> PathBuf {
     destination.with_file_name(name)
 }
 
+/// The hidden places beside a destination, which are cleared without asking.
+pub(crate) fn staging_places(destination: &Path) -> [PathBuf; 3] {
+    [PARTIAL, JOURNAL, DISPLACED].map(|suffix| sibling(destination, suffix))
+}
+
 impl Staging {
     /// Reserves the place. With `overwrite`, publishing replaces whatever is at `destination`.
+    ///
+    /// # Errors
+    ///
+    /// Of kind [`ErrorKind::AlreadyExists`] if the destination exists and `overwrite` is false, or
+    /// if another process is writing it. Any other error is of the folder that is to hold it.
     pub fn new(destination: impl AsRef<Path>, overwrite: bool) -> Result<Self> {
         let destination = destination.as_ref();
-        let staging = Self::reserve(destination, overwrite)
-            .and_then(|staging| staging.clear().map(|()| staging));
-        staging.map_err(|error| error.in_file(destination.display()))
+        let reserve = || -> Result<Self> {
+            let staging = Self::reserve(destination, overwrite, false)?;
+            staging.clear()?;
+            Ok(staging)
+        };
+        reserve().map_err(|error| error.in_file(destination.display()))
     }
 
     /// Reserves the place, leaving what an earlier run wrote there.
-    pub(crate) fn reserve(destination: &Path, overwrite: bool) -> Result<Self> {
+    ///
+    /// A run that `resumes` may find its own result at the destination, so it checks that itself.
+    pub(crate) fn reserve(destination: &Path, overwrite: bool, resumes: bool) -> Result<Self> {
         let destination = absolute(destination)?;
-        let (displaced, journal_path) =
-            (sibling(&destination, ".hdmf-replaced"), sibling(&destination, ".hdmf-journal"));
-        if !overwrite && exists(&destination) {
-            return Err(taken());
+        let [partial, journal_path, displaced] = staging_places(&destination);
+        if !(resumes && exists(&journal_path)) {
+            check_vacant(&destination, overwrite)?;
         }
-        if journal_path.is_symlink() {
-            fs::remove_file(&journal_path)?;
-        }
-        let journal = fs::File::options()
-            .read(true)
-            .write(true)
-            .create(true)
-            .truncate(false)
-            .open(&journal_path)?;
-        // Some network file systems have no locks, which is no reason to refuse.
-        if matches!(journal.try_lock(), Err(fs::TryLockError::WouldBlock)) {
-            return Err(Error::new(ErrorKind::AlreadyExists, "another process is writing it"));
-        }
+        let journal = open_locked(&journal_path)?;
         // A kill between the two renames of a replacement leaves the old destination under this name.
         if exists(&displaced) && !exists(&destination) {
             fs::rename(&displaced, &destination)?;
         }
         remove(&displaced)?;
-        Ok(Self {
-            partial: sibling(&destination, ".hdmf-partial"),
-            destination,
-            journal_path,
-            journal,
-            overwrite,
-            is_kept: false,
-        })
+        let leftovers = Leftovers::Abandoned;
+        Ok(Self { destination, partial, journal_path, journal, overwrite, leftovers })
     }
 
     /// Where to write. Nothing is there yet.
@@ -119,6 +147,15 @@ impl Staging {
         &self.partial
     }
 
+    pub(crate) fn destination(&self) -> &Path {
+        &self.destination
+    }
+
+    pub(crate) fn check_vacant(&self) -> Result<()> {
+        check_vacant(&self.destination, self.overwrite)
+    }
+
+    /// The journal goes first, so that nobody resumes from what is half removed.
     pub(crate) fn clear(&self) -> Result<()> {
         self.journal.set_len(0)?;
         Ok(remove(&self.partial)?)
@@ -128,25 +165,57 @@ impl Staging {
         Ok(self.journal.try_clone()?)
     }
 
-    /// Leaves what was written for a later run to resume.
-    pub(crate) fn keep(mut self) {
-        self.is_kept = true;
+    /// Sets whether what was written is left for a later run to resume.
+    pub(crate) fn keep_if(&mut self, is_kept: bool) {
+        self.leftovers = if is_kept { Leftovers::Kept } else { Leftovers::Abandoned };
+    }
+
+    /// Tidies up after a copy that is published.
+    pub(crate) fn finish(mut self) {
+        self.leftovers = Leftovers::Replaced;
     }
 
     /// Gives what was written the destination's name; with `sync`, only once it is safe on the disk.
+    ///
+    /// # Errors
+    ///
+    /// Of kind [`ErrorKind::AlreadyExists`] if something has taken the name and may not be
+    /// replaced, or if another program is writing there. Any other error is of the disk.
     pub fn publish(self, sync: bool) -> Result<()> {
+        self.publish_after(sync, || Ok(()))
+    }
+
+    /// Like [`Self::publish`], calling `announce` just before the name is taken.
+    pub(crate) fn publish_after(
+        self,
+        sync: bool,
+        announce: impl FnOnce() -> Result<()>,
+    ) -> Result<()> {
         let publish = || -> Result<()> {
             if sync {
                 sync_all(&self.partial)?;
             }
-            match exists(&self.destination) {
-                true if !self.overwrite => return Err(taken()),
-                true if self.partial.is_dir() || self.destination.is_dir() => self.swap()?,
-                _ => fs::rename(&self.partial, &self.destination)?,
+            announce()?;
+            self.take_name()?;
+            if sync {
+                sync_folder_of(&self.destination)?;
             }
-            Ok(self.destination.parent().filter(|_| sync).map_or(Ok(()), sync_folder)?)
+            Ok(())
         };
-        publish().map_err(|error| error.in_file(self.destination.display()))
+        publish().map_err(|error| error.in_file(self.destination.display()))?;
+        self.finish();
+        Ok(())
+    }
+
+    fn take_name(&self) -> Result<()> {
+        self.check_vacant()?;
+        if !exists(&self.destination) {
+            return rename_if_vacant(&self.partial, &self.destination);
+        }
+        if self.partial.is_dir() || self.destination.is_dir() {
+            return Ok(self.swap()?);
+        }
+        Ok(fs::rename(&self.partial, &self.destination)?)
     }
 
     /// A folder can't be renamed over, so the two trade names, and dropping removes the old one.
@@ -160,7 +229,7 @@ impl Staging {
                 return Ok(());
             }
         }
-        let displaced = sibling(&self.destination, ".hdmf-replaced");
+        let displaced = sibling(&self.destination, DISPLACED);
         fs::rename(&self.destination, &displaced)?;
         fs::rename(&self.partial, &self.destination)
             .inspect_err(|_| drop(fs::rename(&displaced, &self.destination)))?;
@@ -168,8 +237,51 @@ impl Staging {
     }
 }
 
+fn check_vacant(destination: &Path, overwrite: bool) -> Result<()> {
+    if !overwrite && exists(destination) {
+        return Err(taken());
+    }
+    if is_locked_by_a_writer(destination) {
+        return Err(in_use());
+    }
+    Ok(())
+}
+
+fn open_locked(journal_path: &Path) -> Result<fs::File> {
+    if journal_path.is_symlink() {
+        fs::remove_file(journal_path)?;
+    }
+    let mut options = fs::File::options();
+    let journal = options.read(true).write(true).create(true).truncate(false).open(journal_path)?;
+    // Some network file systems have no locks, which is no reason to refuse.
+    if matches!(journal.try_lock(), Err(fs::TryLockError::WouldBlock)) {
+        return Err(Error::new(ErrorKind::AlreadyExists, "another process is writing it"));
+    }
+    Ok(journal)
+}
+
+/// Where the system can, it refuses a name that was taken at the last moment.
+fn rename_if_vacant(from: &Path, to: &Path) -> Result<()> {
+    #[cfg(target_os = "linux")]
+    {
+        use rustix::fs::{CWD, RenameFlags, renameat_with};
+        match renameat_with(CWD, from, CWD, to, RenameFlags::NOREPLACE) {
+            Ok(()) => return Ok(()),
+            Err(rustix::io::Errno::EXIST) => return Err(taken()),
+            // Not every file system has the flag, and a plain renaming meets any other fault again.
+            Err(_) => {}
+        }
+    }
+    Ok(fs::rename(from, to)?)
+}
+
 fn sync_folder(folder: &Path) -> io::Result<()> {
     if cfg!(unix) { fs::File::open(folder)?.sync_all() } else { Ok(()) }
+}
+
+/// Makes the name of a file or store safe on the disk.
+pub(crate) fn sync_folder_of(path: &Path) -> io::Result<()> {
+    path.parent().map_or(Ok(()), sync_folder)
 }
 
 pub(crate) fn sync_all(path: &Path) -> io::Result<()> {
@@ -178,11 +290,9 @@ pub(crate) fn sync_all(path: &Path) -> io::Result<()> {
     }
     // One call for the file system is far quicker than one for each of a store's files.
     #[cfg(target_os = "linux")]
-    if rustix::fs::syncfs(fs::File::open(path)?)
-        .map(|()| true)
-        .or_else(|error| if error == rustix::io::Errno::NOSYS { Ok(false) } else { Err(error) })?
-    {
-        return Ok(());
+    match rustix::fs::syncfs(fs::File::open(path)?) {
+        Err(rustix::io::Errno::NOSYS) => {}
+        outcome => return Ok(outcome?),
     }
     fs::read_dir(path)?.try_for_each(|entry| sync_all(&entry?.path()))?;
     sync_folder(path)
@@ -190,10 +300,18 @@ pub(crate) fn sync_all(path: &Path) -> io::Result<()> {
 
 impl Drop for Staging {
     fn drop(&mut self) {
-        // The journal goes first, so that nobody resumes from what is half removed. What stays, the next run removes.
-        if !self.is_kept {
-            drop(self.clear());
-            drop(fs::remove_file(&self.journal_path));
+        // What can't be removed here, the next run removes.
+        match self.leftovers {
+            Leftovers::Kept => {}
+            Leftovers::Abandoned => {
+                drop(self.clear());
+                drop(fs::remove_file(&self.journal_path));
+            }
+            // The journal goes last, as it tells a run that resumes that all is done.
+            Leftovers::Replaced => {
+                drop(remove(&self.partial));
+                drop(fs::remove_file(&self.journal_path));
+            }
         }
         // A child process may share the descriptor for a moment, so closing it isn't enough.
         drop(self.journal.unlock());

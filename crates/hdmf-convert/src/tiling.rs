@@ -1,8 +1,6 @@
 //! Cutting a dataset into blocks that suit both the side that is read and the side that is matched with it.
 
-use std::collections::BTreeSet;
-
-use hdmf_build::{Block, Dataset, DatasetInfo, Grid, Result};
+use hdmf_build::{Block, DatasetInfo, Grid, Result};
 
 /// The size of a block where nothing calls for a larger one.
 pub(crate) const BLOCK_BYTES: u64 = 4 << 20;
@@ -104,31 +102,6 @@ impl Tiling {
             wants_spill,
         })
     }
-}
-
-/// The parts of a dataset that were written; `None` if all of it may have been.
-pub(crate) fn written_parts(dataset: &Dataset) -> Result<Option<Vec<Block>>> {
-    let (grid, written) = (
-        dataset.locate(dataset.info().grid())?,
-        dataset.locate(dataset.reader().written_chunks())?,
-    );
-    let sparse = written.filter(|cells| (cells.len() as u64) < grid.cells().bytes(1));
-    Ok(sparse.map(|cells| cells.iter().map(|cell| grid.clipped(cell)).collect()))
-}
-
-/// The cells of `grid` that hold some of `parts`.
-pub(crate) fn cells_holding(grid: &Grid, parts: &[Block]) -> BTreeSet<Vec<u64>> {
-    parts.iter().flat_map(|part| grid.cells_touching(part).coordinates()).collect()
-}
-
-/// The blocks of `grid` that hold some of `parts`, or all blocks.
-pub(crate) fn blocks_holding(
-    grid: &Grid,
-    parts: Option<&[Block]>,
-) -> Box<dyn Iterator<Item = Block> + Send> {
-    let Some(parts) = parts else { return Box::new(grid.blocks()) };
-    let grid = grid.clone();
-    Box::new(cells_holding(&grid, parts).into_iter().map(move |cell| grid.clipped(&cell)))
 }
 
 #[cfg(test)]

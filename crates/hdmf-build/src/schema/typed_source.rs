@@ -7,7 +7,7 @@ use hdmf_spec::Resolved;
 
 use super::dtype::{fits_charsets, with_stated_charsets};
 use super::{FileSchema, with_stated_type};
-use crate::backend::{DatasetReader, EncodedReader, Entry, Source};
+use crate::backend::{DatasetReader, EncodedReader, Encoding, Entry, Source, VerbatimReader};
 use crate::{
     Attribute, Attributes, Block, DataType, DatasetInfo, File, Note, ObjectPath, Result,
     TypeOrigin, Values,
@@ -120,6 +120,10 @@ impl Source for Typed {
         self.file.source().stamp()
     }
 
+    fn prepare_to_read_all(&self) -> Result<()> {
+        self.file.source().prepare_to_read_all()
+    }
+
     fn remarks(&self) -> Vec<Note> {
         self.file.source().remarks()
     }
@@ -148,8 +152,12 @@ impl DatasetReader for Retyped {
         self.reader.written_chunks()
     }
 
-    fn confirm_written(&self, listed: &[Vec<u64>]) -> Result<bool> {
-        self.reader.confirm_written(listed)
+    fn probe_chunks(&self, cells: &[Vec<u64>]) -> Result<Option<Vec<bool>>> {
+        self.reader.probe_chunks(cells)
+    }
+
+    fn count_written_chunks(&self) -> Result<Option<u64>> {
+        self.reader.count_written_chunks()
     }
 
     fn outside_files(&self) -> Result<Vec<PathBuf>> {
@@ -162,5 +170,9 @@ impl DatasetReader for Retyped {
 
     fn encoded(&self) -> Option<&dyn EncodedReader> {
         self.reader.encoded()
+    }
+
+    fn verbatim(&self) -> Option<(&Encoding, &dyn VerbatimReader)> {
+        self.reader.verbatim()
     }
 }

@@ -94,6 +94,10 @@ impl Source for Watched {
         self.inner.stamp()
     }
 
+    fn prepare_to_read_all(&self) -> Result<()> {
+        self.inner.prepare_to_read_all()
+    }
+
     fn remarks(&self) -> Vec<Note> {
         self.inner.remarks()
     }
@@ -131,8 +135,12 @@ impl DatasetReader for WatchedDataset {
         self.inner.written_chunks()
     }
 
-    fn confirm_written(&self, listed: &[Vec<u64>]) -> Result<bool> {
-        self.inner.confirm_written(listed)
+    fn probe_chunks(&self, cells: &[Vec<u64>]) -> Result<Option<Vec<bool>>> {
+        self.inner.probe_chunks(cells)
+    }
+
+    fn count_written_chunks(&self) -> Result<Option<u64>> {
+        self.inner.count_written_chunks()
     }
 
     fn outside_files(&self) -> Result<Vec<PathBuf>> {

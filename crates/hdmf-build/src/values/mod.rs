@@ -5,6 +5,7 @@ mod compare;
 mod element;
 mod number;
 mod texts;
+mod time;
 
 use std::ops::Range;
 

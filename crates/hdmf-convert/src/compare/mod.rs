@@ -1,18 +1,21 @@
 //! Comparing the content of two files, whatever their formats and layouts.
 
+mod stored;
 mod values;
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use hdmf_build::backend::Entry;
 use hdmf_build::{
-    Array, Attribute, DataType, Dataset, Error, File, Link, ObjectPath, Reference, Result,
+    Array, Attribute, DataType, Dataset, Error, File, Link, Note, ObjectPath, Reference, Result,
     TypeOrigin, limits,
 };
 
 use crate::CompareOptions;
+use crate::destination::is_same_file;
+use crate::lookup::target_of;
 use crate::work::Workers;
 
 /// One way in which two files differ.
@@ -72,11 +75,42 @@ type Finding = (DifferenceKind, String);
 /// Compared: the tree, link targets, attributes, and each dataset's shape, type and values.
 /// Chunks and codecs are not content. It is an error if part of either file can't be read.
 pub fn compare(first: &File, second: &File, options: &CompareOptions) -> Result<Vec<Difference>> {
+    let (differences, _) = compare_with_notes(first, second, options)?;
+    Ok(differences)
+}
+
+/// As [`compare`], with a note on each dataset that was compared by its stored bytes. That is done
+/// where a codec isn't built in, and both files have the same codecs and chunks.
+///
+/// ```
+/// use hdmf_build::File;
+/// use hdmf_convert::{CompareOptions, compare_with_notes};
+///
+/// let first = File::in_memory();
+/// let second = File::in_memory();
+/// let (differences, notes) = compare_with_notes(&first, &second, &CompareOptions::default())?;
+/// assert!(differences.is_empty() && notes.is_empty());
+/// # Ok::<(), hdmf_build::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// If part of either file can't be read, or a dataset can be compared by neither values nor bytes.
+pub fn compare_with_notes(
+    first: &File,
+    second: &File,
+    options: &CompareOptions,
+) -> Result<(Vec<Difference>, Vec<Note>)> {
+    for file in [first, second] {
+        file.root().locate(file.source().prepare_to_read_all())?;
+    }
     let workers = Workers::new(&options.resources)?;
     let mut comparison = Comparison {
         files: [first, second],
         options,
+        workers: &workers,
         differences: Vec::new(),
+        notes: Vec::new(),
         datasets: Vec::new(),
     };
     let mut pending = vec![(ObjectPath::root(), [Some(Entry::Group), Some(Entry::Group)])];
@@ -100,13 +134,15 @@ pub fn compare(first: &File, second: &File, options: &CompareOptions) -> Result<
     differences.sort_by(|a, b| {
         a.path.segments().cmp(b.path.segments()).then(a.attribute.cmp(&b.attribute))
     });
-    Ok(differences)
+    Ok((differences, comparison.notes))
 }
 
 struct Comparison<'a> {
     files: [&'a File; 2],
     options: &'a CompareOptions,
+    workers: &'a Workers,
     differences: Vec<Difference>,
+    notes: Vec<Note>,
     /// Datasets whose values are yet to be compared, with their sizes.
     datasets: Vec<(ObjectPath, u64)>,
 }
@@ -147,6 +183,21 @@ fn loosened(dtype: &DataType) -> DataType {
         DataType::Enum { base, .. } => (**base).clone(),
         other => other.clone(),
     })
+}
+
+/// The real path of the other file that a link leads to, if it leaves its own, and the object's path.
+///
+/// `None` if the other file is missing or not local.
+fn link_target(file: &File, link: &Link) -> Result<Option<(Option<PathBuf>, ObjectPath)>> {
+    if let Link::External { file: other, path } = link {
+        let own = Path::new(file.location());
+        let Ok(other) = own.with_file_name("").join(other).canonicalize() else { return Ok(None) };
+        if !is_same_file(&other, own) {
+            return Ok(Some((Some(other), path.clone())));
+        }
+    }
+    let target = target_of(file, link.path())?;
+    Ok(Some((None, target.map_or_else(|| link.path().clone(), |target| target.path().clone()))))
 }
 
 impl Comparison<'_> {
@@ -205,7 +256,7 @@ impl Comparison<'_> {
             [Some(Entry::Dataset), Some(Entry::Dataset)] => {
                 self.attributes(path).and_then(|()| self.dataset(path))?
             }
-            [Some(Entry::Link(a)), Some(Entry::Link(b))] => (!self.lead_alike(a, b))
+            [Some(Entry::Link(a)), Some(Entry::Link(b))] => (!self.lead_alike(a, b)?)
                 .then(|| (DifferenceKind::Link, format!("a link to {a} against {b}"))),
             [Some(a), Some(b)] => {
                 Some((DifferenceKind::Kind, format!("{} against {}", name(a), name(b))))
@@ -216,21 +267,12 @@ impl Comparison<'_> {
         Ok(false)
     }
 
-    fn lead_alike(&self, a: &Link, b: &Link) -> bool {
-        let place = |file: &File, link: &Link| match link {
-            Link::External { file: other, path } => Some((
-                Path::new(file.location()).parent()?.join(other).canonicalize().ok(),
-                path.clone(),
-            ))
-            .filter(|found| found.0.is_some()),
-            _ => Some((
-                None,
-                file.get(link.path())
-                    .map_or_else(|_| link.path().clone(), |target| target.path().clone()),
-            )),
-        };
-        a == b
-            || place(self.files[0], a).is_some_and(|found| Some(found) == place(self.files[1], b))
+    fn lead_alike(&self, a: &Link, b: &Link) -> Result<bool> {
+        if a == b {
+            return Ok(true);
+        }
+        let first = link_target(self.files[0], a)?;
+        Ok(first.is_some() && first == link_target(self.files[1], b)?)
     }
 
     fn types(&self, a: (&DataType, TypeOrigin), b: (&DataType, TypeOrigin)) -> Option<Finding> {
@@ -246,7 +288,7 @@ impl Comparison<'_> {
         for (name, pair) in paired(self.both(path, |file| file.source().attributes(path))?) {
             let finding = match pair {
                 _ if self.ignores(path, Some(&name)) => None,
-                [Some(a), Some(b)] => self.attribute(&name, a, b),
+                [Some(a), Some(b)] => self.attribute(&name, a, b)?,
                 // Python names the axes of arrays in Zarr only.
                 [Some(only), None] | [None, Some(only)]
                     if name == "DIMENSION_LABELS"
@@ -262,7 +304,7 @@ impl Comparison<'_> {
         Ok(())
     }
 
-    fn attribute(&self, name: &str, a: Attribute, b: Attribute) -> Option<Finding> {
+    fn attribute(&self, name: &str, a: Attribute, b: Attribute) -> Result<Option<Finding>> {
         let types = self
             .types((a.dtype(), a.origin), (b.dtype(), b.origin))
             .filter(|_| self.options.exact_types);
@@ -271,14 +313,19 @@ impl Comparison<'_> {
             Some(path) => Reference::to(&*path).into(),
             None => value,
         };
-        let (a, b) = (plain(a.value), plain(b.value));
+        let a = plain(a.value);
+        let b = plain(b.value);
         if !self.options.exact_types && a.values().is_empty() && b.values().is_empty() {
-            return None;
+            return Ok(None);
+        }
+        let finding =
+            types.or_else(|| unequal(DifferenceKind::Shape, "shape", a.shape(), b.shape()));
+        if finding.is_some() {
+            return Ok(finding);
         }
         let block = hdmf_build::Block::whole(a.shape().axes());
-        types.or_else(|| unequal(DifferenceKind::Shape, "shape", a.shape(), b.shape())).or_else(
-            || self.values(&block, [a.into_values(), b.into_values()]).map(|found| found.1),
-        )
+        let found = self.values(&block, [a.into_values(), b.into_values()])?;
+        Ok(found.map(|(_, finding)| finding))
     }
 
     fn dataset(&mut self, path: &ObjectPath) -> Result<Option<Finding>> {
@@ -296,13 +343,16 @@ impl Comparison<'_> {
         if finding.is_some() || a.bytes() == 0 {
             return Ok(finding);
         }
+        if let Some(readers) = stored::undecodable(&pair) {
+            self.notes.push(stored::note(&pair[0]));
+            return self.stored_bytes(&pair, readers);
+        }
         if a.bytes() > values::SMALL_BYTES {
             self.datasets.push((path.clone(), a.bytes()));
             return Ok(None);
         }
         let block = hdmf_build::Block::whole(a.shape.axes());
-        Ok(self
-            .values(&block, [pair[0].read_block(&block)?, pair[1].read_block(&block)?])
-            .map(|found| found.1))
+        let values = [pair[0].read_block(&block)?, pair[1].read_block(&block)?];
+        Ok(self.values(&block, values)?.map(|(_, finding)| finding))
     }
 }

@@ -3,13 +3,15 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, Mutex};
 
-use hdmf_build::{Block, File, ObjectPath, Reference, Result, Values};
+use hdmf_build::{Block, Dataset, File, ObjectPath, Reference, Result, Values};
 
 use super::{Comparison, Difference, DifferenceKind, Finding};
 use crate::Stage;
+use crate::lookup::target_of;
 use crate::spill::BlockReader;
-use crate::tiling::{Tiling, blocks_holding, written_parts};
-use crate::work::{Task, Workers, lock};
+use crate::tiling::Tiling;
+use crate::work::{Meter, Task, Workers, flatten, lock};
+use crate::written::{Written, blocks_holding};
 
 /// Up to this size, datasets are compared as soon as they are met.
 pub(super) const SMALL_BYTES: u64 = 256 << 10;
@@ -18,97 +20,141 @@ pub(super) const SMALL_BYTES: u64 = 256 << 10;
 type Found = (Vec<u64>, Finding);
 
 /// Spells each reference as the place that it leads to, since one format keeps paths and another objects.
-fn resolve_references(values: &mut Values, file: &File) {
-    let mut known = HashMap::new();
+fn resolve_references(values: &mut Values, file: &File) -> Result<()> {
+    let mut resolved = HashMap::new();
     values.for_each_reference(&mut |reference| {
-        if let Reference::Object(path) = &*reference {
-            let resolve = || {
-                file.get(path).map_or(Reference::Dangling, |target| Reference::to(target.path()))
-            };
-            *reference = known.entry(path.clone()).or_insert_with(resolve).clone();
+        if let Reference::Object(path) = reference {
+            resolved.insert(path.clone(), Reference::Dangling);
         }
     });
+    for (path, reference) in &mut resolved {
+        if let Some(target) = target_of(file, path)? {
+            *reference = Reference::to(target.path());
+        }
+    }
+    values.for_each_reference(&mut |reference| {
+        if let Some(target) = reference.path().and_then(|path| resolved.get(path)) {
+            *reference = target.clone();
+        }
+    });
+    Ok(())
+}
+
+/// The coordinates of the element that comes at `index` in a block.
+fn position_in(block: &Block, index: usize) -> Vec<u64> {
+    let mut position = block.start().to_vec();
+    let mut rest = index as u64;
+    for (at, &length) in position.iter_mut().zip(block.shape()).rev() {
+        *at += rest % length.max(1);
+        rest /= length.max(1);
+    }
+    position
 }
 
 impl Comparison<'_> {
     /// The first difference between the elements of one block in the two files.
-    pub(super) fn values(&self, block: &Block, mut values: [Values; 2]) -> Option<Found> {
-        values[0].first_difference(&values[1], self.options.tolerance)?;
-        values
-            .iter_mut()
-            .zip(self.files)
-            .for_each(|(values, file)| resolve_references(values, file));
-        let index = values[0].first_difference(&values[1], self.options.tolerance)?;
-        let (mut position, mut rest) = (block.start().to_vec(), index as u64);
-        for (at, length) in position.iter_mut().zip(block.shape()).rev() {
-            *at += rest.checked_rem(*length)?;
-            rest /= length;
+    pub(super) fn values(&self, block: &Block, mut values: [Values; 2]) -> Result<Option<Found>> {
+        let tolerance = self.options.tolerance;
+        if values[0].first_difference(&values[1], tolerance).is_none() {
+            return Ok(None);
         }
-        let [a, b] = values.map(|values| values.show(index).unwrap_or_default());
+        for (values, file) in values.iter_mut().zip(self.files) {
+            resolve_references(values, file)?;
+        }
+        let Some(index) = values[0].first_difference(&values[1], tolerance) else {
+            return Ok(None);
+        };
+        let position = position_in(block, index);
+        let [a, b] = values.map(|values| values.show(index).unwrap_or_else(|| "nothing".into()));
         let place = if position.is_empty() { String::new() } else { format!(" at {position:?}") };
-        Some((position, (DifferenceKind::Value, format!("{a:.80} against {b:.80}{place}"))))
+        Ok(Some((position, (DifferenceKind::Value, format!("{a:.80} against {b:.80}{place}")))))
+    }
+
+    /// The only parts that can differ; `None` if any can.
+    ///
+    /// The rest is left out only if each side proves that it never wrote it, and both read it alike.
+    pub(super) fn parts_to_compare(&self, a: &Dataset, b: &Dataset) -> Result<Option<Vec<Block>>> {
+        let fill_of = |dataset: &Dataset| {
+            let info = dataset.info();
+            dataset.locate(Values::filled(&info.dtype, info.storage.fill.as_ref(), 1))
+        };
+        // Listing comes first, so that a backend notices a listed chunk that then vanishes.
+        let written_a = Written::of(a)?;
+        let written_b = Written::of(b)?;
+        if fill_of(a)?.first_difference(&fill_of(b)?, self.options.tolerance).is_some() {
+            return Ok(None);
+        }
+        Ok(written_a.proven().zip(written_b.proven()).map(|(a, b)| [a, b].concat()))
     }
 }
 
+/// The comparison of the large datasets.
+struct LargeComparison<'a> {
+    comparison: &'a Comparison<'a>,
+    workers: &'a Workers,
+    meter: Meter<'a>,
+    /// The first difference that is known in each dataset.
+    firsts: Mutex<BTreeMap<&'a ObjectPath, Found>>,
+}
+
+impl<'a> LargeComparison<'a> {
+    fn tasks<'t>(
+        &'t self,
+        path: &'a ObjectPath,
+    ) -> Result<impl Iterator<Item = Task<'t>> + Send + use<'t, 'a>> {
+        let [a, b] = self.comparison.both(path, |file| file.listed_dataset(path))?;
+        let parts = self.comparison.parts_to_compare(&a, &b)?;
+        let other_chunks = b.info().storage.chunks.as_deref();
+        let tiling = a.locate(Tiling::new(a.info(), other_chunks, self.workers.memory() / 2))?;
+        let first = Arc::new(BlockReader::new(&a, &tiling, parts.is_some(), self.workers)?);
+        let memory = tiling.memory.saturating_mul(2);
+        let blocks = blocks_holding(&tiling.blocks, parts.as_deref());
+        Ok(blocks.take_while(move |block| self.may_hold_first(path, block)).map(move |block| {
+            let first = first.clone();
+            let second = b.clone();
+            Task { memory, run: Box::new(move || self.compare(path, &block, &first, &second)) }
+        }))
+    }
+
+    /// A block that starts after a known difference can't hold an earlier one.
+    fn may_hold_first(&self, path: &ObjectPath, block: &Block) -> bool {
+        lock(&self.firsts).get(path).is_none_or(|(position, _)| block.start() < position.as_slice())
+    }
+
+    fn compare(
+        &self,
+        path: &'a ObjectPath,
+        block: &Block,
+        first: &BlockReader,
+        second: &Dataset,
+    ) -> Result<()> {
+        let values = [first.read(block)?, second.read_block(block)?];
+        if let Some(found) = self.comparison.values(block, values)? {
+            let mut firsts = lock(&self.firsts);
+            if firsts.get(path).is_none_or(|known| found.0 < known.0) {
+                firsts.insert(path, found);
+            }
+        }
+        self.meter.advance(block.bytes(second.dtype().typical_size()));
+        Ok(())
+    }
+}
+
+/// The first difference in each of the large datasets.
 pub(super) fn compare_all(
     comparison: &Comparison<'_>,
     workers: &Workers,
 ) -> Result<Vec<Difference>> {
-    let meter = &workers.meter(
-        Stage::Comparing,
-        comparison.datasets.iter().fold(0, |total, (_, bytes)| bytes.saturating_add(total)),
-    );
-    let firsts = &Mutex::new(BTreeMap::<&ObjectPath, Found>::new());
-    let tasks_for = |path| -> Result<_> {
-        let [a, b] = comparison.both(path, |file| file.listed_dataset(path))?;
-        let fill = |dataset: &hdmf_build::Dataset| {
-            Values::filled(dataset.dtype(), dataset.info().storage.fill.as_ref(), 1)
-        };
-        let have_one_fill =
-            fill(&a)?.first_difference(&fill(&b)?, comparison.options.tolerance).is_none();
-        let written = written_parts(&a)?
-            .zip(written_parts(&b)?)
-            .filter(|_| have_one_fill)
-            .map(|(a, b)| [a, b].concat());
-        let tiling = a.locate(Tiling::new(
-            a.info(),
-            b.info().storage.chunks.as_deref(),
-            workers.memory() / 2,
-        ))?;
-        let (first, memory) = (
-            Arc::new(BlockReader::new(&a, &tiling, written.is_some(), workers)?),
-            tiling.memory.saturating_mul(2),
-        );
-        let blocks = blocks_holding(&tiling.blocks, written.as_deref());
-        // Blocks that start after a known difference can't hold an earlier one.
-        let may_hold_first = move |block: &Block| {
-            lock(firsts).get(path).is_none_or(|(position, _)| block.start() < position.as_slice())
-        };
-        Ok(blocks.take_while(may_hold_first).map(move |block| {
-            let (first, second) = (first.clone(), b.clone());
-            let run = move || {
-                if let Some(found) =
-                    comparison.values(&block, [first.read(&block)?, second.read_block(&block)?])
-                {
-                    let mut firsts = lock(firsts);
-                    if firsts.get(path).is_none_or(|known| found.0 < known.0) {
-                        firsts.insert(path, found);
-                    }
-                }
-                meter.advance(block.bytes(second.dtype().typical_size()));
-                Ok(())
-            };
-            Task { memory, run: Box::new(run) }
-        }))
-    };
-    workers.run(
-        comparison.datasets.iter().flat_map(|(path, _)| crate::work::flatten(tasks_for(path))),
-    )?;
+    let total = comparison.datasets.iter().fold(0, |total, (_, bytes)| bytes.saturating_add(total));
+    let meter = workers.meter(Stage::Comparing, total);
+    let large = LargeComparison { comparison, workers, meter, firsts: Mutex::default() };
+    workers.run(comparison.datasets.iter().flat_map(|(path, _)| flatten(large.tasks(path))))?;
     let difference = |(path, (_, (kind, message))): (&ObjectPath, Found)| Difference {
         path: path.clone(),
         attribute: None,
         kind,
         message,
     };
-    Ok(std::mem::take(&mut *lock(firsts)).into_iter().map(difference).collect())
+    let firsts = std::mem::take(&mut *lock(&large.firsts));
+    Ok(firsts.into_iter().map(difference).collect())
 }

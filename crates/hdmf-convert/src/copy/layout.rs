@@ -7,7 +7,8 @@ use hdmf_build::{
     Codec, DataType, Dataset, DatasetInfo, Error, File, Note, ObjectPath, Result, TypeOrigin,
 };
 
-use crate::tiling::{BLOCK_BYTES, blocks_holding, written_parts};
+use crate::tiling::BLOCK_BYTES;
+use crate::written::{Written, blocks_holding};
 use crate::{Compression, CopyOptions};
 
 pub(super) struct Layouts<'a> {
@@ -53,6 +54,10 @@ impl<'a> Layouts<'a> {
         notes: &mut Vec<Note>,
     ) -> Result<DatasetInfo> {
         let (path, mut info) = (dataset.path(), dataset.info().clone());
+        if let Some(kept) = self.with_own_encoding(dataset, sink) {
+            kept.check()?;
+            return Ok(kept);
+        }
         measure_text(dataset, &mut info)?;
         if let Some(chunks) = self.chunks.get(path) {
             info.storage = info.storage.chunks(chunks.to_vec());
@@ -75,6 +80,30 @@ impl<'a> Layouts<'a> {
         }
         info.storage = fit.storage;
         info.check().map(|()| info)
+    }
+
+    /// The layout that keeps codecs which we can't write, if the chunks can move into it as bytes.
+    fn with_own_encoding(&self, dataset: &Dataset, sink: &dyn Sink) -> Option<DatasetInfo> {
+        let (encoding, _) = dataset.reader().verbatim()?;
+        let mut info = dataset.info().clone();
+        let chunks = self.chunks.get(dataset.path()).copied();
+        let is_rechunked = chunks.is_some() && chunks != info.storage.chunks.as_ref();
+        if *self.compression != Compression::Keep || is_rechunked {
+            return None;
+        }
+        if chunks.is_some() {
+            info.storage.shards = None;
+        }
+        if let Some(shards) = self.shards.get(dataset.path()) {
+            info.storage.shards = Some(shards.to_vec());
+        }
+        info.storage.encoding = Some(Box::new(encoding.clone()));
+        let fit = sink.fit(&info);
+        let is_kept = fit.changes.is_empty()
+            && fit.storage.encoding.is_some()
+            && fit.storage.chunks == info.storage.chunks
+            && fit.storage.byte_order == info.storage.byte_order;
+        is_kept.then(|| info.with_storage(fit.storage))
     }
 
     fn codecs(&self, info: &DatasetInfo) -> Vec<Codec> {
@@ -103,7 +132,10 @@ fn measure_text(dataset: &Dataset, info: &mut DatasetInfo) -> Result<()> {
     if !(may_overflow || has_text && matches!(info.dtype, DataType::Compound(_))) {
         return Ok(());
     }
-    for block in blocks_holding(&info.blocks(BLOCK_BYTES)?, written_parts(dataset)?.as_deref()) {
+    if let Some(fill) = &info.storage.fill {
+        info.longest_text = info.longest_text.max(fill.longest_text());
+    }
+    for block in blocks_holding(&info.blocks(BLOCK_BYTES)?, Written::of(dataset)?.proven()) {
         let mut values = dataset.read_block(&block)?;
         if values.check(&info.dtype, values.len()).is_err() {
             info.dtype = info.dtype.with_variable_text();

@@ -1,100 +1,114 @@
 //! Copying one file into another: first its structure, then the values of its large datasets.
 
 mod layout;
+mod named_files;
+mod report;
 mod structure;
+mod survey;
+mod transfer;
 mod values;
 
 use hdmf_build::{Error, File, Note, Result};
-
-pub(crate) use structure::Pending;
-pub(crate) use values::{Copier, Outlet};
+pub use report::Report;
+pub(crate) use structure::lay_out;
+pub(crate) use survey::{LargeDataset, Survey};
+pub(crate) use values::{Copier, Destination};
 
 use crate::journal::Journal;
+use crate::view::SourceView;
 use crate::work::Workers;
-use crate::{CompareOptions, CopyOptions, compare, view};
-
-/// What a copy did.
-#[derive(Debug, Clone, Default)]
-#[non_exhaustive]
-pub struct Report {
-    /// The number of groups, datasets and links.
-    pub objects: u64,
-    /// The number of chunks that moved without being decoded.
-    pub chunks_as_stored: u64,
-    /// The uncompressed bytes that an earlier, interrupted run had already written.
-    pub bytes_resumed: u64,
-    /// Settings that couldn't be kept, and other things to know.
-    pub notes: Vec<Note>,
-}
+use crate::{CompareOptions, CopyOptions, compare_with_notes};
 
 /// Copies all of `source` into the empty file `destination`, and flushes it.
 ///
-/// It is an error, naming the object, if anything can't be read or can't be kept. The destination
-/// is then incomplete; [`convert`](crate::convert) never leaves such a file behind.
+/// # Errors
+///
+/// If anything can't be read or can't be kept; the error names the object. The destination is then
+/// incomplete. [`convert`](crate::convert) never leaves such a file behind.
 pub fn copy(source: &File, destination: &File, options: &CopyOptions) -> Result<Report> {
-    let (source, notes) = view::prepare(source, options, None)?;
-    let mut report = run(&source, destination, options, None)?;
+    let source = SourceView::new(source, options, None)?;
+    let workers = Workers::new(&options.resources)?;
+    let mut report = Report::default();
+    let survey = lay_out(&source, destination, options, &workers, &mut report)?;
+    fill(&source, destination, survey, &workers, None, &mut report)?;
     // Before the flush, as that is what makes a Zarr store open.
     if options.verify {
-        verify(&source, destination, options)?;
+        report.notes.extend(verify_view(&source, destination, options)?);
     }
     destination.flush()?;
-    report.notes.extend(notes.into_iter().chain(destination.sink()?.take_notes()));
+    report.notes.extend(source.notes());
+    report.notes.extend(destination.sink()?.take_notes());
     Ok(report)
 }
 
-/// An error if `options` don't suit `source`, as a copy would find before it wrote anything.
+/// Checks that `options` suit `source`, as a copy would before it wrote anything.
+///
+/// # Errors
+///
+/// If an option names a dataset that is missing or that it doesn't fit, or if a link that is to be
+/// copied can't be followed.
 pub fn check(source: &File, options: &CopyOptions) -> Result<()> {
-    layout::Layouts::new(&view::prepare(source, options, None)?.0, options).map(drop)
+    let source = SourceView::new(source, options, None)?;
+    layout::Layouts::new(source.file(), options)?;
+    Ok(())
 }
 
-/// Copies all but the values of the large datasets, which it returns.
-pub(crate) fn lay_out(
-    source: &File,
-    destination: &File,
-    options: &CopyOptions,
-    report: &mut Report,
-) -> Result<Vec<Pending>> {
-    structure::copy(source, destination, options, false, &Workers::new(&options.resources)?, report)
+/// Checks that `copy` is what [`copy`] makes of `source` with these options, types included.
+///
+/// It gives notes on anything that it could compare only as stored bytes.
+///
+/// ```
+/// use hdmf_build::File;
+/// use hdmf_convert::{CopyOptions, copy, verify};
+///
+/// let source = File::in_memory();
+/// source.root().put("rate", 30_000.0)?;
+/// let duplicate = File::in_memory();
+/// copy(&source, &duplicate, &CopyOptions::default())?;
+/// verify(&source, &duplicate, &CopyOptions::default())?;
+///
+/// duplicate.dataset("rate")?.write(&[], 25_000.0)?;
+/// assert!(verify(&source, &duplicate, &CopyOptions::default()).is_err());
+/// # Ok::<(), hdmf_build::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// Of kind [`Corrupt`](hdmf_build::ErrorKind::Corrupt) if the two differ, and any error in reading either.
+pub fn verify(source: &File, copy: &File, options: &CopyOptions) -> Result<Vec<Note>> {
+    verify_view(&SourceView::new(source, options, None)?, copy, options)
 }
 
-/// Copies a prepared source, skipping what the journal says is done.
-pub(crate) fn run(
-    source: &File,
+/// Copies the values of the survey's large datasets, skipping what the journal says is done.
+pub(crate) fn fill(
+    source: &SourceView,
     destination: &File,
-    options: &CopyOptions,
+    survey: Survey,
+    workers: &Workers,
     journal: Option<&Journal>,
-) -> Result<Report> {
-    let (workers, mut report) = (Workers::new(&options.resources)?, Report::default());
-    let is_resumed = journal.is_some_and(Journal::has_structure);
-    let large = structure::copy(source, destination, options, is_resumed, &workers, &mut report)?;
-    if let Some(journal) = journal.filter(|_| !large.is_empty()) {
-        journal.checkpoint(destination)?;
-    }
-    let copier = values::Copier::new(&workers, journal, &large);
-    let copied = copier.copy_all(source, destination);
-    if let (Some(journal), Err(_)) = (journal, &copied) {
-        // The copy's error is the one to report; without this checkpoint, a little more is redone.
-        drop(journal.checkpoint(destination));
-    }
-    copier.add_to(&mut report);
-    copied.and_then(|()| source.source().confirm_unchanged()).map(|()| report)
+    report: &mut Report,
+) -> Result<()> {
+    report.objects = survey.objects;
+    report.notes.extend(survey.notes);
+    let copier = Copier::new(workers, &survey.large_datasets);
+    copier.copy_all(source.file(), destination, journal)?;
+    copier.add_to(report);
+    source.file().source().confirm_unchanged()
 }
 
-pub(crate) fn verify(source: &File, copy: &File, options: &CopyOptions) -> Result<()> {
+pub(crate) fn verify_view(
+    source: &SourceView,
+    copy: &File,
+    options: &CopyOptions,
+) -> Result<Vec<Note>> {
     let options = CompareOptions {
         exact_types: true,
         resources: options.resources.clone(),
         ..CompareOptions::default()
     };
-    match &compare(source, copy, &options)?[..] {
-        [] => Ok(()),
-        all @ [first, ..] => {
-            let cause = format!(
-                "the copy differs from its source in {} places, first at {first}",
-                all.len()
-            );
-            Err(Error::corrupt(cause).in_file(copy.location()))
-        }
-    }
+    let (differences, notes) = compare_with_notes(source.file(), copy, &options)?;
+    let Some(first) = differences.first() else { return Ok(notes) };
+    let count = differences.len();
+    let cause = format!("the copy differs from its source in {count} places, first at {first}");
+    Err(Error::corrupt(cause).in_file(copy.location()))
 }

@@ -8,11 +8,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use generated::Generated;
-use hdmf_build::{Array, Block, Error, File, Mode, ObjectPath, Result};
+use hdmf_build::{Array, Block, Error, File, Mode, Note, ObjectPath, Result};
 use messages::{Reader, Writer};
 pub use messages::{Team, agree};
 
-use crate::copy::{self, Copier, Pending};
+use crate::copy::{self, Copier, LargeDataset};
+use crate::destination::{check_replaceable, check_spares_all};
 use crate::job::{Prepared, renamed};
 use crate::work::{self, Workers};
 use crate::{ConvertOptions, Report, Resources, Staging, Target, staging};
@@ -22,7 +23,7 @@ struct Plan {
     path: PathBuf,
     /// The budget decides how datasets are cut into parts, so all must have one.
     memory: u64,
-    datasets: Vec<Pending>,
+    datasets: Vec<LargeDataset>,
 }
 
 impl Plan {
@@ -42,7 +43,7 @@ impl Plan {
         let mut plan =
             Self { path: message.text()?.into(), memory: message.number()?, datasets: Vec::new() };
         while !message.0.is_empty() {
-            plan.datasets.push(Pending { path: message.text()?.into(), bytes: message.number()? });
+            plan.datasets.push(LargeDataset { path: message.text()?.into(), bytes: message.number()? });
         }
         Ok(plan)
     }
@@ -62,20 +63,26 @@ pub fn convert_together(
         true => Err(Error::unsupported("a conversion by several ranks can't be resumed")),
         false => Prepared::new(source, destination.as_ref(), target, options),
     };
-    let Prepared { source, copying, notes, .. } =
-        agree(team, prepared.map_err(|error| error.in_file(destination.as_ref().display())))?;
-    let job = Job {
-        team,
-        destination: destination.as_ref(),
-        target,
-        options,
-        resources: &copying.resources,
+    let destination = destination.as_ref();
+    let Prepared { source, copying } =
+        agree(team, prepared.map_err(|error| error.in_file(destination.display())))?;
+    let job = Job { team, destination, target, options, resources: &copying.resources };
+    let lay_out = |file: &File, report: &mut Report| {
+        let workers = Workers::new(&copying.resources)?;
+        let survey = copy::lay_out(&source, file, &copying, &workers, report)?;
+        let outside_files = survey.outside_files.iter().map(AsRef::as_ref);
+        check_spares_all(outside_files, &staging::absolute(destination)?)?;
+        report.objects = survey.objects;
+        report.notes.extend(survey.notes);
+        Ok(survey.large_datasets)
     };
-    let mut report = Report { notes, ..Report::default() };
-    let lay_out = |file: &File, report: &mut Report| copy::lay_out(&source, file, &copying, report);
-    let verify =
-        |copy: &File| if copying.verify { copy::verify(&source, copy, &copying) } else { Ok(()) };
-    job.run(&mut report, lay_out, |_| Ok(source.clone()), verify).map(|()| report)
+    let verify = |copy: &File| match copying.verify {
+        true => copy::verify_view(&source, copy, &copying),
+        false => Ok(Vec::new()),
+    };
+    let mut report = Report { notes: source.notes(), ..Report::default() };
+    job.run(&mut report, lay_out, |_| Ok(source.file().clone()), verify)?;
+    Ok(report)
 }
 
 /// Makes a new file with a team, which appears whole or not at all. Every rank calls it with the same arguments.
@@ -99,9 +106,11 @@ pub fn create_together<T: Into<Array>>(
         resources: &options.copy.resources,
     };
     let lay_out = |file: &File, _: &mut Report| {
-        crate::job::check_destination(None, job.destination, target, options.overwrite)?;
+        if options.overwrite {
+            check_replaceable(job.destination, target)?;
+        }
         let pending = |path| {
-            file.dataset(path).map(|dataset| Pending {
+            file.dataset(path).map(|dataset| LargeDataset {
                 path: dataset.path().clone(),
                 bytes: dataset.info().bytes(),
             })
@@ -113,7 +122,7 @@ pub fn create_together<T: Into<Array>>(
         &mut Report::default(),
         lay_out,
         |layouts| Ok(Generated::file(job.destination, layouts, fill)),
-        |_| Ok(()),
+        |_| Ok(Vec::new()),
     )
 }
 
@@ -133,9 +142,9 @@ impl Job<'_> {
     fn run(
         &self,
         report: &mut Report,
-        lay_out: impl FnOnce(&File, &mut Report) -> Result<Vec<Pending>>,
+        lay_out: impl FnOnce(&File, &mut Report) -> Result<Vec<LargeDataset>>,
         source: impl FnOnce(&relay::Layouts) -> Result<File>,
-        verify: impl FnOnce(&File) -> Result<()>,
+        verify: impl FnOnce(&File) -> Result<Vec<Note>>,
     ) -> Result<()> {
         let staging = agree(
             self.team,
@@ -166,9 +175,10 @@ impl Job<'_> {
             Workers::new(&Resources { memory: Some(plan.memory), ..self.resources.clone() });
         let (source, workers) =
             self.agree(&plan.path, source(&layouts).and_then(|source| Ok((source, workers?))))?;
-        let copier = Copier::new(&workers, None, &plan.datasets);
+        let copier = Copier::new(&workers, &plan.datasets);
         let filled = relay::fill(self.team, self.target, &plan.path, &copier, &source, &layouts);
         copier.add_to(report);
+        let filled = filled.and_then(|()| source.source().confirm_unchanged());
         // Each machine has its own unwritten pages.
         let synced = filled.and_then(|()| {
             if self.options.no_sync { Ok(()) } else { Ok(staging::sync_all(&plan.path)?) }
@@ -176,8 +186,11 @@ impl Job<'_> {
         self.agree(&plan.path, synced)?;
 
         let publish = |staging: Staging| {
-            verify(&self.target.open(&plan.path, Mode::Read)?)
-                .and_then(|()| staging.publish(!self.options.no_sync))
+            report.notes.extend(verify(&self.target.open(&plan.path, Mode::Read)?)?);
+            if self.options.overwrite {
+                check_replaceable(self.destination, self.target)?;
+            }
+            staging.publish(!self.options.no_sync)
         };
         self.agree(&plan.path, staging.map_or(Ok(()), publish))
     }
@@ -186,7 +199,7 @@ impl Job<'_> {
         &self,
         path: &Path,
         report: &mut Report,
-        lay_out: impl FnOnce(&File, &mut Report) -> Result<Vec<Pending>>,
+        lay_out: impl FnOnce(&File, &mut Report) -> Result<Vec<LargeDataset>>,
     ) -> Result<Plan> {
         let file = self.target.open(path, Mode::CreateNew)?;
         let (sink, datasets) = (file.sink()?.clone(), lay_out(&file, report)?);

@@ -12,7 +12,7 @@ use hdmf_codec::Pipeline;
 
 use super::messages::{DATA, Reader, Team, Writer, gather};
 use crate::Target;
-use crate::copy::{Copier, Outlet};
+use crate::copy::{Copier, Destination};
 
 pub(super) type Layouts = BTreeMap<ObjectPath, DatasetInfo>;
 
@@ -33,9 +33,12 @@ pub(super) fn fill(
     let layout = |path: &ObjectPath| {
         layouts.get(path).ok_or_else(|| Error::not_found("no such dataset").at(path))
     };
-    // Only numbers can be sent as bytes, so the first rank keeps the rest.
+    // Only numbers in codecs that we write can be sent as bytes, so the first rank keeps the rest.
+    let can_be_sent = |info: &DatasetInfo| {
+        info.dtype.is_plain() && Pipeline::new(&info.storage.codecs, 1).can_encode()
+    };
     let is_mine = |path: &ObjectPath, nth: u64| {
-        if is_shared || layout(path).is_ok_and(|info| info.dtype.is_plain()) {
+        if is_shared || layout(path).is_ok_and(can_be_sent) {
             nth % size == rank
         } else {
             rank == 0
@@ -71,7 +74,7 @@ pub(super) fn fill(
         let work = scope.spawn(move || {
             copier.copy_share(
                 source,
-                &Outlet { location, open: &open, is_mine: &is_mine, file: None },
+                &Destination { location, open: &open, is_mine: &is_mine, journal: None },
             )
         });
         let finish = || {

@@ -6,6 +6,7 @@ mod mounts;
 mod rounding;
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use hdmf_build::backend::{DatasetReader, Entry, Source};
@@ -31,27 +32,54 @@ pub(crate) fn own_dataset(file: &File, path: &ObjectPath) -> Result<Dataset> {
     if dataset.file().is_same(file) { Ok(dataset) } else { Err(outside()) }
 }
 
-pub(crate) fn prepare(
-    source: &File,
-    options: &CopyOptions,
-    relink: Option<Relink>,
-) -> Result<(File, Vec<Note>)> {
-    let (mounts, notes) = if options.copy_external {
-        Mounts::gather(source)?
-    } else {
-        (Mounts::root_only(source), Vec::new())
-    };
-    let places = Arc::new(Places { mounts, relink: relink.filter(|_| !options.copy_external) });
-    let view =
-        |keep_bits| source.map_source(|_| Arc::new(View { places: places.clone(), keep_bits }));
-    let (unrounded, mut keep_bits) = (view(BTreeMap::new()), BTreeMap::new());
-    for (path, &bits) in &options.keep_bits {
-        let dataset =
-            own_dataset(&unrounded, path).map_err(|error| error.context("can't round it"))?;
-        dataset.locate(rounding::check(dataset.dtype(), bits))?;
-        keep_bits.insert(dataset.path().clone(), bits);
+/// The source as its copy should be.
+pub(crate) struct SourceView {
+    file: File,
+    places: Arc<Places>,
+    notes: Vec<Note>,
+}
+
+impl SourceView {
+    pub(crate) fn new(source: &File, options: &CopyOptions, relink: Option<Relink>) -> Result<Self> {
+        source.root().locate(source.source().prepare_to_read_all())?;
+        let (mounts, mut notes) = if options.copy_external {
+            Mounts::gather(source)?
+        } else {
+            (Mounts::root_only(source), Vec::new())
+        };
+        let places = Arc::new(Places { mounts, relink: relink.filter(|_| !options.copy_external) });
+        let view =
+            |keep_bits| source.map_source(|_| Arc::new(View { places: places.clone(), keep_bits }));
+        let unrounded = view(BTreeMap::new());
+        let mut keep_bits = BTreeMap::new();
+        for (path, &bits) in &options.keep_bits {
+            let dataset =
+                own_dataset(&unrounded, path).map_err(|error| error.context("can't round it"))?;
+            dataset.locate(rounding::check(dataset.dtype(), bits))?;
+            keep_bits.insert(dataset.path().clone(), bits);
+        }
+        notes.extend(source.source().remarks());
+        Ok(Self { file: view(keep_bits), places, notes })
     }
-    Ok((view(keep_bits), [notes, source.source().remarks()].concat()))
+
+    pub(crate) fn file(&self) -> &File {
+        &self.file
+    }
+
+    /// What someone who copies the source should know.
+    pub(crate) fn notes(&self) -> Vec<Note> {
+        self.notes.clone()
+    }
+
+    /// The other files that were read to bring in what links lead to.
+    pub(crate) fn linked_files(&self) -> impl Iterator<Item = &File> {
+        self.places.mounts.linked_files()
+    }
+
+    /// The location of the file that the object at `path` comes from.
+    pub(crate) fn location_of(&self, path: &ObjectPath) -> &str {
+        self.places.mounts.origin_of(path).0.location()
+    }
 }
 
 struct Places {
@@ -183,7 +211,19 @@ impl Source for View {
     }
 
     fn confirm_unchanged(&self) -> Result<()> {
-        self.ask(&ObjectPath::root(), |file, _| file.source().confirm_unchanged())
+        for file in self.places.mounts.files() {
+            file.source().confirm_unchanged().map_err(|error| error.in_file(file.location()))?;
+        }
+        Ok(())
+    }
+
+    fn stamp(&self) -> Result<Option<String>> {
+        let stamp_of = |file: &File| {
+            file.source().stamp().map_err(|error| error.in_file(file.location()))
+        };
+        let stamps: Option<Vec<_>> =
+            self.places.mounts.files().map(stamp_of).collect::<Result<_>>()?;
+        Ok(stamps.map(|stamps| stamps.join(" ")))
     }
 
     fn reader(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetReader>> {
@@ -226,5 +266,17 @@ impl DatasetReader for Changed {
 
     fn written_chunks(&self) -> Result<Option<Vec<Vec<u64>>>> {
         self.inner.written_chunks()
+    }
+
+    fn probe_chunks(&self, cells: &[Vec<u64>]) -> Result<Option<Vec<bool>>> {
+        self.inner.probe_chunks(cells)
+    }
+
+    fn count_written_chunks(&self) -> Result<Option<u64>> {
+        self.inner.count_written_chunks()
+    }
+
+    fn outside_files(&self) -> Result<Vec<PathBuf>> {
+        self.inner.outside_files()
     }
 }

@@ -6,6 +6,7 @@ use std::path::Path;
 use hdmf_build::backend::Entry;
 use hdmf_build::{Error, File, Link, Note, Object, ObjectPath, Reference, Result, Values};
 
+use crate::lookup::target_of;
 use crate::tiling::BLOCK_BYTES;
 
 /// A pointer as it is stored: the location of the file that holds it, the other file that it names, and the path.
@@ -19,6 +20,8 @@ pub(super) struct Mounts {
     places: HashMap<(String, ObjectPath), ObjectPath>,
     /// Where each pointer that leaves the source, or is in a mounted object, now leads.
     targets: HashMap<Pointer, ObjectPath>,
+    /// The other files that were looked into, by their real paths.
+    linked: BTreeMap<String, File>,
 }
 
 /// One name for a file, however it was reached.
@@ -32,8 +35,8 @@ fn ancestors(path: &ObjectPath) -> impl Iterator<Item = ObjectPath> {
     std::iter::successors(Some(path.clone()), ObjectPath::parent)
 }
 
-fn object_id(object: &Object) -> Option<String> {
-    Some(object.attribute("object_id").ok()??.as_text()?.into_owned())
+fn object_id(object: &Object) -> Result<Option<String>> {
+    Ok(object.attribute("object_id")?.and_then(|id| Some(id.as_text()?.into_owned())))
 }
 
 impl Mounts {
@@ -43,6 +46,7 @@ impl Mounts {
             origins: BTreeMap::new(),
             places: HashMap::new(),
             targets: HashMap::new(),
+            linked: BTreeMap::new(),
         }
     }
 
@@ -65,6 +69,22 @@ impl Mounts {
             } else {
                 return Ok((gatherer.mounts, gatherer.notes));
             }
+        }
+    }
+
+    pub(super) fn linked_files(&self) -> impl Iterator<Item = &File> {
+        self.linked.values()
+    }
+
+    /// The source, and then the linked files.
+    pub(super) fn files(&self) -> impl Iterator<Item = &File> {
+        std::iter::once(&self.root).chain(self.linked_files())
+    }
+
+    fn note_file(&mut self, file: &File) {
+        let name = identity(file);
+        if name != identity(&self.root) {
+            self.linked.entry(name).or_insert_with(|| file.clone());
         }
     }
 
@@ -112,17 +132,35 @@ impl Mounts {
     }
 
     /// The object at `place`, if there is one that isn't a link.
-    fn object_at(&self, place: &ObjectPath) -> Option<Object> {
+    fn object_at(&self, place: &ObjectPath) -> Result<Option<Object>> {
         let (file, path) = self.origin_of(place);
-        file.get(&path).ok().filter(|object| object.file().is_same(file) && *object.path() == path)
+        let is_itself = |object: &Object| object.file().is_same(file) && *object.path() == path;
+        Ok(target_of(file, &path)?.filter(is_itself))
     }
 
-    fn is_vacant(&self, place: &ObjectPath) -> bool {
-        let Some(Object::Group(parent)) = place.parent().and_then(|parent| self.object_at(&parent))
-        else {
-            return false;
-        };
-        !self.origins.contains_key(place) && matches!(parent.entry(place.name()), Ok(None))
+    fn is_vacant(&self, place: &ObjectPath) -> Result<bool> {
+        let Some(parent) = place.parent() else { return Ok(false) };
+        let Some(Object::Group(parent)) = self.object_at(&parent)? else { return Ok(false) };
+        Ok(!self.origins.contains_key(place) && parent.entry(place.name())?.is_none())
+    }
+
+    /// Whether the copy has an object of the same path and id, and so needs no second one.
+    fn has_twin(&self, object: &Object) -> Result<bool> {
+        let Some(here) = self.object_at(object.path())? else { return Ok(false) };
+        let id = object_id(&here)?;
+        Ok(id.is_some() && id == object_id(object)?)
+    }
+
+    /// The object's own path if that is free, and else a numbered name at the root.
+    fn free_place(&self, object: &Object) -> Result<ObjectPath> {
+        let spare_names =
+            (1..1 << 20).map(|nth| ObjectPath::root().join(&format!("{}_{nth}", object.name())));
+        for place in std::iter::once(object.path().clone()).chain(spare_names) {
+            if self.is_vacant(&place)? {
+                return Ok(place);
+            }
+        }
+        Err(Error::invalid("the copy has no free name for it").at(object.path()))
     }
 }
 
@@ -136,12 +174,13 @@ struct Gatherer {
 
 impl Gatherer {
     fn mount(&mut self, place: ObjectPath, object: Object) -> Result<()> {
+        self.mounts.note_file(object.file());
         self.mounts.origins.insert(place.clone(), (object.file().clone(), object.path().clone()));
         self.mounts.places.insert((identity(object.file()), object.path().clone()), place.clone());
         // The object may be of a type that only its own file has the schema of.
         if let Some(Object::Group(specs)) = object.file().root().find("specifications")? {
             for (namespace, _) in specs.children()? {
-                if self.mounts.is_vacant(&specs.path().join(&namespace)) {
+                if self.mounts.is_vacant(&specs.path().join(&namespace))? {
                     self.mount(specs.path().join(&namespace), specs.get(&namespace)?)?;
                 }
             }
@@ -186,40 +225,30 @@ impl Gatherer {
 
     fn follow(&mut self, pointer: Pointer, holder: &File) -> Result<()> {
         let object = match (&pointer.1, &pointer.2) {
-            (Some(file), path) => holder.linked_file(file)?.get(path)?,
+            (Some(file), path) => {
+                let linked = holder.linked_file(file)?;
+                linked.root().locate(linked.source().prepare_to_read_all())?;
+                linked.get(path)?
+            }
             // What was broken in its own file stays broken.
-            (None, path) => match holder.get(path) {
-                Ok(object) => object,
-                Err(_) => return Ok(()),
+            (None, path) => match target_of(holder, path)? {
+                Some(object) => object,
+                None => return Ok(()),
             },
         };
-        let is_twin = |place: &ObjectPath| {
-            self.mounts.object_at(place).is_some_and(|here| {
-                object_id(&here).is_some_and(|id| Some(id) == object_id(&object))
-            })
+        self.mounts.note_file(object.file());
+        let place = if let Some(place) = self.mounts.find(&object) {
+            place
+        } else if self.mounts.has_twin(&object)? {
+            object.path().clone()
+        } else {
+            let place = self.mounts.free_place(&object)?;
+            let origin = format!("{}:{}", object.file().location(), object.path());
+            let message = format!("copied from {origin}, as linked objects point at it");
+            self.notes.push(Note::new(&place, message));
+            self.mount(place.clone(), object)?;
+            place
         };
-        let place =
-            match self.mounts.find(&object).or_else(|| Some(object.path().clone()).filter(is_twin))
-            {
-                Some(place) => place,
-                None => {
-                    let spare_names = (1..1 << 20)
-                        .map(|nth| ObjectPath::root().join(&format!("{}_{nth}", object.name())));
-                    let place = std::iter::once(object.path().clone())
-                        .chain(spare_names)
-                        .find(|place| self.mounts.is_vacant(place));
-                    let place = place.ok_or_else(|| {
-                        Error::invalid("the copy has no free name for it").at(object.path())
-                    })?;
-                    let message = format!(
-                        "copied from {}:{}, as linked objects point at it",
-                        object.file().location(),
-                        object.path()
-                    );
-                    self.notes.push(Note::new(&place, message));
-                    self.mount(place.clone(), object).map(|()| place)?
-                }
-            };
         self.mounts.targets.insert(pointer, place);
         Ok(())
     }
