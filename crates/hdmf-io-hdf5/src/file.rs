@@ -4,15 +4,17 @@ use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use hdmf_build::backend::{DatasetReader, DatasetWriter, Entry, Fit, Sink, Source};
-use hdmf_build::store::ByteSource;
+use hdmf_build::store::{ByteSource, local_stamp};
 use hdmf_build::{
-    Array, Attribute, Attributes, Codec, DataType, DatasetInfo, Error, Link, Note, ObjectPath,
+    Array, Attribute, Attributes, Codec, DataType, DatasetInfo, Error, ErrorKind, Link, Note, ObjectPath,
     Reference, Result, TypeOrigin,
 };
 
-use crate::dataset::{Hdf5Dataset, NamedType};
+use crate::dataset::Hdf5Dataset;
+use crate::disk_file::{DiskFile, Place};
 use crate::guard::Guard;
 use crate::locator::Locator;
+use crate::named_type::NamedType;
 use crate::sys::{self, Addresses, Kind, Member, Object};
 
 /// About the most metadata that one object or attribute adds.
@@ -21,20 +23,27 @@ const HEADER_BYTES: u64 = 4 << 10;
 /// How many listed members are remembered.
 const LISTED: usize = 50_000;
 
-pub(crate) struct Hdf5File(Arc<Shared>);
+/// The file, and the number of virtual datasets on the way to it.
+#[derive(Clone)]
+pub(crate) struct Hdf5File(Arc<Shared>, usize);
 
 /// What open datasets need of their file.
 pub(crate) struct Shared {
     handle: sys::File,
     pub(crate) location: String,
     medium: Medium,
+    /// Absent for a file that isn't local.
+    place: Option<Place>,
     /// Only locked under libhdf5's lock, so the two can't deadlock.
     state: Mutex<State>,
 }
 
 /// What the file is on, and who else may be at it.
 pub(crate) enum Medium {
+    /// On a disk, where this process is writing it.
     Disk,
+    /// On a disk, where nothing should change it.
+    Watched(DiskFile),
     /// On a disk, holding data that a failed write must not damage.
     Guarded(Guard),
     /// On a disk, where another process may be recording it.
@@ -76,6 +85,20 @@ impl Shared {
         if let Medium::Bytes(bytes) = &self.medium { Some(bytes.as_ref()) } else { None }
     }
 
+    /// Where the file is, for finding those that hold values of its datasets.
+    pub(crate) fn place_for_other_files(&self) -> Result<&Place> {
+        let cause = "its values are in other files, which a file that isn't local may not name";
+        self.place.as_ref().ok_or_else(|| Error::new(ErrorKind::Denied, cause))
+    }
+
+    /// Follows each read of values, as libhdf5 gives zeros for what a file has lost since it was opened.
+    pub(crate) fn confirm_not_cut(&self) -> Result<()> {
+        match &self.medium {
+            Medium::Watched(file) => file.confirm_not_cut(),
+            _ => Ok(()),
+        }
+    }
+
     /// An error unless the disk has room for a write of `bytes`, which libhdf5 may hold back until a flush.
     pub(crate) fn make_room(&self, bytes: u64) -> Result<()> {
         self.guard().map_or(Ok(()), |guard| guard.admit(self.handle.size()?, bytes))
@@ -102,11 +125,24 @@ impl Addresses for Shared {
 }
 
 impl Hdf5File {
-    pub(crate) fn new(handle: sys::File, location: String, medium: Medium) -> Self {
-        Self(Arc::new(Shared { handle, location, medium, state: Mutex::default() }))
+    pub(crate) fn new(handle: sys::File, location: String, medium: Medium, place: Option<Place>) -> Self {
+        Self(Arc::new(Shared { handle, location, medium, place, state: Mutex::default() }), 0)
     }
 
-    fn object(&self, path: &ObjectPath) -> Result<Arc<Object>> {
+    pub(crate) fn shared(&self) -> &Arc<Shared> {
+        &self.0
+    }
+
+    /// The number of virtual datasets on the way to this file.
+    pub(crate) fn depth(&self) -> usize {
+        self.1
+    }
+
+    pub(crate) fn at_depth(self, depth: usize) -> Self {
+        Self(self.0, depth)
+    }
+
+    pub(crate) fn object(&self, path: &ObjectPath) -> Result<Arc<Object>> {
         self.0.with_state(|state| {
             let object = match (&state.last_opened, state.listed.get(path)) {
                 (Some((last, object)), _) if last == path => return Ok(object.clone()),
@@ -163,7 +199,7 @@ impl Hdf5File {
             state.last_created.as_ref().filter(|(last, _)| last == path).cloned()
         }) {
             Some((_, info)) => Ok(Hdf5Dataset::contiguous(&self.0, self.object(path)?, info)),
-            None => Hdf5Dataset::open(&self.0, self.object(path)?),
+            None => Hdf5Dataset::open(self, self.object(path)?),
         }
     }
 
@@ -230,6 +266,25 @@ impl Source for Hdf5File {
                 Ok(Arc::new(NamedType::new(object.named_type()?)))
             }
             Err(error) => Err(error),
+        }
+    }
+
+    fn confirm_unchanged(&self) -> Result<()> {
+        match &self.0.medium {
+            Medium::Watched(file) => file.confirm_unchanged(),
+            _ => Ok(()),
+        }
+    }
+
+    fn stamp(&self) -> Result<Option<String>> {
+        match (&self.0.medium, &self.0.place) {
+            (Medium::Bytes(bytes), _) => Ok(bytes.stamp()),
+            (Medium::Watched(file), Some(place)) if file.is_at(&place.path) => {
+                local_stamp(&place.path).map(Some)
+            }
+            (Medium::Followed, Some(place)) => local_stamp(&place.path).map(Some),
+            // What is being written may differ from what the disk has.
+            _ => Ok(None),
         }
     }
 

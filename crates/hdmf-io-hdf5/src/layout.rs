@@ -8,6 +8,7 @@ use crate::sys;
 pub(crate) fn fit(info: &DatasetInfo) -> Fit {
     let mut fit = Fit::new(info.storage.clone());
     let storage = &mut fit.storage;
+    storage.encoding.take_if(|encoding| sys::filters_in(encoding).is_none());
     if std::mem::take(&mut storage.automatic_codecs) {
         storage.codecs.clear();
     }
@@ -37,7 +38,9 @@ pub(crate) fn fit(info: &DatasetInfo) -> Fit {
         }
         return fit;
     }
-    fit_codecs(&info.dtype, &mut fit);
+    if storage.encoding.is_none() {
+        fit_codecs(&info.dtype, &mut fit);
+    }
     fit_chunks(info, &mut fit);
     fit
 }
@@ -51,8 +54,10 @@ fn fit_codecs(dtype: &DataType, fit: &mut Fit) {
         !codec.is_checksum() && !matches!(codec, Codec::Shuffle | Codec::Delta | Codec::Other(_))
     };
     let is_compressed = fit.storage.codecs.iter().any(is_compressor);
+    // Of the codecs that we can only read, the last is the one that compresses, if any does.
+    let last_other = fit.storage.codecs.iter().rposition(|codec| matches!(codec, Codec::Other(_)));
     let mut kept = Vec::new();
-    for codec in std::mem::take(&mut fit.storage.codecs) {
+    for (nth, codec) in std::mem::take(&mut fit.storage.codecs).into_iter().enumerate() {
         let substitute = match &codec {
             Codec::Shuffle | Codec::Gzip(_) | Codec::Lzf => Some(codec.clone()),
             _ if is_indirect => None,
@@ -60,7 +65,7 @@ fn fit_codecs(dtype: &DataType, fit: &mut Fit) {
             Codec::GzipFrame(level) => Some(Codec::Gzip(*level)),
             Codec::Crc32c => Some(Codec::Fletcher32),
             Codec::Delta => None,
-            Codec::Other(_) if is_compressed => None,
+            Codec::Other(_) if is_compressed || Some(nth) != last_other => None,
             _ => Some(Codec::Gzip(4)),
         };
         match &substitute {

@@ -7,7 +7,7 @@ use hdmf_build::{Array, Block, Error, File, Mode, ObjectPath, Result};
 use hdmf_convert::{ConvertOptions, Report, Staging, Target, Team};
 
 use crate::format::Tuning;
-use crate::{Format, OpenOptions};
+use crate::{Format, OpenOptions, local_path};
 
 /// Makes a new file with what `fill` puts in it. If anything fails, nothing appears at `path`.
 pub fn create<T>(
@@ -15,7 +15,8 @@ pub fn create<T>(
     format: Format,
     fill: impl FnOnce(&File) -> Result<T>,
 ) -> Result<T> {
-    let (path, staging) = (on_disk(path.as_ref())?, Staging::new(&path, false)?);
+    let path = &*local_path(path.as_ref())?;
+    let staging = Staging::new(path, false)?;
     let write = || {
         let file = OpenOptions::default().complete(format.open(
             staging.path(),
@@ -48,13 +49,14 @@ pub fn convert(
     format: Format,
     options: &ConvertOptions,
 ) -> Result<Report> {
-    if let Some(url) = crate::open::url(destination.as_ref()) {
+    if let Some(url) = crate::location::url(destination.as_ref()) {
         #[cfg(all(feature = "remote", feature = "zarr"))]
         return crate::upload(source, url, format, options, &crate::RemoteOptions::default());
         #[cfg(not(all(feature = "remote", feature = "zarr")))]
         return Err(Error::unsupported("this build can't write to a bucket")
             .in_file(crate::location_of(url)));
     }
+    let destination = local_path(destination.as_ref())?;
     with_large_attributes_if_needed(format, |target| {
         hdmf_convert::convert(source, &destination, target, options)
     })
@@ -71,7 +73,7 @@ pub fn convert_together(
     format: Format,
     options: &ConvertOptions,
 ) -> Result<Report> {
-    let destination = on_disk(destination.as_ref())?;
+    let destination = &*local_path(destination.as_ref())?;
     with_large_attributes_if_needed(format, |target| {
         hdmf_convert::convert_together(team, source, destination, target, options)
     })
@@ -91,22 +93,12 @@ pub fn create_together<T: Into<Array>>(
 ) -> Result<()> {
     hdmf_convert::create_together(
         team,
-        on_disk(path.as_ref())?,
+        &*local_path(path.as_ref())?,
         &Local::new(format, false),
         &ConvertOptions::default(),
         lay_out,
         fill,
     )
-}
-
-fn on_disk(path: &Path) -> Result<&Path> {
-    match crate::open::url(path) {
-        Some(url) => {
-            Err(Error::unsupported("this can only write to a disk")
-                .in_file(crate::location_of(url)))
-        }
-        None => Ok(path),
-    }
 }
 
 /// Attributes are copied before any large dataset, so little is done twice.
@@ -146,6 +138,11 @@ impl Target for Local {
 
     fn open(&self, path: &Path, mode: Mode) -> Result<File> {
         self.format.open(path, mode, self.tuning).map(|file| OpenOptions::default().complete(file))
+    }
+
+    #[cfg(feature = "hdf5")]
+    fn is_being_written(&self, path: &Path) -> bool {
+        hdmf_io_hdf5::is_being_written(path)
     }
 
     /// The old file is never parsed, as it may be the wreck of a run that was cut off.

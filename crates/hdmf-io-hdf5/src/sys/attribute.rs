@@ -65,13 +65,14 @@ impl Object {
         // SAFETY: `name` outlives its call, and the buffer is sized from the attribute's own shape.
         unsafe {
             let attribute = Handle::new(|| H5Aopen(self.0.0, name.as_ptr(), H5P_DEFAULT))?;
-            let dtype = Type(Handle::new(|| H5Aget_type(attribute.0))?).describe()?;
+            let stored = Type(Handle::new(|| H5Aget_type(attribute.0))?);
+            let dtype = stored.describe()?;
             let (shape, _) = Space(Handle::new(|| H5Aget_space(attribute.0))?).extent()?;
             if Block::whole(shape.axes()).bytes(cell_size(&dtype)? as u64) > limits::ATTRIBUTE_BYTES
             {
                 return Err(Error::limit("the size of the attribute", "256 MiB"));
             }
-            let values = read_values(&dtype, shape.count()?, addresses, |memory, cells| {
+            let values = read_values(&stored, &dtype, shape.count()?, addresses, |memory, cells| {
                 H5Aread(attribute.0, memory, cells)
             })?;
             Array::new(dtype, shape, values)

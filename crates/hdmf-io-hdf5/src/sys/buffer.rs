@@ -10,7 +10,7 @@ use hdf5_sys::h5d::H5Dget_space;
 use hdf5_sys::h5i::hid_t;
 use hdf5_sys::h5p::H5P_DEFAULT;
 use hdf5_sys::h5r::{H5R_type_t::H5R_DATASET_REGION1, H5Rcreate, H5Rdereference2, H5Rget_region};
-use hdf5_sys::h5t::H5Treclaim;
+use hdf5_sys::h5t::{H5Tconvert, H5Treclaim};
 use hdmf_build::{Block, ByteOrder, DataType, Error, Reference, Region, Result, Shape, Values};
 
 use super::datatype::Type;
@@ -46,26 +46,57 @@ pub(super) fn cell_size(dtype: &DataType) -> Result<usize> {
         .ok_or_else(|| Error::unsupported(format!("the type {dtype} has no usable size")))
 }
 
+/// Converted as an enumeration, a value that has no name would be lost.
+fn without_enumerations(dtype: &DataType) -> DataType {
+    dtype.map_leaves(&|leaf| match leaf {
+        DataType::Enum { base, .. } => (**base).clone(),
+        other => other.clone(),
+    })
+}
+
+/// Elements of a `stored` type of fixed size as values of `dtype`, converted as a read would.
+pub(super) fn convert(stored: &Type, mut bytes: Vec<u8>, dtype: &DataType) -> Result<Values> {
+    let dtype = &without_enumerations(dtype);
+    let unfit = || Error::unsupported(format!("its values can't be converted to {dtype}"));
+    stored.describe()?.size().and(dtype.size()).ok_or_else(unfit)?;
+    let memory = stored.read_as(dtype)?;
+    let count = bytes.len().checked_div(stored.size()).ok_or_else(unfit)?;
+    let room = count.checked_mul(stored.size().max(memory.size())).ok_or_else(unfit)?;
+    bytes.resize(room, 0);
+    let mut background = vec![0_u8; room];
+    // SAFETY: both buffers hold `count` elements of either type, and neither type has pointers.
+    call(|| unsafe {
+        let elements = bytes.as_mut_ptr().cast();
+        H5Tconvert(stored.0.0, memory.0.0, count, elements, background.as_mut_ptr().cast(), H5P_DEFAULT)
+    })?;
+    Values::from_bytes(dtype, &bytes[..count * memory.size()], ByteOrder::NATIVE)
+}
+
+/// Values of one type of fixed size as another, rounded and clipped as libhdf5 does it.
+pub(crate) fn convert_values(values: &Values, from: &DataType, to: &DataType) -> Result<Values> {
+    let from = &without_enumerations(from);
+    let bytes = values.to_bytes(from, ByteOrder::NATIVE)?.into_owned();
+    convert(&Type::new(from, ByteOrder::NATIVE)?, bytes, to)
+}
+
 /// Has `read` fill a buffer for `count` elements of the memory type that it is given.
 ///
 /// # Safety
 ///
 /// `read` writes at most `count` elements of that type.
 pub(super) unsafe fn read_values(
+    stored: &Type,
     dtype: &DataType,
     count: usize,
     addresses: &dyn Addresses,
     read: impl FnOnce(hid_t, *mut c_void) -> i32,
 ) -> Result<Values> {
-    // Converted as an enumeration, a value that has no name would be lost.
-    let dtype = &dtype.map_leaves(&|leaf| {
-        if let DataType::Enum { base, .. } = leaf { (**base).clone() } else { leaf.clone() }
-    });
+    let dtype = &without_enumerations(dtype);
     let mut values = Values::zeros(dtype, if dtype.is_numeric() { count } else { 0 })?;
     if count == 0 {
         return Ok(values);
     }
-    let memory = Type::in_memory(dtype)?;
+    let memory = stored.read_as(dtype)?;
     if let Some(numbers) = values.as_bytes_mut().filter(|_| dtype.is_numeric()) {
         return call(|| read(memory.0.0, numbers.as_mut_ptr().cast())).map(|_| values);
     }

@@ -1,56 +1,44 @@
-//! Datasets: their properties, their elements and their stored chunks.
+//! Datasets: their properties and their elements.
 
-use std::ffi::{c_char, c_int, c_uint, c_void};
-use std::ops::Range;
+use std::ffi::{c_char, c_int, c_uint};
 use std::ptr::null_mut;
 use std::sync::Arc;
 
 use hdf5_sys::h5d::*;
 use hdf5_sys::h5p::*;
 use hdf5_sys::h5t::{H5Tcommit2, H5Tcopy};
-use hdf5_sys::h5z::{
-    H5Z_FILTER_FLETCHER32, H5Z_FLAG_MANDATORY, H5Z_FLAG_OPTIONAL, H5Zfilter_avail,
-};
+use hdf5_sys::h5z::{H5Z_FLAG_MANDATORY, H5Z_FLAG_OPTIONAL};
 use hdmf_build::{Block, DataType, DatasetInfo, Error, ObjectPath, Result, Shape, Values};
 
-use super::buffer::{cell_size, read_values, write_values};
+use super::buffer::{cell_size, convert, read_values, write_values};
 use super::datatype::Type;
+use super::elsewhere::{self, RawSegment, StoredMapping};
+use super::filters::{Filter, MOST_PARAMETERS, filters_for};
 use super::group::link_properties;
+use super::plugins::ChunkSize;
 use super::space::Space;
-use super::{Addresses, File, Handle, Object, c_name, call, driver, filter_of, locked, text_at};
-
-/// The library has no code for a chunk that was never written, only these words.
-const UNWRITTEN: [&str; 2] = ["chunk address isn't defined", "storage is not initialized"];
+use super::{Addresses, File, Handle, Object, c_name, call, locked, text_at};
 
 #[derive(Debug)]
 pub(crate) struct Dataset(Arc<Object>);
-
-#[derive(Debug, Clone)]
-pub(crate) struct Filter {
-    pub(crate) id: c_int,
-    pub(crate) name: String,
-    pub(crate) values: Vec<c_uint>,
-}
 
 /// What libhdf5 knows of a dataset's storage beyond [`DatasetInfo`].
 #[derive(Debug, Default)]
 pub(crate) struct Layout {
     pub(crate) filters: Vec<Filter>,
-    /// Stored chunks are packed elements that went through all the filters that their masks name.
-    pub(crate) has_packed_chunks: bool,
+    /// What the filters may decode a chunk to.
+    pub(crate) chunk_size: Option<ChunkSize>,
+    /// Stored chunks went through all the filters that their masks name, and their elements are laid
+    /// out as in a dataset that we create.
+    pub(crate) has_portable_chunks: bool,
     /// The values are one run in this file, allocated at the first write.
     pub(crate) is_contiguous: bool,
-    /// The values are in raw files that this one names.
-    pub(crate) is_external: bool,
-    /// The files that a virtual dataset draws on.
-    pub(crate) sources: Vec<String>,
-}
-
-impl Filter {
-    pub(crate) fn is_available(&self) -> bool {
-        // SAFETY: no pointers.
-        locked(|| unsafe { H5Zfilter_avail(self.id) }) > 0
-    }
+    /// The raw files that hold the values, if this file doesn't.
+    pub(crate) raw_segments: Vec<RawSegment>,
+    /// What a virtual dataset shows.
+    pub(crate) mappings: Option<Vec<StoredMapping>>,
+    /// The bytes that an element takes in the file, if its type has a fixed size.
+    pub(crate) element_bytes: Option<usize>,
 }
 
 impl Object {
@@ -89,16 +77,10 @@ impl File {
             if let Some(chunks) = &storage.chunks {
                 call(|| H5Pset_chunk(dcpl.0, chunks.len() as c_int, chunks.as_ptr()))?;
                 let size = cell_size(&info.dtype)? as u64;
-                for codec in &storage.codecs {
-                    let filter =
-                        filter_of(codec, size as u32, Block::whole(chunks).bytes(size) as u32);
-                    let filter =
-                        filter.ok_or_else(|| Error::unsupported(format!("HDF5 has no {codec}")))?;
-                    let flags = if filter.id == H5Z_FILTER_FLETCHER32 {
-                        H5Z_FLAG_MANDATORY
-                    } else {
-                        H5Z_FLAG_OPTIONAL
-                    };
+                let chunk_bytes = Block::whole(chunks).bytes(size);
+                for filter in filters_for(storage, size as u32, chunk_bytes as u32)? {
+                    let flags =
+                        if filter.is_optional { H5Z_FLAG_OPTIONAL } else { H5Z_FLAG_MANDATORY };
                     call(|| {
                         H5Pset_filter(
                             dcpl.0,
@@ -115,6 +97,11 @@ impl File {
                 write_values(&info.dtype, fill, self, |memory, cell| {
                     H5Pset_fill_value(dcpl.0, memory, cell)
                 })?;
+                // libhdf5 writes to the file to read such a fill value, so for a reader that may
+                // not, it has to stand in every element.
+                if info.dtype.size().is_none() {
+                    call(|| H5Pset_alloc_time(dcpl.0, H5D_alloc_time_t::H5D_ALLOC_TIME_EARLY))?;
+                }
             }
             Handle::new(|| {
                 H5Dcreate2(
@@ -132,48 +119,46 @@ impl File {
     }
 }
 
-fn filters(dcpl: &Handle) -> Result<Vec<Filter>> {
-    let filter = |nth| {
-        let (mut values, mut name) = (vec![0; 32], [0 as c_char; 128]);
-        let mut count = values.len();
-        // SAFETY: both buffers are passed with their lengths, and the last byte of the name stays zero.
-        let (id, name) = unsafe {
-            let (values, text) = (values.as_mut_ptr(), name.as_mut_ptr());
-            (
-                call(|| {
-                    H5Pget_filter2(
-                        dcpl.0,
-                        nth,
-                        null_mut(),
-                        &raw mut count,
-                        values,
-                        127,
-                        text,
-                        null_mut(),
-                    )
-                })?,
-                text_at(text),
-            )
-        };
-        values.truncate(count);
-        Ok(Filter { id, name, values })
-    };
-    // SAFETY: no pointers.
-    (0..call(|| unsafe { H5Pget_nfilters(dcpl.0) })? as c_uint).map(filter).collect()
+/// The shape of a chunk, and whether chunks at the edges pass through the filters too.
+fn chunking(creation: &Handle, rank: usize) -> Result<(Vec<u64>, bool)> {
+    let mut shape = vec![0; rank];
+    let mut options = 0;
+    // SAFETY: `shape` is passed with its length, and `options` outlives its call.
+    unsafe {
+        call(|| H5Pget_chunk(creation.0, rank as c_int, shape.as_mut_ptr()))?;
+        call(|| H5Pget_chunk_opts(creation.0, &raw mut options))?;
+    }
+    Ok((shape, options == 0))
 }
 
-fn virtual_sources(dcpl: &Handle) -> Result<Vec<String>> {
-    let (mut count, mut name) = (0, [0 as c_char; 4097]);
-    // SAFETY: `count` outlives its call; `name` is passed with its length, and its last byte stays zero.
-    unsafe {
-        call(|| H5Pget_virtual_count(dcpl.0, &raw mut count))?;
-        let name = name.as_mut_ptr();
-        (0..count)
-            .map(|nth| {
-                call(|| H5Pget_virtual_filename(dcpl.0, nth, name, 4096)).map(|_| text_at(name))
-            })
-            .collect()
-    }
+fn filters(creation: &Handle) -> Result<Vec<Filter>> {
+    // SAFETY: no pointers.
+    let count = call(|| unsafe { H5Pget_nfilters(creation.0) })?;
+    (0..count as c_uint).map(|nth| filter(creation, nth)).collect()
+}
+
+fn filter(creation: &Handle, nth: c_uint) -> Result<Filter> {
+    let mut flags = 0;
+    let mut values = [0; MOST_PARAMETERS];
+    let mut count = values.len();
+    let mut name = [0 as c_char; 128];
+    // SAFETY: both buffers are passed with their lengths, and the other outputs are single values.
+    let id = call(|| unsafe {
+        H5Pget_filter2(
+            creation.0,
+            nth,
+            &raw mut flags,
+            &raw mut count,
+            values.as_mut_ptr(),
+            name.len() - 1,
+            name.as_mut_ptr(),
+            null_mut(),
+        )
+    })?;
+    // SAFETY: the last byte of the name has stayed zero.
+    let name = unsafe { text_at(name.as_ptr()) };
+    let values = values[..count.min(MOST_PARAMETERS)].to_vec();
+    Ok(Filter { id, name, values, is_optional: flags & H5Z_FLAG_OPTIONAL != 0 })
 }
 
 impl Dataset {
@@ -182,11 +167,11 @@ impl Dataset {
         Self(object)
     }
 
-    fn id(&self) -> i64 {
+    pub(super) fn id(&self) -> i64 {
         self.0.0.0
     }
 
-    fn space(&self) -> Result<Space> {
+    pub(super) fn space(&self) -> Result<Space> {
         // SAFETY: no pointers.
         Handle::new(|| unsafe { H5Dget_space(self.id()) }).map(Space)
     }
@@ -200,57 +185,101 @@ impl Dataset {
         Ok(self.extent()?.0)
     }
 
+    fn stored_type(&self) -> Result<Type> {
+        // SAFETY: no pointers.
+        Handle::new(|| unsafe { H5Dget_type(self.id()) }).map(Type)
+    }
+
     /// Everything but the codecs, which follow from the filters.
     pub(crate) fn describe(&self, addresses: &dyn Addresses) -> Result<(DatasetInfo, Layout)> {
-        let (shape, max_shape) = self.space()?.extent()?;
+        let (shape, max_shape) = self.extent()?;
+        let stored = self.stored_type()?;
         // SAFETY: no pointers.
-        let (stored, dcpl) = unsafe {
-            (
-                Type(Handle::new(|| H5Dget_type(self.id()))?),
-                Handle::new(|| H5Dget_create_plist(self.id()))?,
-            )
-        };
-        let (mut info, mut layout) =
-            (DatasetInfo::new(stored.describe()?, shape), Layout::default());
+        let creation = Handle::new(|| unsafe { H5Dget_create_plist(self.id()) })?;
+        let mut info = DatasetInfo::new(stored.describe()?, shape);
         if info.dtype.is_plain() {
             info.storage.byte_order = stored.order();
         }
-        // SAFETY: `chunks` is passed with its length, the other outputs are single values, and the
-        // fill value is one element.
-        unsafe {
-            match locked(|| H5Pget_layout(dcpl.0)) {
-                H5D_CHUNKED => {
-                    let (mut chunks, mut options) = (vec![0; max_shape.len()], 0);
-                    call(|| H5Pget_chunk(dcpl.0, chunks.len() as c_int, chunks.as_mut_ptr()))?;
-                    call(|| H5Pget_chunk_opts(dcpl.0, &raw mut options))?;
-                    layout.filters = filters(&dcpl)?;
-                    layout.has_packed_chunks = options == 0
-                        && info.dtype.is_plain()
-                        && stored.equals(&Type::new(&info.dtype, stored.order())?)?;
-                    info.storage.chunks = Some(chunks);
-                }
-                H5D_CONTIGUOUS => {
-                    layout.is_external = call(|| H5Pget_external_count(dcpl.0))? > 0;
-                    layout.is_contiguous = !layout.is_external;
-                }
-                H5D_VIRTUAL => layout.sources = virtual_sources(&dcpl)?,
-                _ => {}
+        let element_bytes = info.dtype.size().map(|_| stored.size());
+        let mut layout = Layout { element_bytes, ..Layout::default() };
+        // SAFETY: no pointers.
+        match locked(|| unsafe { H5Pget_layout(creation.0) }) {
+            H5D_CHUNKED => {
+                let (chunks, filters_edges) = chunking(&creation, max_shape.len())?;
+                layout.chunk_size = Some(ChunkSize::new(&chunks, stored.size(), &info.dtype));
+                info.storage.chunks = Some(chunks);
+                layout.filters = filters(&creation)?;
+                let is_self_contained = info.dtype.size().is_some() && !info.dtype.has_references();
+                layout.has_portable_chunks = filters_edges
+                    && is_self_contained
+                    && stored.equals(&Type::new(&info.dtype, info.storage.byte_order)?)?;
             }
-            let mut fill = H5D_FILL_VALUE_UNDEFINED;
-            call(|| H5Pfill_value_defined(dcpl.0, &raw mut fill))?;
-            if fill == H5D_FILL_VALUE_USER_DEFINED && !info.dtype.has_references() {
-                let fill = read_values(&info.dtype, 1, addresses, |memory, cell| {
-                    H5Pget_fill_value(dcpl.0, memory, cell)
-                })?;
-                info.storage.fill =
-                    (!fill.is_identical(&Values::zeros(&info.dtype, 1)?)).then_some(fill);
+            H5D_CONTIGUOUS => {
+                layout.raw_segments = elsewhere::raw_segments(&creation)?;
+                layout.is_contiguous = layout.raw_segments.is_empty();
             }
+            H5D_VIRTUAL => layout.mappings = Some(elsewhere::mappings(&creation)?),
+            H5D_COMPACT => {}
+            _ => return Err(Error::corrupt("its layout is of no known kind")),
+        }
+        if self.uses_own_fill(&creation, &layout)? && !info.dtype.has_references() {
+            // SAFETY: the fill value is one element.
+            let fill = unsafe {
+                read_values(&stored, &info.dtype, 1, addresses, |memory, cell| {
+                    H5Pget_fill_value(creation.0, memory, cell)
+                })?
+            };
+            let is_zero = fill.is_identical(&Values::zeros(&info.dtype, 1)?);
+            info.storage.fill = (!is_zero).then_some(fill);
         }
         info.storage.max_shape = Some(max_shape);
         if !info.is_growable() {
             info.storage.max_shape = None;
         }
         Ok((info, layout))
+    }
+
+    /// Whether it has a fill value that no unwritten part contradicts.
+    ///
+    /// With the fill time "never", libhdf5 leaves such parts of the reader's buffer alone, so h5py gives zeros.
+    fn uses_own_fill(&self, creation: &Handle, layout: &Layout) -> Result<bool> {
+        let mut fill = H5D_FILL_VALUE_UNDEFINED;
+        // SAFETY: `fill` outlives the call.
+        call(|| unsafe { H5Pfill_value_defined(creation.0, &raw mut fill) })?;
+        if fill != H5D_FILL_VALUE_USER_DEFINED {
+            return Ok(false);
+        }
+        // A file holds two bits for this, of which the enum lacks one value.
+        let mut time: c_int = 0;
+        // SAFETY: `time` has the size of a C enum, and outlives the call.
+        call(|| unsafe { H5Pget_fill_time(creation.0, (&raw mut time).cast()) })?;
+        if time != H5D_fill_time_t::H5D_FILL_TIME_NEVER as c_int || layout.mappings.is_some() {
+            return Ok(true);
+        }
+        Ok(self.allocation()? == H5D_space_status_t::H5D_SPACE_STATUS_ALLOCATED)
+    }
+
+    fn allocation(&self) -> Result<H5D_space_status_t> {
+        let mut status = H5D_space_status_t::H5D_SPACE_STATUS_ERROR;
+        // SAFETY: `status` outlives the call.
+        call(|| unsafe { H5Dget_space_status(self.id(), &raw mut status) })?;
+        Ok(status)
+    }
+
+    /// Whether any space was ever set aside for its values.
+    pub(crate) fn is_allocated(&self) -> Result<bool> {
+        Ok(self.allocation()? != H5D_space_status_t::H5D_SPACE_STATUS_NOT_ALLOCATED)
+    }
+
+    /// Where the values of a contiguous dataset start in the file, if they were ever written.
+    pub(crate) fn offset(&self) -> Option<u64> {
+        // SAFETY: no pointers.
+        Some(locked(|| unsafe { H5Dget_offset(self.id()) })).filter(|&offset| offset != u64::MAX)
+    }
+
+    /// The values that these bytes, of elements as the file stores them, stand for.
+    pub(crate) fn convert(&self, bytes: Vec<u8>, dtype: &DataType) -> Result<Values> {
+        convert(&self.stored_type()?, bytes, dtype)
     }
 
     /// The spaces of `block` in memory and in the file.
@@ -269,7 +298,7 @@ impl Dataset {
         let (here, there) = self.spaces(block)?;
         // SAFETY: the memory space has the block's number of elements.
         unsafe {
-            read_values(dtype, block.count()?, addresses, |memory, cells| {
+            read_values(&self.stored_type()?, dtype, block.count()?, addresses, |memory, cells| {
                 H5Dread(self.id(), memory, here.0.0, there.0.0, H5P_DEFAULT, cells)
             })
         }
@@ -290,7 +319,7 @@ impl Dataset {
         })
     }
 
-    fn check_rank(&self, coordinates: &[u64]) -> Result<()> {
+    pub(super) fn check_rank(&self, coordinates: &[u64]) -> Result<()> {
         Block::whole(&vec![0; coordinates.len()]).check_within(self.shape()?.axes())
     }
 
@@ -308,116 +337,5 @@ impl Dataset {
     pub(crate) fn stored_bytes(&self) -> u64 {
         // SAFETY: no pointers.
         locked(|| unsafe { H5Dget_storage_size(self.id()) })
-    }
-
-    /// The first element of each stored chunk.
-    pub(crate) fn chunk_starts(&self) -> Result<Vec<Vec<u64>>> {
-        type Found = (usize, Vec<Vec<u64>>);
-        unsafe extern "C" fn collect(
-            start: *const u64,
-            _: c_uint,
-            _: u64,
-            _: u64,
-            found: *mut c_void,
-        ) -> c_int {
-            // SAFETY: `found` is the pair below, and the library passes coordinates of that rank.
-            unsafe {
-                let (rank, starts) = &mut *found.cast::<Found>();
-                starts.push(std::slice::from_raw_parts(start, *rank).to_vec());
-            }
-            0
-        }
-        let mut found: Found = (self.shape()?.axes().len(), Vec::new());
-        // SAFETY: `found` outlives the iteration.
-        call(|| unsafe {
-            H5Dchunk_iter(self.id(), H5P_DEFAULT, Some(collect), (&raw mut found).cast())
-        })?;
-        Ok(found.1)
-    }
-
-    /// The stored size of the chunk whose first element is `start`.
-    ///
-    /// `H5Dget_chunk_info_by_coord` would say more, but walks the whole index for each chunk.
-    fn chunk_size(&self, start: &[u64], file: &File) -> Result<Option<usize>> {
-        self.check_rank(start)?;
-        let (mut mask, mut size) = (0, 0);
-        // SAFETY: `start` has the dataset's rank; without a buffer, the library only gives the size.
-        match call(|| unsafe {
-            H5Dread_chunk2(
-                self.id(),
-                H5P_DEFAULT,
-                start.as_ptr(),
-                &raw mut mask,
-                null_mut(),
-                &raw mut size,
-            )
-        }) {
-            Err(error) if UNWRITTEN.iter().any(|cause| error.cause().ends_with(cause)) => Ok(None),
-            Err(error) => Err(error),
-            Ok(_) if size as u64 > file.size()? => Err(Error::corrupt(format!(
-                "it claims {size} bytes, which is more than the file has"
-            ))),
-            Ok(_) => Ok(Some(size).filter(|&size| size > 0)),
-        }
-    }
-
-    /// Has the library read a chunk of this size, and gives the room for it with its mask.
-    fn read_into_room(&self, start: &[u64], size: usize) -> Result<(Vec<u8>, u32)> {
-        let (mut room, mut len, mut mask) = (Vec::<u8>::with_capacity(size), size, 0);
-        // SAFETY: the caller checked `start`, and the library writes nothing unless the chunk fits the stated room.
-        call(|| unsafe {
-            H5Dread_chunk2(
-                self.id(),
-                H5P_DEFAULT,
-                start.as_ptr(),
-                &raw mut mask,
-                room.as_mut_ptr().cast(),
-                &raw mut len,
-            )
-        })?;
-        if len == size {
-            Ok((room, mask))
-        } else {
-            Err(Error::corrupt("its size changed while it was read"))
-        }
-    }
-
-    /// The chunk whose first element is `start`, with the mask of the filters that it skipped.
-    pub(crate) fn read_chunk(&self, start: &[u64], file: &File) -> Result<Option<(Vec<u8>, u32)>> {
-        let Some(size) = self.chunk_size(start, file)? else { return Ok(None) };
-        let (mut bytes, mask) = self.read_into_room(start, size)?;
-        // SAFETY: the library has just written that many.
-        unsafe { bytes.set_len(size) };
-        Ok(Some((bytes, mask)))
-    }
-
-    /// Where that chunk is in a file that our own driver reads, with its mask.
-    pub(crate) fn find_chunk(
-        &self,
-        start: &[u64],
-        file: &File,
-    ) -> Result<Option<(Range<u64>, u32)>> {
-        let Some(size) = self.chunk_size(start, file)? else { return Ok(None) };
-        let (place, read) = driver::intercept(|| self.read_into_room(start, size));
-        let (_, mask) = read?;
-        place
-            .map(|place| Some((place, mask)))
-            .ok_or_else(|| Error::corrupt("the chunk has no place in the file"))
-    }
-
-    pub(crate) fn write_chunk(&self, start: &[u64], bytes: &[u8]) -> Result<()> {
-        self.check_rank(start)?;
-        // SAFETY: `start` has the dataset's rank, and `bytes` is passed with its length.
-        call(|| unsafe {
-            H5Dwrite_chunk(
-                self.id(),
-                H5P_DEFAULT,
-                0,
-                start.as_ptr(),
-                bytes.len(),
-                bytes.as_ptr().cast(),
-            )
-        })
-        .map(drop)
     }
 }

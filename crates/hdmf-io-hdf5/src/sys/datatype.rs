@@ -1,6 +1,8 @@
 //! HDF5's data types, to and from ours.
 
+use std::cmp::Ordering;
 use std::ffi::c_uint;
+use std::ptr::null_mut;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use hdf5_sys::h5i::hid_t;
@@ -15,12 +17,16 @@ pub(super) struct Type(pub(super) Handle);
 
 const BOOL_MEMBERS: [(&str, i128); 2] = [("FALSE", 0), ("TRUE", 1)];
 
-fn number_type(size: usize, is_kind: fn(&DataType) -> bool) -> Result<DataType> {
-    let found = DataType::NUMBERS.iter().find(|dtype| is_kind(dtype) && dtype.size() == Some(size));
-    found
-        .cloned()
-        .ok_or_else(|| Error::unsupported(format!("numbers of {size} bytes aren't supported")))
+/// The narrowest integer type of this kind that has `size` bytes or more.
+fn integer_type(size: usize, is_kind: fn(&DataType) -> bool) -> Result<DataType> {
+    let found = DataType::NUMBERS.iter().find(|dtype| is_kind(dtype) && dtype.size() >= Some(size));
+    let too_wide = || Error::unsupported(format!("integers of {size} bytes aren't supported"));
+    found.cloned().ok_or_else(too_wide)
 }
+
+/// Each floating-point type with the bits of its exponent and of its mantissa.
+const FLOATS: [(DataType, usize, usize); 3] =
+    [(DataType::Float16, 5, 10), (DataType::Float32, 8, 23), (DataType::Float64, 11, 52)];
 
 impl Type {
     fn from(open: impl FnOnce() -> hid_t) -> Result<Self> {
@@ -46,18 +52,7 @@ impl Type {
                 DataType::Json => Self::new(&DataType::UTF8, order),
                 DataType::Reference => Self::copy(H5T_STD_REF_OBJ),
                 DataType::Region => Self::copy(H5T_STD_REF_DSETREG),
-                DataType::Compound(fields) => {
-                    let size = buffer::cell_size(dtype)?;
-                    let (compound, mut offset) =
-                        (Self::from(|| H5Tcreate(H5T_class_t::H5T_COMPOUND, size))?, 0);
-                    for field in fields {
-                        let (name, member) =
-                            (c_name(&field.name)?, Self::new(&field.dtype, order)?);
-                        call(|| H5Tinsert(compound.0.0, name.as_ptr(), offset, member.0.0))?;
-                        offset += buffer::cell_size(&field.dtype)?;
-                    }
-                    Ok(compound)
-                }
+                DataType::Compound(fields) => Self::compound(fields, |_, field| Self::new(field, order)),
                 DataType::Enum { base, members } => {
                     let integers = Self::new(base, order)?;
                     let named = Self::from(|| H5Tenum_create(integers.0.0))?;
@@ -69,16 +64,8 @@ impl Type {
                     }
                     Ok(named)
                 }
-                DataType::Array { element, shape } => {
-                    let element = Self::new(element, order)?;
-                    Self::from(|| {
-                        H5Tarray_create2(element.0.0, shape.len() as c_uint, shape.as_ptr())
-                    })
-                }
-                DataType::Sequence(element) => {
-                    let element = Self::new(element, order)?;
-                    Self::from(|| H5Tvlen_create(element.0.0))
-                }
+                DataType::Array { element, shape } => Self::new(element, order)?.repeated(shape),
+                DataType::Sequence(element) => Self::new(element, order)?.sequence(),
                 DataType::Opaque { size, tag } => {
                     let (opaque, tag) =
                         (Self::from(|| H5Tcreate(H5T_class_t::H5T_OPAQUE, *size))?, c_name(tag)?);
@@ -106,6 +93,84 @@ impl Type {
             common.push((dtype.clone(), new.clone()));
             Ok(new)
         })
+    }
+
+    /// The type in memory for values that are stored as this type, and that we call `dtype`.
+    ///
+    /// libhdf5 converts bit fields and complex numbers only to their own kind, whose bytes are
+    /// those of our integers and pairs.
+    pub(super) fn read_as(&self, dtype: &DataType) -> Result<Arc<Self>> {
+        if self.needs_own_kind(dtype)? {
+            self.mirrored(dtype).map(Arc::new)
+        } else {
+            Self::in_memory(dtype)
+        }
+    }
+
+    fn needs_own_kind(&self, dtype: &DataType) -> Result<bool> {
+        let may_stand_in = |part: &DataType| part.is_unsigned() || matches!(part, DataType::Compound(_));
+        // SAFETY: no pointers.
+        let has = |class| call(|| unsafe { H5Tdetect_class(self.0.0, class) }).map(|has| has > 0);
+        Ok(dtype.contains(&may_stand_in)
+            && (has(H5T_class_t::H5T_BITFIELD)? || has(H5T_class_t::H5T_COMPLEX)?))
+    }
+
+    fn mirrored(&self, dtype: &DataType) -> Result<Self> {
+        let id = self.0.0;
+        // SAFETY: each name and list of axes outlives its call, and the list is passed with its length.
+        unsafe {
+            let inner = |element| Self::from(|| H5Tget_super(id))?.mirrored(element);
+            match (locked(|| H5Tget_class(id)), dtype) {
+                (H5T_class_t::H5T_BITFIELD, _) => Self::copy(match dtype.size() {
+                    Some(1) => H5T_NATIVE_B8,
+                    Some(2) => H5T_NATIVE_B16,
+                    Some(4) => H5T_NATIVE_B32,
+                    _ => H5T_NATIVE_B64,
+                }),
+                (H5T_class_t::H5T_COMPLEX, DataType::Compound(parts)) if !parts.is_empty() => {
+                    let part = Self::new(&parts[0].dtype, ByteOrder::NATIVE)?;
+                    Self::from(|| H5Tcomplex_create(part.0.0))
+                }
+                (_, DataType::Compound(fields)) => Self::compound(fields, |nth, field| {
+                    Self::from(|| H5Tget_member_type(id, nth))?.mirrored(field)
+                }),
+                (_, DataType::Array { element, shape }) => inner(element)?.repeated(shape),
+                (_, DataType::Sequence(element)) => inner(element)?.sequence(),
+                _ => Self::new(dtype, ByteOrder::NATIVE),
+            }
+        }
+    }
+
+    /// Fields packed without gaps, each of the type that `member` gives for its position and dtype.
+    fn compound(fields: &[Field], member: impl Fn(c_uint, &DataType) -> Result<Self>) -> Result<Self> {
+        let size = buffer::cell_size(&DataType::Compound(fields.to_vec()))?;
+        // SAFETY: no pointers.
+        let compound = Self::from(|| unsafe { H5Tcreate(H5T_class_t::H5T_COMPOUND, size) })?;
+        let mut offset = 0;
+        for (field, nth) in fields.iter().zip(0..) {
+            let name = c_name(&field.name)?;
+            let member = member(nth, &field.dtype)?;
+            // SAFETY: the name outlives the call.
+            call(|| unsafe { H5Tinsert(compound.0.0, name.as_ptr(), offset, member.0.0) })?;
+            offset += buffer::cell_size(&field.dtype)?;
+        }
+        Ok(compound)
+    }
+
+    fn repeated(&self, shape: &[u64]) -> Result<Self> {
+        // SAFETY: the axes are passed with their number.
+        Self::from(|| unsafe { H5Tarray_create2(self.0.0, shape.len() as c_uint, shape.as_ptr()) })
+    }
+
+    fn sequence(&self) -> Result<Self> {
+        // SAFETY: no pointers.
+        Self::from(|| unsafe { H5Tvlen_create(self.0.0) })
+    }
+
+    /// The bytes of one element.
+    pub(super) fn size(&self) -> usize {
+        // SAFETY: no pointers.
+        locked(|| unsafe { H5Tget_size(self.0.0) })
     }
 
     fn number(dtype: &DataType, order: ByteOrder) -> Result<Self> {
@@ -187,14 +252,16 @@ impl Type {
             let size = H5Tget_size(id);
             Ok(match H5Tget_class(id) {
                 H5T_class_t::H5T_INTEGER if H5Tget_sign(id) == H5T_sign_t::H5T_SGN_2 => {
-                    number_type(size, DataType::is_signed)?
+                    integer_type(size, DataType::is_signed)?
                 }
                 H5T_class_t::H5T_INTEGER | H5T_class_t::H5T_BITFIELD => {
-                    number_type(size, DataType::is_unsigned)?
+                    integer_type(size, DataType::is_unsigned)?
                 }
-                // A bfloat16 has the exponent of a float32, and fits one exactly.
-                H5T_class_t::H5T_FLOAT if size == 2 && H5Tget_ebias(id) != 15 => DataType::Float32,
-                H5T_class_t::H5T_FLOAT => number_type(size, DataType::is_float)?,
+                H5T_class_t::H5T_FLOAT => self.describe_float(size)?,
+                H5T_class_t::H5T_COMPLEX => {
+                    let part = *inner()?;
+                    DataType::Compound(vec![Field::new("r", part.clone()), Field::new("i", part)])
+                }
                 H5T_class_t::H5T_STRING => DataType::Text(self.describe_text(size)?),
                 H5T_class_t::H5T_REFERENCE
                     if call(|| H5Tequal(id, predefined(H5T_STD_REF_OBJ)))? > 0 =>
@@ -237,6 +304,31 @@ impl Type {
         }
     }
 
+    /// The narrowest type that holds every value exactly, as a float32 does those of a bfloat16.
+    fn describe_float(&self, size: usize) -> Result<DataType> {
+        let id = self.0.0;
+        let mut exponent_bits = 0;
+        let mut mantissa_bits = 0;
+        // SAFETY: both outputs outlive the call, and the library passes over those that are null.
+        let bias = unsafe {
+            let exponent = &raw mut exponent_bits;
+            let mantissa = &raw mut mantissa_bits;
+            call(|| H5Tget_fields(id, null_mut(), null_mut(), exponent, null_mut(), mantissa))?;
+            locked(|| H5Tget_ebias(id))
+        };
+        let holds_it = |(dtype, exponent, mantissa): &&(DataType, usize, usize)| {
+            let own_bias = (1 << (exponent - 1)) - 1;
+            let has_range = match exponent_bits.cmp(exponent) {
+                Ordering::Less => bias <= own_bias,
+                Ordering::Equal => bias == own_bias,
+                Ordering::Greater => false,
+            };
+            has_range && mantissa_bits <= *mantissa && dtype.size() >= Some(size.min(8))
+        };
+        let too_wide = || Error::unsupported(format!("floats of {size} bytes aren't supported"));
+        FLOATS.iter().find(holds_it).map(|(dtype, ..)| dtype.clone()).ok_or_else(too_wide)
+    }
+
     fn describe_text(&self, size: usize) -> Result<TextType> {
         let id = self.0.0;
         // SAFETY: no pointers. A file holds four bits for each setting, and the enums cover all sixteen values.
@@ -268,8 +360,8 @@ impl Type {
                 let value = Values::from_bytes(&base, &value, self.order())?
                     .number(0)
                     .and_then(Number::to_i128);
-                members
-                    .push((take_text(|| H5Tget_member_name(id, nth)), value.unwrap_or_default()));
+                let value = value.ok_or_else(|| Error::corrupt("an enumeration isn't of integers"))?;
+                members.push((take_text(|| H5Tget_member_name(id, nth)), value));
             }
         }
         members.sort_by_key(|member| member.1);

@@ -1,11 +1,11 @@
-//! What only the operating system can do for a file: promise it space, and mark it as in use.
+//! What only the operating system can do for a file: promise it space, mark it as in use, and tell who writes it.
 //!
 //! Outside Linux, these do nothing.
 
 #[cfg(target_os = "linux")]
-pub(crate) use linux::{allocate, is_marked, mark};
+pub(crate) use linux::{allocate, has_writer, is_marked, mark};
 #[cfg(not(target_os = "linux"))]
-pub(crate) use other::{allocate, is_marked, mark};
+pub(crate) use other::{allocate, has_writer, is_marked, mark};
 
 #[cfg(target_os = "linux")]
 mod linux {
@@ -65,6 +65,39 @@ mod linux {
     pub(crate) fn is_marked(file: &fs::File) -> bool {
         lock(file, libc::F_OFD_GETLK, libc::F_WRLCK) != libc::F_UNLCK
     }
+
+    /// Whether any process has the file open for writing; `None` if the system won't say.
+    ///
+    /// `file` must be open for reading only. A lease for reading is refused exactly while there is a writer.
+    pub(crate) fn has_writer(file: &fs::File) -> Option<bool> {
+        /// Linux's number on every architecture but PA-RISC; the libc crate leaves it out.
+        const F_SETSIG: libc::c_int = 10;
+        let descriptor = file.as_raw_fd();
+        // SAFETY: no pointers.
+        unsafe {
+            // A writer that comes during the lease raises a signal, which by default would end us.
+            if libc::fcntl(descriptor, F_SETSIG, libc::SIGURG) != 0 {
+                return None;
+            }
+            if libc::fcntl(descriptor, libc::F_SETLEASE, libc::F_RDLCK) == 0 {
+                libc::fcntl(descriptor, libc::F_SETLEASE, libc::F_UNLCK);
+                return Some(false);
+            }
+        }
+        let is_refused = io::Error::last_os_error().raw_os_error() == Some(libc::EAGAIN);
+        (is_refused && !is_on_a_network(file)).then_some(true)
+    }
+
+    /// NFS and SMB also refuse a lease when their server has merely not delegated the file.
+    fn is_on_a_network(file: &fs::File) -> bool {
+        const NFS_CIFS_AND_SMB2: [u32; 3] = [0x6969, 0xFF53_4D42, 0xFE53_4D42];
+        // SAFETY: all zeros is a valid `statfs`, and it outlives the call.
+        unsafe {
+            let mut system: libc::statfs = std::mem::zeroed();
+            libc::fstatfs(file.as_raw_fd(), &raw mut system) != 0
+                || NFS_CIFS_AND_SMB2.contains(&(system.f_type as u32))
+        }
+    }
 }
 
 #[cfg(not(target_os = "linux"))]
@@ -76,6 +109,10 @@ mod other {
     }
 
     pub(crate) fn mark(_: &fs::File, _: bool) {}
+
+    pub(crate) fn has_writer(_: &fs::File) -> Option<bool> {
+        None
+    }
 
     pub(crate) fn is_marked(_: &fs::File) -> bool {
         false

@@ -17,6 +17,8 @@ use super::{call, locked};
 
 /// Lets libhdf5 read a stretch of a contiguous dataset at once, rather than an element at a time.
 const FEATURE_DATA_SIEVE: c_ulong = 0x8;
+/// Lets libhdf5 follow a file that another process is recording.
+const FEATURE_SWMR: c_ulong = 0x1000;
 /// In the range that HDF5 leaves for drivers that aren't registered with it.
 const DRIVER_VALUE: c_int = 511;
 
@@ -134,7 +136,9 @@ unsafe extern "C" fn close(file: *mut Open) -> c_int {
 
 unsafe extern "C" fn query(_: *const Open, features: *mut c_ulong) -> c_int {
     // SAFETY: the library passes null or a place for the flags.
-    unsafe { features.as_mut() }.into_iter().for_each(|features| *features = FEATURE_DATA_SIEVE);
+    if let Some(features) = unsafe { features.as_mut() } {
+        *features = FEATURE_DATA_SIEVE | FEATURE_SWMR;
+    }
     0
 }
 
@@ -172,12 +176,21 @@ unsafe extern "C" fn read(
         buffer.cast::<u8>().write_bytes(0, len);
         (&(*file).bytes, std::slice::from_raw_parts_mut(buffer.cast::<u8>(), len))
     };
-    // Like the default driver, this gives zeros past the end, where the library guesses at a header's length.
-    let len = bytes.size().saturating_sub(address).min(len as u64) as usize;
-    let outcome = if len == 0 { Ok(()) } else { bytes.read_at(address, &mut buffer[..len]) };
-    let Err(error) = outcome else { return 0 };
+    let Err(error) = fill(bytes.as_ref(), address, buffer, kind == RAW_DATA) else { return 0 };
     FAILURE.set(Some(error));
     -1
+}
+
+/// The library guesses at the length of a header, so only a header may run past the end of the file.
+fn fill(bytes: &dyn ByteSource, address: u64, buffer: &mut [u8], is_data: bool) -> Result<()> {
+    let size = bytes.size();
+    let available = size.saturating_sub(address).min(buffer.len() as u64) as usize;
+    if available < buffer.len() && (is_data || available == 0) {
+        let end = address.saturating_add(buffer.len() as u64);
+        let cause = format!("the file is cut short: it has {size} bytes, and this needs {end}");
+        return Err(Error::corrupt(cause));
+    }
+    bytes.read_at(address, &mut buffer[..available])
 }
 
 extern "C" fn write(_: *mut Open, _: c_int, _: hid_t, _: u64, _: usize, _: *const c_void) -> c_int {

@@ -1,44 +1,144 @@
-//! HDF5's filters as codecs, and the plug-in filters that we supply to libhdf5.
+//! HDF5's filters as codecs.
 
-use std::ffi::{CStr, c_int, c_uint, c_void};
+use std::ffi::{CStr, c_int, c_uint};
 
-use hdf5_sys::h5::{H5allocate_memory, H5free_memory};
-use hdf5_sys::h5z::*;
-use hdmf_build::{BloscCompressor, BloscShuffle, Codec};
-use hdmf_codec::Pipeline;
+use hdf5_sys::h5z::{
+    H5Z_FILTER_DEFLATE, H5Z_FILTER_FLETCHER32, H5Z_FILTER_NBIT, H5Z_FILTER_SCALEOFFSET,
+    H5Z_FILTER_SHUFFLE, H5Z_FILTER_SZIP,
+};
+use hdmf_build::backend::Encoding;
+use hdmf_build::{BloscCompressor, BloscShuffle, Codec, Error, Result, Storage};
+use hdmf_codec::{Decoder, Pipeline};
 
-use super::Filter;
+pub(super) const BZIP2: c_int = 307;
+pub(super) const LZF: c_int = 32_000;
+pub(super) const BLOSC: c_int = 32_001;
+pub(super) const LZ4: c_int = 32_004;
+pub(super) const BITSHUFFLE: c_int = 32_008;
+pub(super) const ZFP: c_int = 32_013;
+pub(super) const ZSTD: c_int = 32_015;
+pub(super) const BLOSC2: c_int = 32_026;
 
-const LZF: c_int = 32_000;
-const BLOSC: c_int = 32_001;
-const ZSTD: c_int = 32_015;
+/// Our name for the format in an [`Encoding`].
+const FORMAT: &str = "hdf5";
 
-/// The codec that a filter applies.
-pub(crate) fn codec_of(filter: &Filter) -> Codec {
-    let value = |nth: usize, default: c_uint| filter.values.get(nth).copied().unwrap_or(default);
-    let blosc = || {
-        let (shuffle, compressor) = (
-            BloscShuffle::ALL.get(value(5, 1) as usize)?,
-            BloscCompressor::ALL.get(value(6, 0) as usize)?,
-        );
-        Some(Codec::blosc(*compressor, value(4, 5).min(9) as u8, *shuffle))
-    };
-    let known = match filter.id {
-        H5Z_FILTER_DEFLATE => Some(Codec::Gzip(value(0, 4).min(9) as u8)),
-        H5Z_FILTER_SHUFFLE => Some(Codec::Shuffle),
-        H5Z_FILTER_FLETCHER32 => Some(Codec::Fletcher32),
-        LZF => Some(Codec::Lzf),
-        ZSTD => Some(Codec::Zstd((value(0, 3) as i32).min(22))),
-        BLOSC => blosc(),
-        _ => None,
-    };
-    known.unwrap_or_else(|| {
-        Codec::Other(format!(
-            "{} (HDF5 filter {})",
-            filter.name.split(';').next().unwrap_or_default(),
-            filter.id
-        ))
+/// The most parameters that libhdf5 gives out for one filter.
+pub(super) const MOST_PARAMETERS: usize = 256;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Filter {
+    pub(crate) id: c_int,
+    pub(crate) name: String,
+    pub(crate) values: Vec<c_uint>,
+    /// Whether a chunk may skip it.
+    pub(crate) is_optional: bool,
+}
+
+/// The name of a filter that we supply to libhdf5.
+pub(super) fn own_name(id: c_int) -> Option<&'static CStr> {
+    Some(match id {
+        H5Z_FILTER_DEFLATE => c"deflate",
+        H5Z_FILTER_SZIP => c"szip",
+        BZIP2 => c"bzip2",
+        LZF => c"lzf",
+        BLOSC => c"blosc",
+        LZ4 => c"lz4",
+        BITSHUFFLE => c"bitshuffle",
+        ZFP => c"zfp",
+        ZSTD => c"zstd",
+        BLOSC2 => c"blosc2",
+        _ => return None,
     })
+}
+
+impl Filter {
+    pub(super) fn new(id: c_int, values: Vec<c_uint>) -> Self {
+        Self { id, name: String::new(), values, is_optional: id != H5Z_FILTER_FLETCHER32 }
+    }
+
+    fn value(&self, nth: usize, default: c_uint) -> c_uint {
+        self.values.get(nth).copied().unwrap_or(default)
+    }
+
+    /// The codec, if it is one that we write.
+    fn writable_codec(&self) -> Option<Codec> {
+        Some(match self.id {
+            H5Z_FILTER_DEFLATE => Codec::Gzip(self.value(0, 4).min(9) as u8),
+            H5Z_FILTER_SHUFFLE => Codec::Shuffle,
+            H5Z_FILTER_FLETCHER32 => Codec::Fletcher32,
+            LZF => Codec::Lzf,
+            ZSTD => Codec::Zstd((self.value(0, 3) as i32).min(22)),
+            // Each chunk of Blosc states its own settings, so these only guide what we write.
+            BLOSC => {
+                let shuffle = BloscShuffle::ALL.get(self.value(5, 1) as usize);
+                let compressor = BloscCompressor::ALL.get(self.value(6, 0) as usize);
+                Codec::blosc(
+                    *compressor.unwrap_or(&BloscCompressor::BloscLz),
+                    self.value(4, 5).min(9) as u8,
+                    *shuffle.unwrap_or(&BloscShuffle::Byte),
+                )
+            }
+            _ => return None,
+        })
+    }
+
+    fn decoder(&self) -> Option<Decoder> {
+        Some(match self.id {
+            H5Z_FILTER_SZIP => Decoder::Szip(self.values.clone()),
+            BZIP2 => Decoder::Bzip2,
+            LZ4 => Decoder::Lz4Blocks,
+            BITSHUFFLE => Decoder::Bitshuffle(self.values.clone()),
+            ZFP => Decoder::ZfpFilter(self.values.clone()),
+            BLOSC2 => Decoder::Blosc2,
+            _ => return None,
+        })
+    }
+
+    fn label(&self) -> String {
+        let stated = self.name.split(';').next().unwrap_or_default();
+        match own_name(self.id).and_then(|name| name.to_str().ok()).unwrap_or(stated) {
+            "" => format!("HDF5 filter {}", self.id),
+            name => format!("{name} (HDF5 filter {})", self.id),
+        }
+    }
+
+    /// This filter alone, on elements of `element_size` bytes unless it states a size of its own.
+    pub(super) fn pipeline(&self, element_size: usize) -> Pipeline {
+        let stated_size = match self.id {
+            H5Z_FILTER_SHUFFLE => self.values.first(),
+            BLOSC => self.values.get(2),
+            _ => None,
+        };
+        let element_size = stated_size.map_or(element_size, |&size| size as usize);
+        let mut pipeline = Pipeline::default();
+        match (self.writable_codec(), self.decoder()) {
+            (Some(codec), _) => pipeline.push(codec, element_size),
+            (None, Some(decoder)) => pipeline.push_decoder(self.label(), decoder),
+            (None, None) => pipeline.push(Codec::Other(self.label()), element_size),
+        }
+        pipeline
+    }
+
+    /// Whether libhdf5 itself applies it, with parameters that it works out for each dataset.
+    fn is_the_librarys(&self) -> bool {
+        matches!(self.id, H5Z_FILTER_NBIT | H5Z_FILTER_SCALEOFFSET)
+    }
+
+    /// An error if chunks can't be written, since they may not skip this filter and we can't apply it.
+    pub(crate) fn check_writable(&self) -> Result<()> {
+        if self.is_optional || self.decoder().is_none() {
+            return Ok(());
+        }
+        Err(Error::unsupported(format!("it is encoded with {}, which we can't write", self.label())))
+    }
+}
+
+pub(crate) fn pipeline_of(filters: &[Filter], element_size: usize) -> Pipeline {
+    let mut pipeline = Pipeline::default();
+    for filter in filters {
+        pipeline.append(&filter.pipeline(element_size));
+    }
+    pipeline
 }
 
 /// The filter that applies a codec, with the parameters that h5py and hdf5plugin expect.
@@ -56,69 +156,49 @@ pub(crate) fn filter_of(codec: &Codec, element_size: u32, chunk_bytes: u32) -> O
         Codec::Zstd(level) => (ZSTD, vec![*level as u32]),
         _ => return None,
     };
-    Some(Filter { id, name: String::new(), values })
+    Some(Filter::new(id, values))
 }
 
-/// Called once, under the lock.
-pub(super) fn register() {
-    let plugins: [(c_int, &'static CStr, H5Z_func_t); 3] = [
-        (LZF, c"lzf", Some(apply::<LZF>)),
-        (BLOSC, c"blosc", Some(apply::<BLOSC>)),
-        (ZSTD, c"zstd", Some(apply::<ZSTD>)),
-    ];
-    for (id, name, filter) in plugins {
-        let (version, name) = (H5Z_CLASS_T_VERS as c_int, name.as_ptr());
-        let class = H5Z_class2_t {
-            version,
-            id,
-            encoder_present: 1,
-            decoder_present: 1,
-            name,
-            can_apply: None,
-            set_local: None,
-            filter,
-        };
-        // SAFETY: the library copies the class, and the name is static. A failure shows later, as a missing filter.
-        unsafe { H5Zregister((&raw const class).cast()) };
+/// The filters of a new dataset.
+pub(super) fn filters_for(
+    storage: &Storage,
+    element_size: u32,
+    chunk_bytes: u32,
+) -> Result<Vec<Filter>> {
+    if let Some(encoding) = &storage.encoding {
+        return filters_in(encoding).ok_or_else(|| Error::invalid("its encoding isn't of HDF5"));
     }
+    let filter = |codec| {
+        filter_of(codec, element_size, chunk_bytes)
+            .ok_or_else(|| Error::unsupported(format!("HDF5 has no {codec}")))
+    };
+    storage.codecs.iter().map(filter).collect()
 }
 
-/// Replaces the chunk in `*buffer` and gives its new length, or zero on failure.
-unsafe extern "C" fn apply<const ID: c_int>(
-    flags: c_uint,
-    count: usize,
-    values: *const c_uint,
-    len: usize,
-    capacity: *mut usize,
-    buffer: *mut *mut c_void,
-) -> usize {
-    // SAFETY: the library passes `count` parameters and a buffer of `len` bytes.
-    let (values, input) = unsafe {
-        let values = if count == 0 { &[] } else { std::slice::from_raw_parts(values, count) };
-        (values, std::slice::from_raw_parts((*buffer).cast::<u8>(), len))
-    };
-    let element_size = if ID == BLOSC { values.get(2).map_or(1, |&size| size as usize) } else { 1 };
-    let pipeline = Pipeline::new(
-        &[codec_of(&Filter { id: ID, name: String::new(), values: values.to_vec() })],
-        element_size,
-    );
-    let Ok(output) = (if flags & H5Z_FLAG_REVERSE == 0 {
-        pipeline.encode(input)
-    } else {
-        pipeline.decode(input.to_vec(), None)
-    }) else {
-        return 0;
-    };
-    // SAFETY: the new buffer comes from the library's allocator and has room for the output; the old
-    // one is ours to free.
-    unsafe {
-        let replacement = H5allocate_memory(output.len(), 0);
-        if replacement.is_null() {
-            return 0;
+/// The filters as an encoding, with a line of numbers for each: its own, then its parameters.
+/// `None` if a new dataset wouldn't get the very same.
+pub(crate) fn encoding_of(filters: &[Filter], element_size: usize) -> Option<Encoding> {
+    let mut lines = Vec::new();
+    for filter in filters {
+        // libhdf5 gives its shuffle the size of the elements, whatever it is told.
+        let is_odd_shuffle =
+            filter.id == H5Z_FILTER_SHUFFLE && filter.values != [element_size as c_uint];
+        if filter.is_the_librarys() || is_odd_shuffle || filter.values.len() >= MOST_PARAMETERS {
+            return None;
         }
-        std::ptr::copy_nonoverlapping(output.as_ptr(), replacement.cast(), output.len());
-        H5free_memory(buffer.replace(replacement));
-        *capacity = output.len();
+        let values: String = filter.values.iter().map(|value| format!(" {value}")).collect();
+        lines.push(format!("{}{values}", filter.id));
     }
-    output.len()
+    Some(Encoding::new(FORMAT, lines.join("\n")))
+}
+
+/// The filters of an encoding that [`encoding_of`] made.
+pub(crate) fn filters_in(encoding: &Encoding) -> Option<Vec<Filter>> {
+    let filter = |line: &str| {
+        let mut numbers = line.split(' ');
+        let id = numbers.next()?.parse().ok()?;
+        let values = numbers.map(|value| value.parse().ok()).collect::<Option<_>>()?;
+        Some(Filter::new(id, values))
+    };
+    encoding.settings(FORMAT)?.lines().map(filter).collect()
 }

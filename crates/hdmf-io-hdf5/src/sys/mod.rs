@@ -1,4 +1,4 @@
-//! Safe wrappers around libhdf5. All `unsafe` code of the workspace is below this module.
+//! Safe wrappers around libhdf5. All `unsafe` code of this crate is below this module.
 //!
 //! libhdf5 checks every identifier that it is given, so a stale one is an error and never undefined
 //! behaviour. What the `unsafe` blocks must get right is the lock, which [`call`] holds, and the
@@ -6,23 +6,28 @@
 
 mod attribute;
 mod buffer;
+mod chunks;
 mod dataset;
 mod datatype;
 pub(crate) mod disk;
 mod driver;
+mod elsewhere;
 mod file;
 mod filters;
 mod group;
+mod plugins;
 mod space;
 
 use std::ffi::{CStr, CString, c_char, c_uint, c_void};
 use std::sync::Once;
 
-pub(crate) use buffer::Addresses;
-pub(crate) use dataset::{Dataset, Filter, Layout};
-pub(crate) use file::{Access, File};
-pub(crate) use filters::{codec_of, filter_of};
+pub(crate) use buffer::{Addresses, convert_values};
+pub(crate) use dataset::{Dataset, Layout};
+pub(crate) use elsewhere::{RawSegment, StoredMapping};
+pub(crate) use file::{Access, CHUNK_CACHE_BYTES, File};
+pub(crate) use filters::{encoding_of, filter_of, filters_in, pipeline_of};
 pub(crate) use group::{Kind, Member, Object, Status};
+pub(crate) use plugins::through_filters;
 use hdf5_sys::h5::{H5dont_atexit, H5free_memory, H5open};
 use hdf5_sys::h5e::{H5E_DEFAULT, H5E_WALK_UPWARD, H5E_error2_t, H5Eset_auto2, H5Ewalk2};
 use hdf5_sys::h5i::{H5Idec_ref, hid_t};
@@ -42,7 +47,7 @@ pub(crate) fn locked<T>(work: impl FnOnce() -> T) -> T {
             H5open();
             H5Eset_auto2(H5E_DEFAULT, None, std::ptr::null_mut());
         }
-        filters::register();
+        plugins::register();
     });
     work()
 }

@@ -123,7 +123,19 @@ impl Space {
         }
     }
 
+    /// The selection, in the one spelling that backends give.
     pub(super) fn selection(&self) -> Result<RegionSelection> {
+        let mut selection = self.selection_as_stored()?;
+        if let RegionSelection::Hyperslabs(slabs) = &mut selection {
+            for axis in slabs.iter_mut().flatten() {
+                *axis = axis.normalized();
+            }
+        }
+        Ok(selection)
+    }
+
+    /// The selection. A count or a block that has no limit is `u64::MAX`.
+    pub(super) fn selection_as_stored(&self) -> Result<RegionSelection> {
         let (space, rank) = (self.0.0, self.rank()?.max(1));
         let list = |count: i64, width: usize| match (count as u64).saturating_mul(width as u64 * 8)
         {
@@ -169,9 +181,7 @@ impl Space {
                         count: count[at],
                         block: block[at],
                     };
-                    RegionSelection::Hyperslabs(vec![
-                        (0..rank).map(|at| axis(at).normalized()).collect(),
-                    ])
+                    RegionSelection::Hyperslabs(vec![(0..rank).map(axis).collect()])
                 }
                 H5S_sel_type::H5S_SEL_HYPERSLABS => {
                     let count = call(|| H5Sget_select_hyper_nblocks(space))?;
@@ -186,7 +196,8 @@ impl Space {
                     };
                     RegionSelection::Hyperslabs(corners.chunks(2 * rank).map(slab).collect())
                 }
-                _ => RegionSelection::Hyperslabs(Vec::new()),
+                H5S_sel_type::H5S_SEL_NONE => RegionSelection::Hyperslabs(Vec::new()),
+                _ => return Err(Error::corrupt("a selection is of no known kind")),
             })
         }
     }

@@ -1,0 +1,39 @@
+//! HDF5's named data types.
+
+use hdmf_build::backend::{DatasetReader, DatasetWriter};
+use hdmf_build::{Block, DataType, DatasetInfo, Error, Result, Shape, Values};
+
+/// A named data type, which the tree shows as a dataset without values.
+pub(crate) struct NamedType(DatasetInfo);
+
+impl NamedType {
+    pub(crate) fn new(dtype: DataType) -> Self {
+        let mut info = DatasetInfo::new(dtype, Shape::Null);
+        info.is_named_type = true;
+        Self(info)
+    }
+}
+
+fn no_values() -> Error {
+    Error::invalid("a named type has no values")
+}
+
+impl DatasetReader for NamedType {
+    fn info(&self) -> &DatasetInfo {
+        &self.0
+    }
+
+    fn read(&self, _: &Block) -> Result<Values> {
+        Err(no_values())
+    }
+}
+
+impl DatasetWriter for NamedType {
+    fn write(&self, _: &Block, _: &Values) -> Result<()> {
+        Err(no_values())
+    }
+
+    fn resize(&self, _: &[u64]) -> Result<()> {
+        Err(no_values())
+    }
+}
