@@ -1,59 +1,109 @@
 //! Writing NumPy's `.npy` format, without pickles: text and references become `<U` strings.
 
+use std::borrow::Cow;
 use std::io::Write;
 
-use hdmf::{ByteOrder, DataType, Result, Values};
+use hdmf::backend::escape;
+use hdmf::{ByteOrder, DataType, Error, Field, Result, Values};
 
 /// A column of the file: the whole element, or one field of a compound.
 struct Column<'a> {
     dtype: &'a DataType,
-    /// The characters of its longest text, if it isn't numbers.
+    /// NumPy's name for its type, if NumPy holds its bytes as they are.
+    packed_type: Option<String>,
+    /// The characters of its longest text, if it is written as text.
     width: usize,
 }
 
-fn columns_of<'a>(dtype: &DataType, values: &'a Values) -> &'a [Values] {
-    match (dtype, values) {
-        (DataType::Compound(_), Values::Compound(columns)) => columns,
-        _ => std::slice::from_ref(values),
+impl<'a> Column<'a> {
+    fn new(dtype: &'a DataType) -> Self {
+        Self { dtype, packed_type: packed_type(dtype), width: 1 }
     }
-}
 
-fn text(values: &Values, index: usize) -> String {
-    match values {
-        Values::Text(texts) => texts.text(index).map(Into::into),
-        _ => values.show(index),
-    }
-    .unwrap_or_default()
-}
-
-impl Column<'_> {
     fn descriptor(&self) -> String {
-        let dtype = if let DataType::Enum { base, .. } = self.dtype { base } else { self.dtype };
-        let kinds = [
-            ('i', dtype.is_signed()),
-            ('u', dtype.is_unsigned()),
-            ('f', dtype.is_float()),
-            ('b', *dtype == DataType::Bool),
-        ];
-        match kinds.iter().find(|(_, is_kind)| *is_kind).zip(dtype.size()) {
-            Some(((kind, _), size)) => format!("'<{kind}{size}'"),
+        match &self.packed_type {
+            Some(name) => format!("'{name}'"),
             None => format!("'<U{}'", self.width),
         }
     }
 
-    fn pack<'v>(&self, values: &'v Values) -> Result<std::borrow::Cow<'v, [u8]>> {
-        if self.dtype.is_plain() {
+    /// A byte that isn't UTF-8 gets the stand-in that it has in Zarr, so that it isn't lost.
+    fn text(&self, values: &Values, index: usize) -> Result<String> {
+        let text = match values {
+            Values::Text(texts) => texts.get(index).map(|bytes| match std::str::from_utf8(bytes) {
+                Ok(text) => text.to_owned(),
+                Err(_) => escape(bytes).into_owned(),
+            }),
+            _ => values.show_as(self.dtype, index),
+        };
+        text.ok_or_else(|| Error::corrupt("the fields of its rows differ in length"))
+    }
+
+    fn widen_for(&mut self, values: &Values) -> Result<()> {
+        if self.packed_type.is_none() {
+            for index in 0..values.len() {
+                self.width = self.width.max(self.text(values, index)?.chars().count());
+            }
+        }
+        Ok(())
+    }
+
+    fn pack<'v>(&self, values: &'v Values) -> Result<Cow<'v, [u8]>> {
+        if self.packed_type.is_some() {
             return values.to_bytes(self.dtype, ByteOrder::Little);
         }
-        let codes = |index| {
-            text(values, index)
-                .chars()
-                .map(u32::from)
-                .chain(std::iter::repeat(0))
-                .take(self.width)
-                .collect::<Vec<_>>()
-        };
-        Ok((0..values.len()).flat_map(codes).flat_map(u32::to_le_bytes).collect())
+        let mut bytes = Vec::new();
+        for index in 0..values.len() {
+            let end = bytes.len() + 4 * self.width;
+            let text = self.text(values, index)?;
+            bytes.extend(text.chars().map(u32::from).flat_map(u32::to_le_bytes));
+            if bytes.len() > end {
+                return Err(Error::corrupt("its text changed while it was being read"));
+            }
+            bytes.resize(end, 0);
+        }
+        Ok(bytes.into())
+    }
+}
+
+fn packed_type(dtype: &DataType) -> Option<String> {
+    let kind = match dtype {
+        DataType::Enum { base, .. } => return packed_type(base),
+        DataType::Opaque { size, .. } => {
+            return Some(dtype.numpy_time().map_or(format!("|V{size}"), str::to_owned));
+        }
+        DataType::Compound(fields) if is_complex(fields) => 'c',
+        DataType::Bool => 'b',
+        _ if dtype.is_signed() => 'i',
+        _ if dtype.is_unsigned() => 'u',
+        _ if dtype.is_float() => 'f',
+        _ => return None,
+    };
+    Some(format!("<{kind}{}", dtype.size()?))
+}
+
+/// Whether h5py reads a compound of these fields as complex numbers.
+fn is_complex(fields: &[Field]) -> bool {
+    let [real, imaginary] = fields else { return false };
+    real.name == "r"
+        && imaginary.name == "i"
+        && real.dtype == imaginary.dtype
+        && matches!(real.dtype, DataType::Float32 | DataType::Float64)
+}
+
+/// The fields of a type that NumPy holds as a structure.
+fn fields_of(dtype: &DataType) -> Option<&[Field]> {
+    match dtype {
+        DataType::Compound(fields) if !is_complex(fields) => Some(fields),
+        _ => None,
+    }
+}
+
+/// Each field of a structure, or else the values themselves.
+fn split<'v>(dtype: &DataType, values: &'v Values) -> &'v [Values] {
+    match values {
+        Values::Compound(columns) if fields_of(dtype).is_some() => columns,
+        _ => std::slice::from_ref(values),
     }
 }
 
@@ -67,53 +117,46 @@ pub(crate) fn write<I>(
 where
     I: Iterator<Item = Result<Values>>,
 {
-    let fields = if let DataType::Compound(fields) = dtype { Some(fields) } else { None };
-    let types =
-        fields.map_or(vec![dtype], |fields| fields.iter().map(|field| &field.dtype).collect());
-    let mut columns: Vec<_> = types.into_iter().map(|dtype| Column { dtype, width: 1 }).collect();
-    if !columns.iter().all(|column| column.dtype.is_plain()) {
+    let mut columns: Vec<_> = match fields_of(dtype) {
+        Some(fields) => fields.iter().map(|field| Column::new(&field.dtype)).collect(),
+        None => vec![Column::new(dtype)],
+    };
+    if columns.iter().any(|column| column.packed_type.is_none()) {
         for piece in pieces()? {
-            for (column, values) in columns
-                .iter_mut()
-                .zip(columns_of(dtype, &piece?))
-                .filter(|(column, _)| !column.dtype.is_plain())
-            {
-                column.width = (0..values.len())
-                    .map(|index| text(values, index).chars().count())
-                    .fold(column.width, usize::max);
+            for (column, values) in columns.iter_mut().zip(split(dtype, &piece?)) {
+                column.widen_for(values)?;
             }
         }
     }
-    let descriptor = fields.map_or_else(
-        || columns[0].descriptor(),
-        |fields| {
-            format!(
-                "[{}]",
-                fields
-                    .iter()
-                    .zip(&columns)
-                    .map(|(field, column)| format!(
-                        "({}, {}),",
-                        quoted(&field.name),
-                        column.descriptor()
-                    ))
-                    .collect::<String>()
-            )
-        },
-    );
-    write_header(&descriptor, shape, out)?;
+    write_header(&descriptor(dtype, &columns), shape, out)?;
     for piece in pieces()? {
-        let piece = piece?;
-        let packed = columns
-            .iter()
-            .zip(columns_of(dtype, &piece))
-            .map(|(column, values)| column.pack(values))
-            .collect::<Result<Vec<_>>>()?;
-        let rows = if packed.len() == 1 { 1 } else { piece.len() };
-        for row in 0..rows {
-            packed.iter().try_for_each(|bytes| {
-                out.write_all(&bytes[row * (bytes.len() / rows)..][..bytes.len() / rows])
-            })?;
+        write_rows(&columns, split(dtype, &piece?), out)?;
+    }
+    Ok(())
+}
+
+fn descriptor(dtype: &DataType, columns: &[Column<'_>]) -> String {
+    let Some(fields) = fields_of(dtype) else {
+        return columns.iter().map(Column::descriptor).collect();
+    };
+    let pairs = fields.iter().zip(columns);
+    let entries: String = pairs
+        .map(|(field, column)| format!("({}, {}),", quoted(&field.name), column.descriptor()))
+        .collect();
+    format!("[{entries}]")
+}
+
+fn write_rows(columns: &[Column<'_>], piece: &[Values], out: &mut dyn Write) -> Result<()> {
+    let packed = columns.iter().zip(piece).map(|(column, values)| column.pack(values));
+    let packed = packed.collect::<Result<Vec<_>>>()?;
+    if let [only] = &packed[..] {
+        return Ok(out.write_all(only)?);
+    }
+    let rows = piece.first().map_or(0, Values::len);
+    for row in 0..rows {
+        for bytes in &packed {
+            let width = bytes.len() / rows;
+            out.write_all(&bytes[row * width..][..width])?;
         }
     }
     Ok(())
@@ -132,19 +175,18 @@ fn quoted(name: &str) -> String {
 }
 
 fn write_header(descriptor: &str, shape: &[u64], out: &mut dyn Write) -> Result<()> {
+    const MAGIC: &[u8] = b"\x93NUMPY";
     let shape: String = shape.iter().map(|length| format!("{length},")).collect();
     let header = format!("{{'descr': {descriptor}, 'fortran_order': False, 'shape': ({shape})}}");
-    // Version 1 counts the header in two bytes, and version 2 in four. The data starts at a multiple of 64.
-    let (version, count_bytes) = if header.len() < 65_000 { (1, 2) } else { (2, 4) };
-    let length = (8 + count_bytes + header.len() + 1).next_multiple_of(64) - 8 - count_bytes;
-    out.write_all(
-        &[
-            b"\x93NUMPY".as_slice(),
-            &[version, 0],
-            &length.to_le_bytes()[..count_bytes],
-            header.as_bytes(),
-        ]
-        .concat(),
-    )?;
-    Ok(writeln!(out, "{}", " ".repeat(length - 1 - header.len()))?)
+    // Version 1 counts the header in two bytes, and version 2 in four.
+    let version = if header.len() < 65_000 { 1 } else { 2 };
+    let count_bytes = 2 * usize::from(version);
+    // The header ends in a line break, and is padded so that the data starts at a multiple of 64.
+    let before = MAGIC.len() + 2 + count_bytes;
+    let length = (before + header.len() + 1).next_multiple_of(64) - before;
+    out.write_all(MAGIC)?;
+    out.write_all(&[version, 0])?;
+    out.write_all(&length.to_le_bytes()[..count_bytes])?;
+    let padding = " ".repeat(length - 1 - header.len());
+    Ok(writeln!(out, "{header}{padding}")?)
 }

@@ -3,10 +3,10 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use hdmf::{Dataset, Error, File, Object, Result, Selection, Values};
+use hdmf::{DataType, Dataset, Error, File, Object, Result, Selection, Values};
 
 use super::Verdict;
-use crate::save::save;
+use crate::save::{check_name, save};
 use crate::{npy, output};
 
 /// About the most bytes that are held at once.
@@ -45,11 +45,12 @@ impl Get {
             Ok(parts.map(|part| dataset.select(part).map(hdmf::Array::into_values)))
         };
         let Some(path) = &self.output else {
-            output::print(|out| write_text(&shape, pieces()?, out))?;
+            output::print(|out| write_text(dataset.dtype(), &shape, pieces()?, out))?;
             return dataset
                 .locate(dataset.file().source().confirm_unchanged())
                 .map(|()| Verdict::Fine);
         };
+        check_name(path, "npy")?;
         save(dataset.file(), path, |out| npy::write(dataset.dtype(), &shape, pieces, out))
             .map(|()| Verdict::Fine)
     }
@@ -81,6 +82,7 @@ fn find(file: &File, path: &str) -> Result<Dataset> {
 
 /// A value a line, or for more axes a row of the last axis a line, with tabs between values.
 fn write_text(
+    dtype: &DataType,
     shape: &[u64],
     pieces: impl Iterator<Item = Result<Values>>,
     out: &mut dyn Write,
@@ -91,9 +93,10 @@ fn write_text(
         let values = values?;
         for index in 0..values.len() {
             let text = match &values {
-                Values::Text(texts) => texts.text(index).unwrap_or_default(),
-                _ => values.show(index).unwrap_or_default().into(),
+                Values::Text(texts) if !matches!(dtype, DataType::Opaque { .. }) => texts.text(index),
+                _ => values.show_as(dtype, index).map(Into::into),
             };
+            let text = text.ok_or_else(|| Error::corrupt("the fields of its rows differ in length"))?;
             count += 1;
             let end = if count % row == 0 { '\n' } else { '\t' };
             // A lone text keeps its lines; in an array they would pass for other elements.

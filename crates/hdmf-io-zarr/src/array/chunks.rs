@@ -5,9 +5,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use hdmf_build::{Block, Error, Result};
 
-use super::metadata::{Keys, Metadata};
+use super::files::ChunkFiles;
+use super::metadata::Metadata;
 use super::shard::{Index, Sharding};
-use crate::store::{self, Part};
+use crate::store::Part;
 use crate::tree::Tree;
 
 /// How many shard indexes an open array keeps.
@@ -16,36 +17,19 @@ const CACHED_INDEXES: usize = 256;
 /// A chunk's grid coordinates, and its new bytes or `None` to remove it.
 pub(super) type Change = (Vec<u64>, Option<Vec<u8>>);
 
-/// A file's grid coordinates, and its size.
-type StoredFile = (Vec<u64>, u64);
-
 /// By shard; that of a shard that doesn't exist is empty.
 type Indexes = HashMap<Vec<u64>, Arc<Index>>;
 
 pub(super) struct Chunks {
     tree: Arc<Tree>,
-    folder: String,
-    keys: Keys,
-    rank: usize,
+    files: ChunkFiles,
     sharding: Option<Sharding>,
     indexes: Mutex<Indexes>,
 }
 
 impl Chunks {
-    pub(super) fn new(tree: Arc<Tree>, folder: String, metadata: &Metadata) -> Self {
-        let (keys, sharding) = (metadata.keys.clone(), metadata.sharding.clone());
-        Self {
-            tree,
-            folder,
-            keys,
-            rank: metadata.chunks.len(),
-            sharding,
-            indexes: Mutex::default(),
-        }
-    }
-
-    fn key(&self, file: &[u64]) -> String {
-        store::key(&self.folder, &self.keys.key(file))
+    pub(super) fn new(tree: Arc<Tree>, files: ChunkFiles, metadata: &Metadata) -> Self {
+        Self { tree, files, sharding: metadata.sharding.clone(), indexes: Mutex::default() }
     }
 
     /// The grid coordinates of the file that holds a chunk.
@@ -55,34 +39,31 @@ impl Chunks {
 
     /// Keeps other threads from changing a file. Nothing may run on the thread pool while this is held.
     pub(super) fn lock(&self, file: &[u64]) -> MutexGuard<'_, ()> {
-        self.tree.lock_file(&self.key(file))
+        self.tree.lock_file(&self.files.key(file))
+    }
+
+    fn cached_indexes(&self) -> MutexGuard<'_, Indexes> {
+        self.indexes.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The index of each of these shards.
-    fn indexes(
-        &self,
-        sharding: &Sharding,
-        shards: impl Iterator<Item = Vec<u64>>,
-    ) -> Result<Indexes> {
-        let cache = || self.indexes.lock().unwrap_or_else(PoisonError::into_inner);
-        let (mut found, mut missing) = (Indexes::new(), Vec::new());
-        for shard in shards.collect::<BTreeSet<_>>() {
-            match cache().get(&shard) {
+    fn indexes(&self, sharding: &Sharding, shards: BTreeSet<Vec<u64>>) -> Result<Indexes> {
+        let mut found = Indexes::new();
+        let mut missing = Vec::new();
+        for shard in shards {
+            match self.cached_indexes().get(&shard) {
                 Some(index) => drop(found.insert(shard, index.clone())),
-                None => missing.push(shard),
+                None => missing.push((shard, sharding.index_part()?)),
             }
         }
-        let part = sharding.index_part()?;
-        let parts: Vec<_> = missing.iter().map(|shard| (self.key(shard), part.clone())).collect();
-        for (shard, stored) in missing.into_iter().zip(self.tree.store().get_many(&parts)?) {
-            found.insert(
-                shard,
-                Arc::new(stored.map_or(Ok(Index::new()), |bytes| sharding.parse_index(bytes))?),
-            );
+        let stored = self.files.get(&missing)?;
+        for ((shard, _), stored) in missing.into_iter().zip(stored) {
+            let index = stored.map_or(Ok(Index::new()), |bytes| sharding.parse_index(bytes))?;
+            found.insert(shard, Arc::new(index));
         }
         // A shard may be rewritten through another handle, or by a local process that is recording.
         if self.tree.store().is_remote() && self.tree.writable().is_err() {
-            let mut cache = cache();
+            let mut cache = self.cached_indexes();
             if cache.len() >= CACHED_INDEXES {
                 cache.clear();
             }
@@ -91,86 +72,122 @@ impl Chunks {
         Ok(found)
     }
 
+    /// The shard that holds each chunk, and its part of that; `None` if it was never written.
+    fn places(
+        &self,
+        sharding: &Sharding,
+        chunks: &[Vec<u64>],
+    ) -> Result<Vec<Option<(Vec<u64>, Part)>>> {
+        let shards = chunks.iter().map(|chunk| sharding.locate(chunk).0).collect();
+        let indexes = self.indexes(sharding, shards)?;
+        let place = |chunk: &Vec<u64>| {
+            let (shard, nth) = sharding.locate(chunk);
+            let range = indexes.get(&shard)?.get(nth)?.clone()?;
+            Some((shard, Part::Range(range)))
+        };
+        Ok(chunks.iter().map(place).collect())
+    }
+
+    /// The bytes of each chunk; `None` if it was never written.
     pub(super) fn get(&self, chunks: &[Vec<u64>]) -> Result<Vec<Option<Vec<u8>>>> {
-        let store = self.tree.store();
         let Some(sharding) = &self.sharding else {
-            return store.get_many(
-                &chunks.iter().map(|chunk| (self.key(chunk), Part::All)).collect::<Vec<_>>(),
-            );
+            let wholes: Vec<_> = chunks.iter().map(|chunk| (chunk.clone(), Part::All)).collect();
+            return self.files.get(&wholes);
         };
-        let indexes =
-            self.indexes(sharding, chunks.iter().map(|chunk| sharding.locate(chunk).0))?;
-        let place = |(shard, nth): (Vec<u64>, usize)| {
-            Some((self.key(&shard), Part::Range(indexes.get(&shard)?.get(nth)?.clone()?)))
-        };
-        let places: Vec<_> = chunks.iter().map(|chunk| place(sharding.locate(chunk))).collect();
-        let mut stored =
-            store.get_many(&places.iter().flatten().cloned().collect::<Vec<_>>())?.into_iter();
-        let mut next = || {
-            stored
-                .next()
-                .flatten()
-                .ok_or_else(|| Error::corrupt("its shard vanished while it was read"))
-        };
+        let places = self.places(sharding, chunks)?;
+        let wanted: Vec<_> = places.iter().flatten().cloned().collect();
+        let mut stored = self.files.get(&wanted)?.into_iter();
+        let vanished = || Error::corrupt("its shard vanished while it was read");
+        let mut next = || stored.next().flatten().ok_or_else(vanished);
         places.into_iter().map(|place| place.map(|_| next()).transpose()).collect()
+    }
+
+    /// Whether each chunk exists, by asking for it.
+    pub(super) fn probe(&self, chunks: &[Vec<u64>]) -> Result<Vec<bool>> {
+        if let Some(sharding) = &self.sharding {
+            return Ok(self.places(sharding, chunks)?.iter().map(Option::is_some).collect());
+        }
+        let starts: Vec<_> = chunks.iter().map(|chunk| (chunk.clone(), Part::Range(0..1))).collect();
+        Ok(self.files.get(&starts)?.iter().map(Option::is_some).collect())
     }
 
     /// Applies changes to the chunks of one file, whose lock the caller holds.
     pub(super) fn change(&self, file: &[u64], mut changes: Vec<Change>) -> Result<()> {
-        let (store, key) = (self.tree.writable()?, self.key(file));
         let bytes = match &self.sharding {
             None => changes.pop().and_then(|(_, bytes)| bytes),
-            Some(sharding) => {
-                let old = if changes.len() < sharding.len()? { store.get(&key)? } else { None };
-                let mut chunks = old
-                    .as_ref()
-                    .map_or_else(|| Ok(vec![None; sharding.len()?]), |old| sharding.split(old))?;
-                changes
-                    .iter()
-                    .for_each(|(chunk, bytes)| chunks[sharding.locate(chunk).1] = bytes.as_deref());
-                chunks.iter().any(Option::is_some).then(|| sharding.join(&chunks)).transpose()?
-            }
+            Some(sharding) => self.changed_shard(sharding, file, &changes)?,
         };
-        bytes.map_or_else(|| store.remove(&key), |bytes| store.put(&key, &bytes))
+        let store = self.tree.writable()?;
+        let key = self.files.key(file);
+        match bytes {
+            Some(bytes) => store.put(&key, &bytes),
+            None => store.remove(&key),
+        }
+    }
+
+    /// The new bytes of a shard; `None` if it has no chunks left.
+    fn changed_shard(
+        &self,
+        sharding: &Sharding,
+        shard: &[u64],
+        changes: &[Change],
+    ) -> Result<Option<Vec<u8>>> {
+        let keeps_some = changes.len() < sharding.len()?;
+        let old = if keeps_some { self.tree.store().get(&self.files.key(shard))? } else { None };
+        let mut chunks = match &old {
+            Some(old) => sharding.split(old)?,
+            None => vec![None; sharding.len()?],
+        };
+        for (chunk, bytes) in changes {
+            chunks[sharding.locate(chunk).1] = bytes.as_deref();
+        }
+        chunks.iter().any(Option::is_some).then(|| sharding.join(&chunks)).transpose()
     }
 
     /// Applies changes to any chunks, a file at a time.
     pub(super) fn change_all(&self, changes: impl IntoIterator<Item = Change>) -> Result<()> {
         let mut by_file = BTreeMap::<_, Vec<_>>::new();
-        changes
-            .into_iter()
-            .for_each(|change| by_file.entry(self.file_of(&change.0)).or_default().push(change));
-        by_file.into_iter().try_for_each(|(file, changes)| {
+        for change in changes {
+            by_file.entry(self.file_of(&change.0)).or_default().push(change);
+        }
+        for (file, changes) in by_file {
             let _guard = self.lock(&file);
-            self.change(&file, changes)
-        })
+            self.change(&file, changes)?;
+        }
+        Ok(())
     }
 
-    pub(super) fn files(&self) -> Result<Option<Vec<StoredFile>>> {
-        let files = self.tree.store().files(&self.folder)?;
-        Ok(files.map(|files| {
-            files
-                .into_iter()
-                .filter_map(|(key, size)| Some((self.keys.cell(&key, self.rank)?, size)))
-                .collect()
-        }))
+    /// Removes a chunk's or a shard's file, unread.
+    pub(super) fn remove_file(&self, file: &[u64]) -> Result<()> {
+        let _guard = self.lock(file);
+        self.tree.writable()?.remove(&self.files.key(file))
     }
 
-    /// The grid coordinates of each stored chunk.
+    /// The size of all its files; `None` if the store can't list them.
+    pub(super) fn stored_bytes(&self) -> Result<Option<u64>> {
+        Ok(self.files.list()?.map(|listing| listing.bytes))
+    }
+
+    /// The grid coordinates of each stored chunk; `None` if the store can't list them.
     pub(super) fn written(&self) -> Result<Option<Vec<Vec<u64>>>> {
-        let Some(files) = self.files()? else { return Ok(None) };
-        let files = files.into_iter().map(|(file, _)| file);
-        let Some(sharding) = &self.sharding else { return Ok(Some(files.collect())) };
+        self.files.list()?.map(|listing| self.chunks_in(listing.files)).transpose()
+    }
+
+    /// Like [`Self::written`], but only if the store's own count of the files agrees with its list.
+    pub(super) fn written_and_counted(&self) -> Result<Option<Vec<Vec<u64>>>> {
+        self.files.list_and_count()?.map(|listing| self.chunks_in(listing.files)).transpose()
+    }
+
+    fn chunks_in(&self, files: Vec<Vec<u64>>) -> Result<Vec<Vec<u64>>> {
+        let Some(sharding) = &self.sharding else { return Ok(files) };
         let mut chunks = Vec::new();
-        for (shard, index) in self.indexes(sharding, files)? {
-            let first: Vec<_> = shard
-                .iter()
-                .zip(&sharding.counts)
-                .map(|(at, count)| at.saturating_mul(*count))
-                .collect();
-            let all = Block::at(&first, &sharding.counts).coordinates().zip(index.iter());
+        for (shard, index) in self.indexes(sharding, files.into_iter().collect())? {
+            let counts = &sharding.counts;
+            let first: Vec<_> =
+                shard.iter().zip(counts).map(|(at, count)| at.saturating_mul(*count)).collect();
+            let all = Block::at(&first, counts).coordinates().zip(index.iter());
             chunks.extend(all.filter(|(_, range)| range.is_some()).map(|(chunk, _)| chunk));
         }
-        Ok(Some(chunks))
+        Ok(chunks)
     }
 }

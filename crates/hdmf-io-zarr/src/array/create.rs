@@ -2,29 +2,47 @@
 
 use hdmf_build::backend::Fit;
 use hdmf_build::{
-    ByteOrder, Charset, Codec, DataType, DatasetInfo, Field, ObjectPath, Result, Shape,
+    ByteOrder, Codec, DataType, DatasetInfo, Field, ObjectPath, Result, Shape,
 };
 
 use super::elements::{Elements, Serializer};
 use super::shard::Sharding;
-use super::{Packed, codecs, fill, packed};
+use super::{Packed, codecs, fill, packed, verbatim};
 use crate::json::{Json, object};
 use crate::names::{REFERENCE_FIELDS, V2_DTYPE, V3_DTYPE};
 use crate::tree::Node;
-use crate::values::{escaped, to_json};
+use crate::values::{escaped, except_opaque, to_json};
 use crate::{Version, names, record};
 
 /// The least width of text in a compound, which hdmf-zarr uses too. It leaves room for rows added later.
 const FIELD_CHARACTERS: usize = 512;
+
+/// The fill value that hdmf-zarr gives text in Zarr v2. Python reads a missing chunk of such an array
+/// as 0 or as "0", so one of ours has it only while none can be missing, and else the empty text.
+pub(super) const PYTHON_TEXT_FILL: Json = Json::Int(0);
+
+pub(super) fn is_v2_text(elements: &Elements, version: Version) -> bool {
+    version == Version::V2 && elements.serializer == Serializer::VlenUtf8
+}
 
 /// The type that stands for `dtype` in Zarr; `None` if each element is kept as JSON text.
 pub(super) fn stored_type(dtype: &DataType) -> Option<DataType> {
     let simple = |dtype: &DataType| match dtype {
         DataType::Enum { base, .. } => Some((**base).clone()),
         DataType::Text(_) | DataType::Json => Some(DataType::UTF8),
+        DataType::Opaque { .. } if dtype.numpy_time().is_some() => Some(dtype.clone()),
+        DataType::Opaque { size, .. } => Some(DataType::Opaque { size: *size, tag: String::new() }),
         _ => (dtype.is_plain() || *dtype == DataType::Reference).then(|| dtype.clone()),
     };
     match dtype {
+        // Zarr v3 gives all fields one byte order.
+        DataType::Compound(fields) if fields.iter().any(|field| is_big_endian_time(&field.dtype)) => None,
+        DataType::Compound(fields)
+            if dtype.has_references()
+                && fields.iter().any(|field| matches!(field.dtype, DataType::Opaque { .. })) =>
+        {
+            None
+        }
         DataType::Compound(fields) => fields
             .iter()
             .map(|field| Some(Field::new(&field.name, simple(&field.dtype)?)))
@@ -32,6 +50,10 @@ pub(super) fn stored_type(dtype: &DataType) -> Option<DataType> {
             .map(DataType::Compound),
         _ => simple(dtype),
     }
+}
+
+fn is_big_endian_time(dtype: &DataType) -> bool {
+    dtype.numpy_time().is_some_and(|name| name.starts_with('>'))
 }
 
 /// The shape that stands for `shape` in Zarr. Python reads a cached spec only if it is a scalar.
@@ -42,7 +64,9 @@ pub(super) fn stored_shape(shape: &Shape, is_spec: bool, version: Version) -> Ve
 
 fn elements(info: &DatasetInfo, is_spec: bool, version: Version) -> Elements {
     let dtype = stored_type(&info.dtype).unwrap_or(DataType::UTF8);
-    let is_ascii = matches!(info.dtype, DataType::Text(text) if text.charset == Charset::Ascii);
+    if info.dtype == DataType::Json && version == Version::V2 {
+        return Elements { packed: Packed::Object, serializer: Serializer::Json2, dtype: DataType::Json };
+    }
     let is_pickled = version == Version::V2 && dtype.has_references();
     let (packed, serializer) = match (&dtype, version) {
         _ if dtype.is_plain() => {
@@ -51,9 +75,13 @@ fn elements(info: &DatasetInfo, is_spec: bool, version: Version) -> Elements {
         _ if [4, 8].map(packed::complex).contains(&Some(dtype.clone())) => {
             (Packed::Plain(dtype.clone(), ByteOrder::Little), Serializer::Packed)
         }
+        (DataType::Opaque { .. }, _) => {
+            let order = if is_big_endian_time(&dtype) { ByteOrder::Big } else { ByteOrder::Little };
+            (Packed::Plain(dtype.clone(), order), Serializer::Packed)
+        }
         (DataType::Compound(fields), _) => {
             let field = |dtype: &DataType| match dtype {
-                _ if dtype.is_plain() => Packed::Plain(dtype.clone(), ByteOrder::Little),
+                _ if dtype.size().is_some() => Packed::Plain(dtype.clone(), ByteOrder::Little),
                 _ if is_pickled => Packed::Object,
                 _ => Packed::Utf32(info.longest_text.max(FIELD_CHARACTERS), ByteOrder::Little),
             };
@@ -64,7 +92,7 @@ fn elements(info: &DatasetInfo, is_spec: bool, version: Version) -> Elements {
             )
         }
         (_, Version::V2) if is_spec || is_pickled => (Packed::Object, Serializer::Json2),
-        (_, Version::V2) if is_ascii => (Packed::Object, Serializer::VlenBytes),
+        // ASCII too, since PyNWB refuses most text that reaches it as bytes.
         _ => (Packed::Object, Serializer::VlenUtf8),
     };
     Elements { packed, serializer, dtype }
@@ -77,6 +105,9 @@ pub(crate) fn fit(info: &DatasetInfo, version: Version) -> Fit {
     if !info.dtype.is_plain() {
         storage.byte_order = ByteOrder::Little;
     }
+    if info.dtype.has_references() && storage.fill.take().is_some() {
+        fit.changes.push("a fill value can't hold references".into());
+    }
     if version == Version::V2 && storage.shards.take().is_some() {
         fit.changes.push("Zarr v2 has no shards".into());
     }
@@ -85,8 +116,10 @@ pub(crate) fn fit(info: &DatasetInfo, version: Version) -> Fit {
     let is_compressed = storage.codecs.iter().any(|codec| {
         matches!(codec, Codec::Gzip(_) | Codec::GzipFrame(_) | Codec::Zstd(_) | Codec::Blosc(_))
     });
+    storage.encoding.take_if(|encoding| verbatim::settings_in(encoding, version).is_none());
     for codec in std::mem::take(&mut storage.codecs) {
         let substitute = match codec {
+            _ if storage.encoding.is_some() => Some(codec.clone()),
             // Python's shuffle refuses bytes that aren't whole elements.
             Codec::Shuffle
                 if size.is_none()
@@ -144,16 +177,21 @@ pub(crate) fn describe(path: &ObjectPath, info: &DatasetInfo, version: Version) 
         .filter(|_| !is_reshaped)
         .unwrap_or_else(|| vec![1; shape.len()]);
     elements.check_chunk(&chunks)?;
-    let fill = info.storage.fill.clone().map(escaped);
-    let fill_json = fill::write(
-        fill.as_ref().filter(|_| stored_type(&info.dtype).is_some()),
-        &elements,
-        version,
-    );
+    let fill = info.storage.fill.clone().map(|fill| except_opaque(fill, &info.dtype, escaped));
+    let fill_json = match (&fill, stored_type(&info.dtype)) {
+        (None, _) if shape.contains(&0) && is_v2_text(&elements, version) => PYTHON_TEXT_FILL,
+        (_, None) => fill::write(None, &elements, version)?,
+        (fill, _) => fill::write(fill.as_ref(), &elements, version)?,
+    };
     let mut document = object! {"shape": shape, "fill_value": fill_json};
     let attributes = if version == Version::V2 {
         describe_v2(&mut document, &elements, &chunks, &info.storage.codecs);
-        object! {V2_DTYPE: v2_type_name(&elements, info.shape.is_scalar() || is_spec)}
+        if elements.dtype == DataType::Json {
+            // hdmf-zarr has no name for such objects, and any other would misstate them.
+            object! {}
+        } else {
+            object! {V2_DTYPE: v2_type_name(&elements, info.shape.is_scalar() || is_spec)}
+        }
     } else {
         describe_v3(
             &mut document,
@@ -164,12 +202,16 @@ pub(crate) fn describe(path: &ObjectPath, info: &DatasetInfo, version: Version) 
         );
         v3_attributes(&elements, is_spec)
     };
+    if let Some(encoding) = &info.storage.encoding {
+        let chunks_in_shards = info.storage.shards.is_some().then_some(&chunks[..]);
+        verbatim::apply(&mut document, encoding, chunks_in_shards, version)?;
+    }
     let mut entry = object! {"dtype": record::dtype_json(&info.dtype)};
     let storage = &info.storage;
     let recorded = [
         ("shape", (is_reshaped || is_spec).then(|| record::shape_json(&info.shape))),
         ("max_shape", storage.max_shape.clone().map(Json::from)),
-        ("fill", fill.filter(|_| !info.dtype.is_plain()).map(|fill| to_json(&fill, 0))),
+        ("fill", storage.fill.clone().filter(|_| !info.dtype.is_plain()).map(|fill| to_json(&escaped(fill), 0))),
         ("automatic_chunks", storage.automatic_chunks.then_some(true.into())),
         ("automatic_codecs", storage.automatic_codecs.then_some(true.into())),
         ("named_type", info.is_named_type.then_some(true.into())),
@@ -252,9 +294,8 @@ fn v2_type_name(elements: &Elements, is_scalar: bool) -> Json {
                 .collect()
         }
         _ if is_scalar => "scalar".into(),
-        (Packed::Object, _) => {
-            if elements.serializer == Serializer::VlenBytes { "bytes" } else { "str" }.into()
-        }
+        (Packed::Object, _) => "str".into(),
+        (packed, DataType::Opaque { .. }) => packed.to_v2(),
         (packed, _) => packed.to_v3(),
     }
 }
@@ -269,6 +310,7 @@ fn v3_attributes(elements: &Elements, is_spec: bool) -> Json {
         _ if is_spec => object! {},
         (_, DataType::Reference) => object! {V3_DTYPE: "object_reference"},
         (Packed::Object, _) => object! {V3_DTYPE: "str"},
+        (packed, DataType::Opaque { .. }) => object! {V3_DTYPE: packed.to_v2()},
         (packed, _) => object! {V3_DTYPE: packed.to_v3()},
     }
 }

@@ -2,20 +2,19 @@
 
 use std::sync::Arc;
 
-use hdmf_build::backend::{
-    ChunkReader, DatasetReader, DatasetWriter, EncodedReader, EncodedWriter, for_each_cell,
-    read_by_chunk,
-};
+use hdmf_build::backend::{ChunkReader, DatasetReader, DatasetWriter, EncodedReader, EncodedWriter, Encoding, VerbatimReader, VerbatimWriter, for_each_cell, read_by_chunk};
 use hdmf_build::{Block, DatasetInfo, Error, Grid, ObjectPath, Result, Values};
 use rayon::prelude::*;
 
 use super::chunks::{Change, Chunks};
-use super::foreign;
+use super::create::{PYTHON_TEXT_FILL, is_v2_text};
+use super::files::ChunkFiles;
 use super::logical::{self, Form};
-use super::metadata::{Keys, Metadata};
+use super::metadata::Metadata;
+use super::objects;
 use crate::json::Json;
 use crate::tree::Tree;
-use crate::{Version, names};
+use crate::names;
 
 pub(crate) struct ZarrDataset {
     tree: Arc<Tree>,
@@ -25,8 +24,6 @@ pub(crate) struct ZarrDataset {
     stored: DatasetInfo,
     form: Form,
     metadata: Metadata,
-    /// The array's metadata as written, where zarrs must decode it.
-    foreign: Option<Json>,
     chunks: Chunks,
 }
 
@@ -37,28 +34,15 @@ impl ZarrDataset {
             return Err(Error::invalid("this is a group, not a dataset"));
         }
         let mut metadata = Metadata::parse(&node.document, &node.attributes, tree.version())?;
-        // Before zarr-python 2.8, a store with nested chunk keys didn't say so.
-        let may_be_nested =
-            tree.version() == Version::V2 && metadata.shape.len() > 1 && node.entry.is_none();
-        if may_be_nested
-            && node.document.get("dimension_separator").is_none()
-            && !tree.store().is_remote()
-            && tree
-                .store()
-                .folders(&names::folder(path))?
-                .iter()
-                .any(|name| name.parse::<u64>().is_ok())
-        {
-            metadata.keys = Keys::new(false, &"/".into());
-        }
-        let mut stored = logical::stored_info(&node, &metadata);
-        let (info, form) = logical::describe(path, &node, &metadata, &stored, tree.version());
+        let files = ChunkFiles::new(tree, names::folder(path), &node, &metadata)?;
+        let chunks = Chunks::new(tree.clone(), files, &metadata);
+        objects::settle_type(&node, &mut metadata, &chunks, tree.origin())?;
+        let mut stored = logical::stored_info(&node, &metadata, tree.origin())?;
+        let (info, form) = logical::describe(path, &node, &metadata, &stored, tree.version())?;
         if form != Form::JsonText {
             stored.storage.fill =
-                info.storage.fill.as_ref().map(|fill| form.to_stored(fill).into_owned());
+                info.storage.fill.as_ref().map(|fill| form.to_stored(fill, &info.dtype).into_owned());
         }
-        let foreign = (!metadata.pipeline.is_known()).then(|| node.document.clone());
-        let chunks = Chunks::new(tree.clone(), names::folder(path), &metadata);
         Ok(Self {
             tree: tree.clone(),
             path: path.clone(),
@@ -66,7 +50,6 @@ impl ZarrDataset {
             stored,
             form,
             metadata,
-            foreign,
             chunks,
         })
     }
@@ -142,6 +125,29 @@ impl ZarrDataset {
         self.chunks.change(&file, changes)
     }
 
+    /// The grid of the files that hold an array of this shape.
+    fn files(&self, shape: &[u64]) -> Result<Grid> {
+        Grid::new(shape, self.stored.storage.shards.as_ref().unwrap_or(&self.metadata.chunks))
+    }
+
+    fn inside_shape(&self, cells: Option<Vec<Vec<u64>>>) -> Result<Option<Vec<Vec<u64>>>> {
+        let grid = self.stored.grid()?;
+        Ok(cells.map(|cells| cells.into_iter().filter(|cell| !grid.clipped(cell).is_empty()).collect()))
+    }
+
+    /// Gives text in Zarr v2 the fill value that suits it; see [`PYTHON_TEXT_FILL`].
+    fn note_gaps(&self, may_have_gaps: bool) -> Result<()> {
+        if !is_v2_text(&self.metadata.elements, self.tree.version()) {
+            return Ok(());
+        }
+        let empty = Json::from("");
+        let (old, new) = if may_have_gaps { (PYTHON_TEXT_FILL, empty) } else { (empty, PYTHON_TEXT_FILL) };
+        if *self.tree.require(&self.path)?.document.at("fill_value") != old {
+            return Ok(());
+        }
+        self.tree.change(&self.path, false, |node| node.document.set("fill_value", new))
+    }
+
     /// Removes what lies outside `shape`, so that it doesn't come back when the array grows.
     fn cut(&self, before: &[u64], shape: &[u64]) -> Result<()> {
         let grid = Grid::new(shape, &self.metadata.chunks)?;
@@ -169,30 +175,45 @@ impl DatasetReader for ZarrDataset {
     }
 
     fn read(&self, block: &Block) -> Result<Values> {
-        let stored = read_by_chunk(&self.stored, &self.stored_block(block), self)?;
+        let block = self.stored_block(block);
+        // Text of no width has nothing to store.
+        let stored = if self.metadata.elements.chunk_bytes(&[]) == Some(0) {
+            self.blank(&block)?
+        } else {
+            read_by_chunk(&self.stored, &block, self)?
+        };
         self.form.to_logical(stored, &self.info, self.tree.origin())
     }
 
     fn written_chunks(&self) -> Result<Option<Vec<Vec<u64>>>> {
-        let grid = self.stored.grid()?;
         // Asking for one chunk costs no more than listing it.
-        let cells = if self.has_own_chunks()
-            && (grid.cells().bytes(1) > 1 || !self.tree.store().is_remote())
-        {
-            self.chunks.written()?
-        } else {
-            None
-        };
-        Ok(cells
-            .map(|cells| cells.into_iter().filter(|cell| !grid.clipped(cell).is_empty()).collect()))
+        let is_worth_listing = self.stored.grid()?.cells().bytes(1) > 1 || !self.tree.store().is_remote();
+        if !(self.has_own_chunks() && is_worth_listing) {
+            return Ok(None);
+        }
+        self.inside_shape(self.chunks.written()?)
+    }
+
+    fn probe_chunks(&self, cells: &[Vec<u64>]) -> Result<Option<Vec<bool>>> {
+        let has_bytes = self.metadata.elements.chunk_bytes(&[]) != Some(0);
+        (self.has_own_chunks() && has_bytes).then(|| self.chunks.probe(cells)).transpose()
+    }
+
+    fn count_written_chunks(&self) -> Result<Option<u64>> {
+        let cells = self.inside_shape(self.chunks.written_and_counted()?)?;
+        Ok(cells.map(|cells| cells.len() as u64))
     }
 
     fn stored_bytes(&self) -> Result<Option<u64>> {
-        Ok(self.chunks.files()?.map(|files| files.iter().map(|(_, size)| size).sum()))
+        self.chunks.stored_bytes()
     }
 
     fn encoded(&self) -> Option<&dyn EncodedReader> {
         (self.has_own_chunks() && self.metadata.has_plain_chunks()).then_some(self)
+    }
+
+    fn verbatim(&self) -> Option<(&Encoding, &dyn VerbatimReader)> {
+        Some((self.metadata.encoding.as_ref().filter(|_| self.has_own_chunks())?, self))
     }
 }
 
@@ -209,16 +230,7 @@ impl ChunkReader for ZarrDataset {
     }
 
     fn decode(&self, stored: Vec<u8>) -> Result<Values> {
-        let Metadata { chunks: shape, elements, pipeline, .. } = &self.metadata;
-        elements.check_chunk(shape)?;
-        match &self.foreign {
-            Some(document) => foreign::decode(document, &stored, shape, &elements.dtype),
-            None => elements.decode(
-                &pipeline.decode(stored, elements.chunk_bytes(shape))?,
-                shape,
-                self.tree.origin(),
-            ),
-        }
+        self.metadata.decode(stored, self.stored.storage.fill.as_ref(), self.tree.origin())
     }
 }
 
@@ -230,16 +242,18 @@ impl EncodedReader for ZarrDataset {
 
 impl DatasetWriter for ZarrDataset {
     fn write(&self, block: &Block, values: &Values) -> Result<()> {
-        let (block, values, shape) =
-            (self.stored_block(block), self.form.to_stored(values), self.present_shape()?);
+        let block = self.stored_block(block);
+        let values = self.form.to_stored(values, &self.info.dtype);
+        let shape = self.present_shape()?;
         let grid = Grid::new(&shape, &self.metadata.chunks)?;
-        let files = Grid::new(
-            &shape,
-            self.stored.storage.shards.as_ref().unwrap_or(&self.metadata.chunks),
-        )?;
+        let files = self.files(&shape)?;
         for_each_cell(&files.cells_touching(&block), &|file| {
             self.write_file(&grid, &files.cell(&file).intersect(&block), &block, &values)
-        })
+        })?;
+        if grid.cells_touching(&block) == grid.cells() {
+            self.note_gaps(false)?;
+        }
+        Ok(())
     }
 
     fn resize(&self, shape: &[u64]) -> Result<()> {
@@ -253,6 +267,9 @@ impl DatasetWriter for ZarrDataset {
         // The shape changes first, so that rows which failed to be written are gone even if the cut fails too.
         let before = self.present_shape()?;
         self.tree.change(&self.path, false, |node| node.document.set("shape", shape))?;
+        if shape.iter().zip(&before).any(|(new, old)| new > old) {
+            self.note_gaps(true)?;
+        }
         if shape.iter().zip(&before).any(|(new, old)| new < old) {
             self.cut(&before, shape)
         } else {
@@ -260,13 +277,43 @@ impl DatasetWriter for ZarrDataset {
         }
     }
 
+    fn discard(&self, block: &Block) -> Result<()> {
+        let files = self.files(&self.metadata.shape)?.cells_touching(&self.stored_block(block));
+        files.coordinates().try_for_each(|file| self.chunks.remove_file(&file))
+    }
+
     fn encoded(&self) -> Option<&dyn EncodedWriter> {
         (self.has_own_chunks() && self.metadata.has_plain_chunks()).then_some(self)
+    }
+
+    fn verbatim(&self) -> Option<(&Encoding, &dyn VerbatimWriter)> {
+        Some((self.metadata.encoding.as_ref().filter(|_| self.has_own_chunks())?, self))
     }
 }
 
 impl EncodedWriter for ZarrDataset {
     fn write_chunks(&self, chunks: Vec<(Vec<u64>, Vec<u8>)>) -> Result<()> {
         self.chunks.change_all(chunks.into_iter().map(|(cell, bytes)| (cell, Some(bytes))))
+    }
+}
+
+impl VerbatimReader for ZarrDataset {
+    fn is_decodable(&self) -> bool {
+        self.metadata.is_decodable()
+    }
+
+    fn read_verbatim(&self, cells: &[Vec<u64>]) -> Result<Vec<Option<Vec<u8>>>> {
+        let stored = self.chunks.get(cells)?;
+        for (cell, bytes) in cells.iter().zip(&stored) {
+            let checked = bytes.as_ref().map_or(Ok(()), |bytes| self.metadata.check(bytes));
+            checked.map_err(|error| error.context(format!("chunk {cell:?}")))?;
+        }
+        Ok(stored)
+    }
+}
+
+impl VerbatimWriter for ZarrDataset {
+    fn write_verbatim(&self, chunks: Vec<(Vec<u64>, Vec<u8>)>) -> Result<()> {
+        self.write_chunks(chunks)
     }
 }

@@ -1,8 +1,9 @@
 //! From the decompressed bytes of a chunk to values, and back.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 
-use hdmf_build::{Block, DataType, Error, Field, Result, Texts, Values};
+use hdmf_build::{Block, DataType, Error, Field, Reference, Result, Texts, Values};
 
 use super::Packed;
 use crate::json::{self, Json};
@@ -98,12 +99,10 @@ impl Elements {
                 if !fields.is_empty() =>
             {
                 let field = |field: &Json| {
-                    Field::new(
-                        field.at("name").text().unwrap_or_default(),
-                        named_type(field.at("dtype")),
-                    )
+                    Some(Field::new(field.at("name").text()?, named_type(field.at("dtype"))))
                 };
-                DataType::Compound(fields.iter().map(field).collect())
+                let fields = fields.iter().map(field).collect::<Option<_>>();
+                fields.map_or_else(|| packed.dtype(), DataType::Compound)
             }
             _ => packed.dtype(),
         };
@@ -118,10 +117,10 @@ impl Elements {
     pub(super) fn decode(&self, bytes: &[u8], shape: &[u64], origin: &Origin) -> Result<Values> {
         match self.serializer {
             Serializer::Packed => {
-                Ok(paths_to_references(self.packed.unpack(bytes)?, &self.dtype, origin))
+                paths_to_references(self.packed.unpack(bytes)?, &self.dtype, origin)
             }
             Serializer::VlenUtf8 | Serializer::VlenBytes => {
-                Ok(paths_to_references(Values::Text(read_vlen(bytes)?), &self.dtype, origin))
+                paths_to_references(Values::Text(read_vlen(bytes)?), &self.dtype, origin)
             }
             Serializer::Pickle => self.read_objects(pickle::read(bytes)?, origin),
             Serializer::Json2 => {
@@ -141,13 +140,24 @@ impl Elements {
     }
 
     fn read_objects(&self, mut objects: Vec<Json>, origin: &Origin) -> Result<Values> {
-        let blank = to_json(&Values::zeros(&self.dtype, 1)?, 0);
-        objects.iter_mut().for_each(|object| conform(object, &self.dtype, &blank));
+        if self.dtype == DataType::Json {
+            objects.iter().try_for_each(check_is_json)?;
+        } else {
+            let blank = to_json(&Values::zeros(&self.dtype, 1)?, 0);
+            for object in &mut objects {
+                conform(object, &self.dtype, &blank);
+            }
+        }
         from_json(&self.dtype, &objects.iter().collect::<Vec<_>>(), origin)
     }
 
     pub(super) fn encode<'v>(&self, values: &'v Values, shape: &[u64]) -> Result<Cow<'v, [u8]>> {
-        let objects = || (0..values.len()).map(|index| to_json(values, index));
+        let objects = || -> Result<Vec<_>> {
+            match values {
+                Values::Text(texts) if self.dtype == DataType::Json => texts.iter().map(parse_object).collect(),
+                _ => Ok((0..values.len()).map(|index| to_json(values, index)).collect()),
+            }
+        };
         Ok(match (self.serializer, references_to_paths(values)) {
             (Serializer::Packed, Cow::Borrowed(values)) => self.packed.pack(values)?,
             (Serializer::Packed, Cow::Owned(values)) => {
@@ -155,10 +165,10 @@ impl Elements {
             }
             (Serializer::VlenUtf8 | Serializer::VlenBytes, values) => write_vlen(&values)?.into(),
             (Serializer::Pickle, _) => {
-                pickle::write(&self.packed.to_v2(), shape, &objects().collect::<Vec<_>>()).into()
+                pickle::write(&self.packed.to_v2(), shape, &objects()?).into()
             }
             (Serializer::Json2, _) => {
-                let rows = nest(&mut objects(), if shape.is_empty() { &[1] } else { shape });
+                let rows = nest(&mut objects()?.into_iter(), if shape.is_empty() { &[1] } else { shape });
                 rows.items()
                     .iter()
                     .cloned()
@@ -194,36 +204,54 @@ fn conform(object: &mut Json, dtype: &DataType, blank: &Json) {
                 .for_each(|((cell, field), blank)| conform(cell, &field.dtype, blank));
         }
         (DataType::Float32, Json::Float(float)) => *float = f64::from(*float as f32),
+        // In place of a number, None is no zero.
+        (_, Json::Null) if dtype.is_plain() => {}
         (_, Json::Null | Json::Int(0)) => *object = blank.clone(),
         _ => {}
     }
 }
 
-fn paths_to_references(values: Values, dtype: &DataType, origin: &Origin) -> Values {
+/// An element of the type `json`. What was never set has no text, and is Python's 0.
+fn parse_object(text: &[u8]) -> Result<Json> {
+    if text.is_empty() { Ok(Json::Int(0)) } else { json::parse(text) }
+}
+
+/// A pickle may hold bytes, for which JSON has nothing.
+fn check_is_json(object: &Json) -> Result<()> {
+    match object {
+        Json::Bytes(_) => Err(Error::unsupported("it holds bytes among other kinds of object")),
+        Json::List(items) => items.iter().try_for_each(check_is_json),
+        Json::Object(members) => members.iter().try_for_each(|(_, value)| check_is_json(value)),
+        _ => Ok(()),
+    }
+}
+
+/// Turns the text that stands for references in `dtype` into them.
+pub(super) fn paths_to_references(values: Values, dtype: &DataType, origin: &Origin) -> Result<Values> {
     match (values, dtype) {
         (Values::Text(paths), DataType::Reference) => {
-            let mut known = std::collections::HashMap::new();
-            let read = |path: &[u8]| {
-                origin
-                    .reference(&(*String::from_utf8_lossy(path)).into())
-                    .unwrap_or(hdmf_build::Reference::Dangling)
-            };
-            Values::Reference(
-                paths
-                    .iter()
-                    .map(|path| known.entry(path).or_insert_with(|| read(path)).clone())
-                    .collect(),
-            )
+            let mut known = HashMap::new();
+            let mut references = Vec::with_capacity(paths.len());
+            for path in paths.iter() {
+                if !known.contains_key(path) {
+                    known.insert(path, parse_reference(path, origin)?);
+                }
+                references.push(known[path].clone());
+            }
+            Ok(Values::Reference(references))
         }
-        (Values::Compound(columns), DataType::Compound(fields)) => Values::Compound(
-            columns
-                .into_iter()
-                .zip(fields)
-                .map(|(column, f)| paths_to_references(column, &f.dtype, origin))
-                .collect(),
-        ),
-        (values, _) => values,
+        (Values::Compound(columns), DataType::Compound(fields)) => {
+            let pairs = columns.into_iter().zip(fields);
+            let columns = pairs.map(|(column, field)| paths_to_references(column, &field.dtype, origin));
+            columns.collect::<Result<_>>().map(Values::Compound)
+        }
+        (values, _) => Ok(values),
     }
+}
+
+fn parse_reference(text: &[u8], origin: &Origin) -> Result<Reference> {
+    let reference = std::str::from_utf8(text).ok().and_then(|text| origin.reference(&text.into()));
+    reference.ok_or_else(|| Error::corrupt(format!("{:.60} is not a reference", text.escape_ascii().to_string())))
 }
 
 fn references_to_paths(values: &Values) -> Cow<'_, Values> {

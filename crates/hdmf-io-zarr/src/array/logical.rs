@@ -1,7 +1,9 @@
 //! The dataset that a stored array stands for.
 
+use std::borrow::Cow;
+
 use hdmf_build::{
-    BloscCompressor, BloscShuffle, ByteOrder, Codec, DataType, DatasetInfo, ObjectPath, Result,
+    BloscCompressor, BloscShuffle, ByteOrder, Codec, DataType, DatasetInfo, Error, ObjectPath, Result,
     Shape, TypeOrigin, Values,
 };
 
@@ -12,7 +14,7 @@ use super::{Packed, fill};
 use crate::json::{self, Json};
 use crate::pointers::Origin;
 use crate::tree::Node;
-use crate::values::{escaped, from_json, to_json, unescaped};
+use crate::values::{escaped, except_opaque, from_json, to_json, unescaped};
 use crate::{Version, names, record};
 
 /// Up to this size, a copy drops the codec that Python gives every array, so that plain h5py can open it.
@@ -29,10 +31,10 @@ pub(super) enum Form {
 }
 
 impl Form {
-    pub(super) fn to_stored(self, values: &Values) -> std::borrow::Cow<'_, Values> {
+    pub(super) fn to_stored<'v>(self, values: &'v Values, dtype: &DataType) -> Cow<'v, Values> {
         let stored = match self {
-            Self::Same => return std::borrow::Cow::Borrowed(values),
-            Self::Escaped => escaped(values.clone()),
+            Self::Same => return Cow::Borrowed(values),
+            Self::Escaped => except_opaque(values.clone(), dtype, escaped),
             Self::JsonText => {
                 let values = escaped(values.clone());
                 Values::Text(
@@ -40,7 +42,7 @@ impl Form {
                 )
             }
         };
-        std::borrow::Cow::Owned(stored)
+        Cow::Owned(stored)
     }
 
     pub(super) fn to_logical(
@@ -64,14 +66,14 @@ impl Form {
                     origin,
                 )?))
             }
-            (Self::Escaped, stored) => Ok(unescaped(stored)),
+            (Self::Escaped, stored) => Ok(except_opaque(stored, &info.dtype, unescaped)),
             (_, stored) => Ok(stored),
         }
     }
 }
 
 /// The array as it is stored.
-pub(super) fn stored_info(node: &Node, metadata: &Metadata) -> DatasetInfo {
+pub(super) fn stored_info(node: &Node, metadata: &Metadata, origin: &Origin) -> Result<DatasetInfo> {
     let mut info = DatasetInfo::new(metadata.elements.dtype.clone(), metadata.shape.clone());
     let storage = &mut info.storage;
     storage.chunks = Some(metadata.chunks.clone());
@@ -79,12 +81,12 @@ pub(super) fn stored_info(node: &Node, metadata: &Metadata) -> DatasetInfo {
         sharding.counts.iter().zip(&metadata.chunks).map(|(n, chunk)| n * chunk).collect()
     });
     storage.codecs = metadata.pipeline.codecs();
-    storage.fill = fill::read(node.document.at("fill_value"), &metadata.elements);
+    storage.fill = fill::read(node.document.at("fill_value"), &metadata.elements, origin)?;
     storage.byte_order = match metadata.elements.packed {
         Packed::Plain(_, order) if info.dtype.is_plain() => order,
         _ => ByteOrder::Little,
     };
-    info
+    Ok(info)
 }
 
 /// The dataset, by our record if that still describes the array, and else by hdmf-zarr's conventions.
@@ -94,15 +96,34 @@ pub(super) fn describe(
     metadata: &Metadata,
     stored: &DatasetInfo,
     version: Version,
-) -> (DatasetInfo, Form) {
-    let (mut info, form) = recorded(path, node, metadata, stored, version)
+) -> Result<(DatasetInfo, Form)> {
+    let recorded = recorded(path, node, metadata, stored, version);
+    let (mut info, form) = recorded
+        .map_err(|error| error.context(names::RECORD))?
         .unwrap_or_else(|| (inferred(node, stored), Form::Same));
     if info.shape != stored.shape || info.shape.is_scalar() {
-        let storage = &mut info.storage;
-        (storage.chunks, storage.shards, storage.automatic_codecs) =
-            (None, None, !storage.codecs.is_empty());
+        info.storage.chunks = None;
+        info.storage.shards = None;
+        info.storage.automatic_codecs = !info.storage.codecs.is_empty();
     }
-    (info, form)
+    Ok((info, form))
+}
+
+/// How an array holds values of a recorded type; `None` if it has since become one of another type.
+fn form_for(dtype: &DataType, metadata: &Metadata) -> Option<Form> {
+    let stored = &metadata.elements.dtype;
+    let expected = stored_type(dtype);
+    // Release 0.1.0 kept opaque data as JSON text too.
+    let is_opaque = |part: &DataType| matches!(part, DataType::Opaque { .. });
+    if expected.is_none() || (dtype.contains(&is_opaque) && *stored == DataType::UTF8) {
+        return (stored_type(stored) == Some(DataType::UTF8)).then_some(Form::JsonText);
+    }
+    if stored_type(stored) != expected {
+        return None;
+    }
+    let has_text = expected?.contains(&|part| *part == DataType::UTF8);
+    let holds_any_bytes = metadata.elements.serializer == Serializer::VlenBytes;
+    Some(if has_text && !holds_any_bytes { Form::Escaped } else { Form::Same })
 }
 
 fn recorded(
@@ -111,50 +132,55 @@ fn recorded(
     metadata: &Metadata,
     stored: &DatasetInfo,
     version: Version,
-) -> Option<(DatasetInfo, Form)> {
-    let entry = node.entry.as_ref()?;
-    let dtype = record::dtype_from(entry.get("dtype")?)?;
-    let expected = stored_type(&dtype);
-    let form = match &expected {
-        None => Form::JsonText,
-        Some(expected)
-            if metadata.elements.serializer != Serializer::VlenBytes
-                && expected.contains(&|part| *part == DataType::UTF8) =>
-        {
-            Form::Escaped
-        }
-        Some(_) => Form::Same,
+) -> Result<Option<(DatasetInfo, Form)>> {
+    let Some(entry) = node.entry.as_ref().filter(|entry| entry.get("dtype").is_some()) else {
+        return Ok(None);
     };
-    if stored_type(&stored.dtype)? != expected.unwrap_or(DataType::UTF8) {
-        return None;
-    }
+    let dtype = recorded_field(entry, "dtype", record::dtype_from)?.ok_or_else(|| damaged("dtype"))?;
+    let Some(form) = form_for(&dtype, metadata) else { return Ok(None) };
     let mut info = stored.clone();
-    (info.origin, info.is_named_type) = (TypeOrigin::Recorded, entry.at("named_type").is_true());
-    info.shape = match entry.get("shape").and_then(record::shape_from) {
-        Some(shape)
-            if stored_shape(&shape, names::is_cached_spec(path), version) == metadata.shape =>
-        {
-            shape
-        }
-        _ => inferred(node, stored).shape,
-    };
-    info.is_named_type &= info.shape == Shape::Null;
-    let max_shape: Option<Vec<_>> =
-        entry.at("max_shape").list().map(|axes| axes.iter().map(Json::int).collect());
+    info.origin = TypeOrigin::Recorded;
+    let is_stored_so =
+        |shape: &Shape| stored_shape(shape, names::is_cached_spec(path), version) == metadata.shape;
+    info.shape = recorded_field(entry, "shape", record::shape_from)?
+        .filter(is_stored_so)
+        .unwrap_or_else(|| inferred(node, stored).shape);
+    info.is_named_type = entry.at("named_type").is_true() && info.shape == Shape::Null;
+    let axes = info.shape.axes();
     let holds_shape = |max: &Vec<Option<u64>>| {
-        max.len() == info.shape.axes().len()
-            && max.iter().zip(info.shape.axes()).all(|(max, now)| max.is_none_or(|max| max >= *now))
+        max.len() == axes.len() && max.iter().zip(axes).all(|(max, now)| max.is_none_or(|max| max >= *now))
     };
-    info.storage.max_shape = max_shape.filter(holds_shape);
+    info.storage.max_shape = recorded_field(entry, "max_shape", max_shape_from)?.filter(holds_shape);
     info.storage.automatic_chunks = entry.at("automatic_chunks").is_true();
     info.storage.automatic_codecs = entry.at("automatic_codecs").is_true();
-    if !dtype.is_plain() {
-        let fill =
-            entry.get("fill").and_then(|fill| from_json(&dtype, &[fill], &Origin::default()).ok());
-        info.storage.fill = fill.map(unescaped).filter(|fill| fill.check(&dtype, 1).is_ok());
+    // The array's own fill value wins, as Python may have changed it, unless it couldn't state ours.
+    let states_fill = form != Form::JsonText
+        && (stored.storage.fill.is_some()
+            || matches!(metadata.elements.serializer, Serializer::Packed | Serializer::VlenUtf8));
+    if !states_fill {
+        let read = |fill: &Json| from_json(&dtype, &[fill], &Origin::default()).ok();
+        info.storage.fill = recorded_field(entry, "fill", read)?.map(unescaped);
+    } else if form == Form::Escaped {
+        info.storage.fill = stored.storage.fill.clone().map(|fill| except_opaque(fill, &dtype, unescaped));
     }
-    info.dtype = dtype;
-    Some((info, form))
+    // Python may have given it a fill value that is longer than the recorded length.
+    let fits = info.storage.fill.as_ref().is_none_or(|fill| fill.check(&dtype, 1).is_ok());
+    info.dtype = if fits { dtype } else { dtype.with_variable_text() };
+    Ok(Some((info, form)))
+}
+
+/// A field of an entry, which may be absent but not unreadable.
+fn recorded_field<T>(entry: &Json, key: &str, read: impl Fn(&Json) -> Option<T>) -> Result<Option<T>> {
+    entry.get(key).map(|json| read(json).ok_or_else(|| damaged(key))).transpose()
+}
+
+fn damaged(key: &str) -> Error {
+    Error::corrupt(format!("its {key} can't be read"))
+}
+
+fn max_shape_from(json: &Json) -> Option<Vec<Option<u64>>> {
+    let axis = |json: &Json| if *json == Json::Null { Some(None) } else { json.int().map(Some) };
+    json.list()?.iter().map(axis).collect()
 }
 
 fn inferred(node: &Node, stored: &DatasetInfo) -> DatasetInfo {

@@ -1,14 +1,19 @@
 //! Reading an array's metadata, of either version.
 
-use hdmf_build::{ByteOrder, Codec, Error, Grid, Result};
+use hdmf_build::backend::Encoding;
+use hdmf_build::{Error, Grid, Result, Values};
 use hdmf_codec::Pipeline;
 
-use super::Packed;
-use super::codecs::{self, name_and_settings};
+use super::chain::{self, Chain, Core};
+use super::codecs::name_and_settings;
 use super::elements::{Elements, Serializer};
+use super::keys::Keys;
 use super::shard::Sharding;
+use super::steps::Step;
+use super::{Packed, nested, verbatim};
 use crate::Version;
 use crate::json::Json;
+use crate::pointers::Origin;
 
 #[derive(Debug, Clone)]
 pub(super) struct Metadata {
@@ -18,50 +23,12 @@ pub(super) struct Metadata {
     pub(super) sharding: Option<Sharding>,
     pub(super) keys: Keys,
     pub(super) elements: Elements,
-    /// If any of its codecs is unknown, whole stored files go to zarrs.
+    /// The codecs of a chunk, in a row.
     pub(super) pipeline: Pipeline,
-}
-
-/// How the files of chunks are named.
-#[derive(Debug, Clone)]
-pub(super) struct Keys {
-    has_prefix: bool,
-    separator: &'static str,
-}
-
-impl Keys {
-    pub(super) fn new(has_prefix: bool, separator: &Json) -> Self {
-        Self {
-            has_prefix,
-            separator: if separator.text().map_or(has_prefix, |given| given == "/") {
-                "/"
-            } else {
-                "."
-            },
-        }
-    }
-
-    pub(super) fn key(&self, cell: &[u64]) -> String {
-        let parts: Vec<_> = self
-            .has_prefix
-            .then(|| "c".to_owned())
-            .into_iter()
-            .chain(cell.iter().map(u64::to_string))
-            .collect();
-        if parts.is_empty() { "0".to_owned() } else { parts.join(self.separator) }
-    }
-
-    /// The cell whose file has this key, if it is one of this rank.
-    pub(super) fn cell(&self, key: &str, rank: usize) -> Option<Vec<u64>> {
-        let numbers = key
-            .split(self.separator)
-            .skip(self.has_prefix.into())
-            .take(rank)
-            .map(|part| part.parse().ok());
-        numbers
-            .collect::<Option<Vec<_>>>()
-            .filter(|cell| cell.len() == rank && self.key(cell) == key)
-    }
+    /// The same codecs, where it takes more than that row to decode a chunk.
+    nested: Option<Box<Chain>>,
+    /// How a copy keeps the chunks as they are, where we can't write their codecs.
+    pub(super) encoding: Option<Encoding>,
 }
 
 fn lengths(json: &Json, what: &str) -> Result<Vec<u64>> {
@@ -73,16 +40,45 @@ fn element_size(elements: &Elements) -> usize {
     elements.chunk_bytes(&[]).unwrap_or(1)
 }
 
+/// What separates the numbers in a chunk's key.
+fn separator(json: &Json) -> Result<&Json> {
+    if *json == Json::Null || matches!(json.text(), Some("." | "/")) {
+        return Ok(json);
+    }
+    Err(Error::corrupt(format!("its separator is {json:.60}, not a period or a slash")))
+}
+
+/// The items of a list that may be left out.
+fn optional_list<'a>(document: &'a Json, key: &str) -> Result<&'a [Json]> {
+    match document.at(key) {
+        Json::Null => Ok(&[]),
+        Json::List(items) => Ok(items),
+        other => Err(Error::corrupt(format!("its {key} are {other:.60}, not a list"))),
+    }
+}
+
+/// The shape of the array, and that of its stored files.
+fn shapes(document: &Json, files: &Json) -> Result<(Vec<u64>, Vec<u64>)> {
+    let shape = lengths(document.at("shape"), "shape")?;
+    let files = lengths(files, "chunk shape")?;
+    Grid::new(&shape, &files).map_err(|error| Error::corrupt(error.cause()))?;
+    Ok((shape, files))
+}
+
 impl Metadata {
     pub(super) fn parse(document: &Json, attributes: &Json, version: Version) -> Result<Self> {
-        let metadata = if version == Version::V2 {
-            Self::parse_v2(document, attributes)
-        } else {
-            Self::parse_v3(document, attributes)
-        }?;
-        Grid::new(&metadata.shape, &metadata.chunks)
-            .map_err(|error| Error::corrupt(error.cause()))?;
+        let mut metadata = match version {
+            Version::V2 => Self::parse_v2(document, attributes)?,
+            _ => Self::parse_v3(document, attributes)?,
+        };
+        metadata.encoding = verbatim::encoding_of(&metadata, document, version);
         Ok(metadata)
+    }
+
+    fn new(shape: Vec<u64>, chunks: Vec<u64>, keys: Keys, elements: Elements, chain: Chain) -> Self {
+        let pipeline = chain.pipeline();
+        let nested = (!chain.is_flat(&elements)).then(|| Box::new(chain));
+        Self { shape, chunks, sharding: None, keys, elements, pipeline, nested, encoding: None }
     }
 
     /// Whether stored chunks are packed numbers passed through nothing but the listed codecs.
@@ -92,97 +88,92 @@ impl Metadata {
             && self.pipeline.is_plain(element_size(&self.elements))
     }
 
-    fn parse_v2(document: &Json, attributes: &Json) -> Result<Self> {
-        let compressor = Some(document.at("compressor")).filter(|json| **json != Json::Null);
-        let mut steps = document.at("filters").items().iter().chain(compressor).peekable();
-        let serializer = steps.peek().and_then(|json| Serializer::named(name_and_settings(json).0));
-        let elements = Elements::new(
-            Packed::from_v2(document.at("dtype"))?,
-            serializer.unwrap_or(Serializer::Packed),
-            attributes,
-        );
-        let (chunks, mut pipeline) =
-            (lengths(document.at("chunks"), "chunk shape")?, Pipeline::default());
-        if document.at("order").text() == Some("F") && chunks.len() > 1 {
-            pipeline.push(Codec::Other("Fortran order".into()), 1);
+    /// Whether every codec is built in.
+    pub(super) fn is_decodable(&self) -> bool {
+        match &self.nested {
+            Some(chain) => chain.require_known().is_ok(),
+            None => self.pipeline.is_known(),
         }
-        steps
-            .skip(serializer.is_some().into())
-            .for_each(|json| codecs::push(&mut pipeline, json, element_size(&elements)));
-        let keys = Keys::new(false, document.at("dimension_separator"));
-        Ok(Self {
-            shape: lengths(document.at("shape"), "shape")?,
-            chunks,
-            sharding: None,
-            keys,
-            elements,
-            pipeline,
-        })
+    }
+
+    /// An error if a stored chunk is seen to be damaged without decoding it.
+    pub(super) fn check(&self, stored: &[u8]) -> Result<()> {
+        match self.elements.chunk_bytes(&self.chunks) {
+            Some(size) => self.pipeline.check(stored, size),
+            None if stored.is_empty() => Err(Error::corrupt("it is empty")),
+            None => Ok(()),
+        }
+    }
+
+    /// All elements of a stored chunk. `fill` stands for the gaps of any shard within it.
+    pub(super) fn decode(
+        &self,
+        stored: Vec<u8>,
+        fill: Option<&Values>,
+        origin: &Origin,
+    ) -> Result<Values> {
+        self.elements.check_chunk(&self.chunks)?;
+        if let Some(chain) = &self.nested {
+            return nested::decode(chain, stored, &self.elements, fill, origin);
+        }
+        let bytes = self.pipeline.decode(stored, self.elements.chunk_bytes(&self.chunks))?;
+        self.elements.decode(&bytes, &self.chunks, origin)
+    }
+
+    fn parse_v2(document: &Json, attributes: &Json) -> Result<Self> {
+        let (shape, chunks) = shapes(document, document.at("chunks"))?;
+        let keys = Keys::new(false, separator(document.at("dimension_separator"))?);
+        let compressor = Some(document.at("compressor")).filter(|json| **json != Json::Null);
+        let codecs = optional_list(document, "filters")?.iter().chain(compressor);
+        let steps = codecs.map(Step::new).collect::<Result<Vec<_>>>()?;
+
+        let serializer = steps.first().and_then(|step| Serializer::named(step.name));
+        let packed = Packed::from_v2(document.at("dtype"))?;
+        let elements = Elements::new(packed, serializer.unwrap_or(Serializer::Packed), attributes);
+        let steps = &steps[usize::from(serializer.is_some())..];
+        let chain = Chain::parse_v2(document.at("order"), steps, &chunks, &elements)?;
+        Ok(Self::new(shape, chunks, keys, elements, chain))
     }
 
     fn parse_v3(document: &Json, attributes: &Json) -> Result<Self> {
-        let (grid, settings) = name_and_settings(document.at("chunk_grid"));
-        if grid != "regular" || !document.at("storage_transformers").items().is_empty() {
+        let (grid, grid_settings) = name_and_settings(document.at("chunk_grid"));
+        if grid != "regular" || !optional_list(document, "storage_transformers")?.is_empty() {
             return Err(Error::unsupported(
                 "only regular chunk grids without storage transformers are supported",
             ));
         }
-        let (encoding, key_settings) = name_and_settings(document.at("chunk_key_encoding"));
-        if !matches!(encoding, "default" | "v2") {
-            return Err(Error::unsupported(format!(
-                "the chunk key encoding {encoding:?} isn't supported"
-            )));
-        }
-        let (shape, keys) = (
-            lengths(document.at("shape"), "shape")?,
-            Keys::new(encoding == "default", key_settings.at("separator")),
-        );
-        let (chunks, steps) =
-            (lengths(settings.at("chunk_shape"), "chunk shape")?, document.at("codecs").items());
-        if let [only] = steps
-            && let ("sharding_indexed", settings) = name_and_settings(only)
-            && let Some(sharding) = Sharding::parse(settings, &chunks)
-            && let (elements, pipeline) =
-                parse_codecs(document, settings.at("codecs").items(), attributes)?
-            && pipeline.is_known()
-        {
-            let chunks = lengths(settings.at("chunk_shape"), "chunk shape")?;
-            return Ok(Self { shape, chunks, sharding: Some(sharding), keys, elements, pipeline });
-        }
-        let (elements, pipeline) = parse_codecs(document, steps, attributes)?;
-        Ok(Self { shape, chunks, sharding: None, keys, elements, pipeline })
-    }
-}
+        let (shape, files) = shapes(document, grid_settings.at("chunk_shape"))?;
+        let keys = Self::keys_v3(document.at("chunk_key_encoding"))?;
+        let elements = Self::elements_v3(document, attributes)?;
+        let chain = Chain::parse_v3(document.at("codecs"), &files, &elements)?;
 
-fn parse_codecs(
-    document: &Json,
-    steps: &[Json],
-    attributes: &Json,
-) -> Result<(Elements, Pipeline)> {
-    let (mut serializer, mut order, mut rest) = (Serializer::Packed, ByteOrder::Little, Vec::new());
-    for step in steps {
-        match name_and_settings(step) {
-            ("bytes", settings) if settings.at("endian").text() == Some("big") => {
-                order = ByteOrder::Big
+        // If a file is a shard and nothing else, its chunks can be read one by one.
+        let is_alone = document.at("codecs").items().len() == 1;
+        match chain.core {
+            Core::Shard(shard) if is_alone => {
+                let metadata = Self::new(shape, shard.chunk_shape, keys, elements, shard.inner);
+                Ok(Self { sharding: Some(shard.sharding), ..metadata })
             }
-            ("bytes", _) => {}
-            (name, _) => match Serializer::named(name) {
-                Some(named) => serializer = named,
-                None => rest.push(step),
-            },
+            _ => Ok(Self::new(shape, files, keys, elements, chain)),
         }
     }
-    let elements =
-        Elements::new(Packed::from_v3(document.at("data_type"), order)?, serializer, attributes);
-    let mut pipeline = Pipeline::default();
-    for step in rest {
-        // In v3 differences are taken before the bytes are ordered, which ours assumes to be little-endian.
-        match name_and_settings(step).0 {
-            name @ "numcodecs.delta" if order == ByteOrder::Big => {
-                pipeline.push(Codec::Other(name.to_owned()), 1)
-            }
-            _ => codecs::push(&mut pipeline, step, element_size(&elements)),
+
+    fn keys_v3(json: &Json) -> Result<Keys> {
+        let (encoding, settings) = name_and_settings(json);
+        if !matches!(encoding, "default" | "v2") {
+            let cause = format!("the chunk key encoding {encoding:?} isn't supported");
+            return Err(Error::unsupported(cause));
         }
+        if !matches!(settings, Json::Object(_) | Json::Null) {
+            return Err(Error::corrupt(format!("its chunk key encoding is {json:.60}")));
+        }
+        Ok(Keys::new(encoding == "default", separator(settings.at("separator"))?))
     }
-    Ok((elements, pipeline))
+
+    fn elements_v3(document: &Json, attributes: &Json) -> Result<Elements> {
+        let step = chain::find_serializer(document.at("codecs"))?;
+        let packed = Packed::from_v3(document.at("data_type"), chain::byte_order(step)?)?;
+        let serializer = step.and_then(|step| Serializer::named(step.name));
+        Ok(Elements::new(packed, serializer.unwrap_or(Serializer::Packed), attributes))
+    }
 }

@@ -34,8 +34,44 @@ pub(super) fn complex(part_size: usize) -> Option<DataType> {
     Some(DataType::Compound(vec![Field::new("r", part.clone()), Field::new("i", part)]))
 }
 
+/// A date or a duration, by NumPy's name without the byte order, such as `M8[ns]`.
+fn time(name: &str, order: ByteOrder) -> Option<DataType> {
+    let dtype = DataType::Opaque { size: 8, tag: format!("NUMPY:{}{name}", order_mark(order)) };
+    dtype.numpy_time().is_some().then_some(dtype)
+}
+
+fn time_from_v3(kind: char, settings: &Json, order: ByteOrder) -> Option<DataType> {
+    let unit = settings.at("unit").text()?.replace('μ', "u");
+    let step = match settings.get("scale_factor").map_or(Some(1_u32), Json::int)? {
+        _ if unit == "generic" => String::new(),
+        1 => format!("[{unit}]"),
+        factor => format!("[{factor}{unit}]"),
+    };
+    time(&format!("{kind}8{step}"), order)
+}
+
+fn time_to_v3(name: &str) -> Json {
+    let kind = if name[1..].starts_with('M') { "numpy.datetime64" } else { "numpy.timedelta64" };
+    let step = name[3..].trim_matches(['[', ']']);
+    let unit = step.trim_start_matches(|character: char| character.is_ascii_digit());
+    // NumPy leaves out a factor of one.
+    let factor: u64 = step[..step.len() - unit.len()].parse().unwrap_or(1);
+    let unit = if unit.is_empty() { "generic" } else { unit };
+    object! {"name": kind, "configuration": object! {"unit": unit, "scale_factor": factor}}
+}
+
+fn order_mark(order: ByteOrder) -> char {
+    if order == ByteOrder::Big { '>' } else { '<' }
+}
+
 fn fixed_bytes(size: usize) -> DataType {
     DataType::Text(TextType::fixed(Charset::Ascii, size, Padding::Nul))
+}
+
+/// Zarr v3's own name for raw bytes, such as `r16`.
+fn raw_bits(name: &str) -> Option<DataType> {
+    let bits: usize = name.strip_prefix('r')?.parse().ok()?;
+    bits.is_multiple_of(8).then(|| DataType::Opaque { size: bits / 8, tag: String::new() })
 }
 
 impl Packed {
@@ -66,6 +102,8 @@ impl Packed {
         let mut characters = text.strip_prefix(['<', '>', '|', '=']).unwrap_or(text).chars();
         let dtype = match (characters.next()?, characters.as_str().parse::<usize>().ok()) {
             ('O', _) => return Some(Self::Object),
+            ('M' | 'm', _) => time(&text[text.find(['M', 'm'])?..], order)?,
+            ('S', Some(0)) => return Some(Self::Utf32(0, order)),
             ('U', length) => return Some(Self::Utf32(length?, order)),
             ('b', Some(1)) => DataType::Bool,
             ('S', size) => fixed_bytes(size?),
@@ -89,7 +127,10 @@ impl Packed {
         let plain = |dtype: Option<DataType>| dtype.map(|dtype| Self::Plain(dtype, order));
         let packed = match json.text().or(json.at("name").text()).unwrap_or_default() {
             "string" | "bytes" | "variable_length_bytes" => Some(Self::Object),
-            "fixed_length_utf32" => size.map(|size| Self::Utf32(size / 4, order)),
+            "fixed_length_utf32" => size.filter(|size| size % 4 == 0).map(|size| Self::Utf32(size / 4, order)),
+            "null_terminated_bytes" if size == Some(0) => Some(Self::Utf32(0, order)),
+            "numpy.datetime64" => plain(time_from_v3('M', settings, order)),
+            "numpy.timedelta64" => plain(time_from_v3('m', settings, order)),
             "null_terminated_bytes" => plain(size.map(fixed_bytes)),
             "raw_bytes" => plain(size.map(|size| DataType::Opaque { size, tag: String::new() })),
             "complex64" => plain(complex(4)),
@@ -108,6 +149,7 @@ impl Packed {
                 });
                 Some(Self::Struct(fields.collect::<Result<_>>()?))
             }
+            name if raw_bits(name).is_some() => plain(raw_bits(name)),
             name => plain(
                 DataType::NUMBERS
                     .iter()
@@ -121,8 +163,10 @@ impl Packed {
 
     /// The name in Zarr v2 of a type that we write.
     pub(super) fn to_v2(&self) -> Json {
-        let mark = |order| if order == ByteOrder::Big { '>' } else { '<' };
         match self {
+            Self::Plain(dtype @ DataType::Opaque { size, .. }, _) => {
+                dtype.numpy_time().map_or(format!("|V{size}"), str::to_owned).into()
+            }
             Self::Plain(dtype, order) => {
                 let size = dtype.size().unwrap_or_default();
                 let kind = NUMPY_KINDS
@@ -130,9 +174,9 @@ impl Packed {
                     .find(|(_, is_kind)| is_kind(dtype))
                     .map(|(letter, _)| *letter);
                 let kind = kind.unwrap_or(if *dtype == DataType::Bool { 'b' } else { 'c' });
-                format!("{}{kind}{size}", if size == 1 { '|' } else { mark(*order) }).into()
+                format!("{}{kind}{size}", if size == 1 { '|' } else { order_mark(*order) }).into()
             }
-            Self::Utf32(length, order) => format!("{}U{length}", mark(*order)).into(),
+            Self::Utf32(length, order) => format!("{}U{length}", order_mark(*order)).into(),
             Self::Struct(fields) => fields
                 .iter()
                 .map(|(name, field)| vec![name.as_str().into(), field.to_v2()])
@@ -147,6 +191,10 @@ impl Packed {
             Self::Plain(dtype @ DataType::Compound(_), _) => {
                 format!("complex{}", 8 * dtype.size().unwrap_or_default()).into()
             }
+            Self::Plain(dtype @ DataType::Opaque { size, .. }, _) => match dtype.numpy_time() {
+                Some(name) => time_to_v3(name),
+                None => object! {"name": "raw_bytes", "configuration": object! {"length_bytes": *size}},
+            },
             Self::Plain(dtype, _) => dtype.to_string().into(),
             Self::Utf32(length, _) => {
                 object! {"name": "fixed_length_utf32", "configuration": object! {"length_bytes": length * 4}}
@@ -164,17 +212,18 @@ impl Packed {
         }
     }
 
-    /// The bytes of one element, if that is a usable number. An object counts as a pointer.
+    /// The bytes of one element, if that is a usable number. Only text may have none, and an object
+    /// counts as a pointer.
     pub(super) fn size(&self) -> Option<usize> {
         match self {
-            Self::Plain(dtype, _) => dtype.size(),
+            Self::Plain(dtype, _) => dtype.size().filter(|&size| size > 0),
             Self::Utf32(length, _) => length.checked_mul(4),
+            Self::Struct(fields) if fields.is_empty() => None,
             Self::Struct(fields) => {
                 fields.iter().try_fold(0_usize, |sum, (_, field)| sum.checked_add(field.size()?))
             }
             Self::Object => Some(8),
         }
-        .filter(|&size| size > 0)
     }
 
     fn width(&self) -> usize {
@@ -198,6 +247,9 @@ impl Packed {
     }
 
     pub(crate) fn unpack(&self, bytes: &[u8]) -> Result<Values> {
+        if self.width() == 0 {
+            return Err(Error::corrupt("its elements have no bytes to read"));
+        }
         self.unpack_column(bytes, self.width(), 0)
     }
 
@@ -244,7 +296,10 @@ impl Packed {
             return values.to_bytes(dtype, *order);
         }
         let mut bytes = vec![0; self.width() * values.len()];
-        self.pack_column(values, &mut bytes, self.width(), 0)?;
+        if self.width() == 0 && values.longest_text() > 0 {
+            return Err(Error::invalid("its text has no room for any character"));
+        }
+        self.pack_column(values, &mut bytes, self.width().max(1), 0)?;
         Ok(bytes.into())
     }
 

@@ -2,15 +2,19 @@
 
 use std::ops::Range;
 
-use hdmf_build::{Block, Codec, Error, Result, limits};
+use hdmf_build::{Block, ByteOrder, Error, Result, limits};
 use hdmf_codec::Pipeline;
 
-use super::codecs::name_and_settings;
+use super::chain::Chain;
+use super::steps::Step;
 use crate::json::{Json, object};
 use crate::store::Part;
 
 /// The offset and the length of a chunk that was never written.
 const ABSENT: u64 = u64::MAX;
+
+/// An offset and a length.
+const ENTRY_BYTES: usize = 16;
 
 /// Where each chunk of a shard is in its file, last axis fastest.
 pub(super) type Index = Vec<Option<Range<u64>>>;
@@ -20,29 +24,29 @@ pub(super) struct Sharding {
     /// Chunks along each axis of a shard.
     pub(super) counts: Vec<u64>,
     is_index_first: bool,
-    has_checksum: bool,
+    index_codecs: Pipeline,
+    index_order: ByteOrder,
 }
 
 impl Sharding {
-    /// Reads the codec's settings; `None` for an arrangement that only zarrs handles.
-    pub(super) fn parse(settings: &Json, shard: &[u64]) -> Option<Self> {
-        let chunk =
-            settings.at("chunk_shape").lengths().filter(|chunk| chunk.len() == shard.len())?;
-        let counts = shard.iter().zip(&chunk).map(|(shard, chunk)| {
-            shard.checked_div(*chunk).filter(|&n| n > 0 && n * chunk == *shard)
-        });
-        let codecs: Vec<_> =
-            settings.at("index_codecs").items().iter().map(name_and_settings).collect();
-        let has_checksum = match codecs[..] {
-            [("bytes", settings), ..] if settings.at("endian").text() == Some("big") => {
-                return None;
-            }
-            [("bytes", _)] => false,
-            [("bytes", _), ("crc32c", _)] => true,
-            _ => return None,
+    /// Reads the codec's settings for shards of this shape, and gives the shape of their chunks too.
+    pub(super) fn parse(step: Step<'_>, shard: &[u64]) -> Result<(Self, Vec<u64>)> {
+        let chunk = step.at("chunk_shape").lengths();
+        let divides = |chunk: &Vec<u64>| {
+            let fits = |(shard, chunk): (&u64, &u64)| *shard > 0 && shard.is_multiple_of(*chunk);
+            chunk.len() == shard.len() && shard.iter().zip(chunk).all(fits)
         };
-        let is_index_first = settings.at("index_location").text() == Some("start");
-        Some(Self { counts: counts.collect::<Option<_>>()?, is_index_first, has_checksum })
+        let chunk = chunk.filter(divides).ok_or_else(|| step.wrong_setting("chunk_shape"))?;
+        let counts: Vec<_> = shard.iter().zip(&chunk).map(|(shard, chunk)| shard / chunk).collect();
+
+        let (index_codecs, index_order) = Chain::parse_index(step.at("index_codecs"), &counts)?;
+        index_codecs.require_known().map_err(|error| error.context("the index of its shards"))?;
+        // An index is found by its size, so that must not depend on what it holds.
+        if index_codecs.encoded_size(ENTRY_BYTES).is_none() {
+            return Err(step.wrong_setting("index_codecs"));
+        }
+        let is_index_first = step.is_at_start("index_location", false)?;
+        Ok((Self { counts, is_index_first, index_codecs, index_order }, chunk))
     }
 
     /// The codec for shards of these chunks.
@@ -55,14 +59,10 @@ impl Sharding {
         object! {"name": "sharding_indexed", "configuration": settings}
     }
 
-    fn pipeline(&self) -> Pipeline {
-        Pipeline::new(if self.has_checksum { &[Codec::Crc32c] } else { &[] }, 1)
-    }
-
     /// The number of chunks in a shard.
     pub(super) fn len(&self) -> Result<usize> {
         let all = Block::whole(&self.counts);
-        if all.bytes(16) > limits::METADATA_BYTES {
+        if all.bytes(ENTRY_BYTES as u64) > limits::METADATA_BYTES {
             Err(Error::limit("the index of a shard", "1 GiB"))
         } else {
             all.count()
@@ -70,7 +70,8 @@ impl Sharding {
     }
 
     fn index_bytes(&self) -> Result<u64> {
-        Ok(self.len()? as u64 * 16 + if self.has_checksum { 4 } else { 0 })
+        let size = self.index_codecs.encoded_size(self.len()? * ENTRY_BYTES);
+        Ok(size.ok_or_else(|| Error::corrupt("the index of its shards has no fixed size"))? as u64)
     }
 
     pub(super) fn index_part(&self) -> Result<Part> {
@@ -93,18 +94,21 @@ impl Sharding {
     }
 
     pub(super) fn parse_index(&self, stored: Vec<u8>) -> Result<Index> {
-        let bytes = self
-            .pipeline()
-            .decode(stored, Some(self.len()? * 16))
-            .map_err(|e| e.context("the index of its shard"))?;
-        let numbers: Vec<_> =
-            bytes.as_chunks().0.iter().map(|bytes| u64::from_le_bytes(*bytes)).collect();
-        Ok(numbers
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&[start, len]| (start != ABSENT).then(|| start..start.saturating_add(len)))
-            .collect())
+        let in_index = |error: Error| error.context("the index of its shard");
+        let size = self.len()? * ENTRY_BYTES;
+        let bytes = self.index_codecs.decode(stored, Some(size)).map_err(in_index)?;
+        let read = match self.index_order {
+            ByteOrder::Little => u64::from_le_bytes,
+            ByteOrder::Big => u64::from_be_bytes,
+        };
+        let entry = |numbers: &[[u8; 8]; 2]| match numbers.map(read) {
+            [ABSENT, ABSENT] => Ok(None),
+            [start, len] => match start.checked_add(len).filter(|end| *end != ABSENT) {
+                Some(end) => Ok(Some(start..end)),
+                None => Err(in_index(Error::corrupt("a chunk lies past the end of any file"))),
+            },
+        };
+        bytes.as_chunks().0.as_chunks().0.iter().map(entry).collect()
     }
 
     /// The chunks of a whole shard.
@@ -124,18 +128,18 @@ impl Sharding {
     }
 
     pub(super) fn join(&self, chunks: &[Option<&[u8]>]) -> Result<Vec<u8>> {
-        let (mut index, mut end) =
-            (Vec::new(), if self.is_index_first { self.index_bytes()? } else { 0 });
+        let write = match self.index_order {
+            ByteOrder::Little => u64::to_le_bytes,
+            ByteOrder::Big => u64::to_be_bytes,
+        };
+        let mut index = Vec::new();
+        let mut end = if self.is_index_first { self.index_bytes()? } else { 0 };
         for chunk in chunks {
-            index.extend(
-                chunk
-                    .map_or([ABSENT; 2], |bytes| [end, bytes.len() as u64])
-                    .map(u64::to_le_bytes)
-                    .as_flattened(),
-            );
+            let entry = chunk.map_or([ABSENT; 2], |bytes| [end, bytes.len() as u64]);
+            index.extend(entry.map(write).as_flattened());
             end += chunk.map_or(0, |bytes| bytes.len() as u64);
         }
-        let index = self.pipeline().encode(&index)?;
+        let index = self.index_codecs.encode(&index)?;
         let mut parts: Vec<&[u8]> = chunks.iter().flatten().copied().collect();
         parts.insert(if self.is_index_first { 0 } else { parts.len() }, &index);
         Ok(parts.concat())
