@@ -272,3 +272,125 @@ fn a_chunk_is_found_among_very_many_and_a_gap_is_no_error() -> Result<()> {
     assert_eq!(read.into_vec::<i32>()?, [-1].into_iter().chain(1..40_000).collect::<Vec<_>>());
     Ok(())
 }
+
+#[test]
+fn resuming_refuses_a_linked_file_that_has_changed() -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    let raw = folder.path().join("raw");
+    let copy = folder.path().join("copy");
+    drop(recording(&raw, Format::Zarr3, [500, 64])?);
+    let link = Link::External { file: "raw".into(), path: "/data".into() };
+    hdmf::create(folder.path().join("main"), Format::Hdf5, |file| file.root().link("data", link))?;
+    let run = |resumes: bool| {
+        reencode(&hdmf::open(folder.path().join("main"))?, &copy, Format::Hdf5, !resumes, |options| {
+            options.copy.copy_external = true;
+            options.resume = resumes;
+        })
+    };
+    assert_eq!(run(false).unwrap_err().kind(), ErrorKind::Cancelled);
+
+    let file = hdmf::OpenOptions::new(hdmf::Mode::Edit).open(&raw)?;
+    file.dataset("data")?.write(&[0, 0], Array2::from_elem((1, 1), -1))?;
+    file.close()?;
+    assert!(run(true).unwrap_err().cause().contains("the source has changed"));
+    Ok(())
+}
+
+#[test]
+fn resuming_from_a_source_that_cannot_show_changes_gives_no_mixture() -> Result<()> {
+    for format in FORMATS {
+        let folder = tempfile::tempdir()?;
+        let copy = folder.path().join("copy");
+        let source = File::in_memory();
+        let data = source.root().put_with("data", ramp(16_000, 64), Storage::default().chunks([500, 64]))?;
+        reencode(&source, &copy, format, true, |_| {}).unwrap_err();
+        data.write(&[0, 0], Array2::from_elem((1, 1), -1))?;
+        let report = reencode(&source, &copy, format, false, |options| options.resume = true)?;
+        assert_eq!(report.bytes_resumed, 0);
+        assert_eq!(exact_differences(&source, &hdmf::open(copy)?)?, [""; 0]);
+    }
+    Ok(())
+}
+
+#[test]
+fn a_chunk_that_was_listed_and_then_vanishes_is_an_error() -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    let store = folder.path().join("store");
+    let data = recording(&store, Format::Zarr3, [8000, 64])?.dataset("data")?;
+    assert_eq!(data.reader().written_chunks()?.map(|cells| cells.len()), Some(2));
+    std::fs::remove_file(store.join("data/c/1/0"))?;
+    assert!(data.select(..).unwrap_err().cause().contains("vanished"));
+    Ok(())
+}
+
+#[test]
+fn an_hdf5_file_that_is_cut_while_it_is_open_gives_no_zeros() -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    let path = folder.path().join("file");
+    hdmf::create(&path, Format::Hdf5, |file| file.root().put("data", ramp(16_000, 64)).map(drop))?;
+    let data = hdmf::open(&path)?.dataset("data")?;
+    std::fs::File::options().write(true).open(&path)?.set_len(1 << 20)?;
+    assert!(data.select(..).unwrap_err().cause().contains("cut short"));
+    Ok(())
+}
+
+#[test]
+fn a_destination_that_is_open_for_writing_is_not_replaced() -> Result<()> {
+    for format in FORMATS {
+        let folder = tempfile::tempdir()?;
+        let path = folder.path().join("live");
+        drop(recording(&path, format, [8000, 64])?);
+        let mut options = options();
+        options.overwrite = true;
+        let live = hdmf::OpenOptions::new(hdmf::Mode::Edit).open(&path)?;
+        let error = hdmf::convert(&File::in_memory(), &path, format, &options).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::AlreadyExists, "{error}");
+        live.close()?;
+        hdmf::convert(&File::in_memory(), &path, format, &options)?;
+    }
+    Ok(())
+}
+
+#[test]
+fn the_leftover_of_an_interrupted_run_is_not_cleared_while_it_is_the_source() -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    let leftover = folder.path().join(".copy.hdmf-partial");
+    let source = recording(&leftover, Format::Zarr3, [8000, 64])?;
+    hdmf::convert(&source, folder.path().join("copy"), Format::Zarr3, &options()).unwrap_err();
+    assert_eq!(hdmf::open(leftover)?.dataset("data")?.read::<i32, Ix2>(..)?, ramp(16_000, 64));
+    Ok(())
+}
+
+#[test]
+fn a_copy_in_another_folder_names_the_videos_that_it_leaves_behind() -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    let path = folder.path().join("session");
+    std::fs::create_dir(folder.path().join("elsewhere"))?;
+    std::fs::write(folder.path().join("camera.mp4"), "frames")?;
+    let names = vec!["https://example.org/a.mp4", "camera.mp4"];
+    hdmf::create(&path, Format::Hdf5, |file| file.root().put("external_file", names).map(drop))?;
+    let notes = |to: &str| {
+        hdmf::convert(&hdmf::open(&path)?, folder.path().join(to), Format::Zarr3, &options())
+            .map(|report| report.notes)
+    };
+    assert_eq!(notes("beside")?, []);
+    assert!(notes("elsewhere/copy")?[0].message.contains("names camera.mp4 by"));
+    Ok(())
+}
+
+#[test]
+fn a_file_that_links_to_itself_equals_its_copy() -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    let path = folder.path().join("own.h5");
+    hdmf::create(&path, Format::Hdf5, |file| {
+        file.root().put("target", 1)?;
+        file.root().link("alias", Link::External { file: "own.h5".into(), path: "/target".into() })
+    })?;
+    let source = hdmf::open(path)?;
+    for format in FORMATS {
+        let copy = folder.path().join(format.to_string());
+        hdmf::convert(&source, &copy, format, &options())?;
+        assert_eq!(exact_differences(&source, &hdmf::open(copy)?)?, [""; 0]);
+    }
+    Ok(())
+}
