@@ -52,11 +52,11 @@ class Handler(BaseHTTPRequestHandler):
         return response.status, response.read(), headers
 
     def serve(self):
-        self.body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        self.body = self.server.receive(self.rfile, int(self.headers.get("Content-Length", 0)))
         self.server.requests.append((self.command, self.path, dict(self.headers)))
         time.sleep(self.server.delay)
         if not self.server.fault(self):
-            self.answer(*(self.forwarded() if self.server.upstream else self.file()))
+            self.answer(*self.server.respond(self))
 
     do_GET = do_HEAD = do_PUT = do_POST = do_DELETE = serve
 
@@ -64,18 +64,25 @@ class Handler(BaseHTTPRequestHandler):
 class Server(ThreadingHTTPServer):
     """Serves `folder`, or passes requests to the loopback port `upstream`.
 
-    `fault` sees each request's handler first, and returns true if it has dealt with it.
+    `fault` sees each request's handler first, and returns true if it has dealt with it. `tls` is an `SSLContext`.
     """
 
     request_queue_size = 64
 
-    def __init__(self, folder=None, upstream=None, delay=0.0):
+    def __init__(self, folder=None, upstream=None, delay=0.0, tls=None):
         super().__init__(("127.0.0.1", 0), Handler)
         self.folder, self.upstream, self.delay = Path(folder or "."), upstream, delay
         self.requests, self.sent, self.has_etags = [], 0, True
         self.fault = lambda handler: False
-        self.url = f"http://127.0.0.1:{self.server_port}"
+        self.receive = lambda stream, length: stream.read(length)
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_side=True)
+        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self.server_port}"
         threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
+
+    def respond(self, handler):
+        """The status, body and headers of a sound answer."""
+        return handler.forwarded() if self.upstream else handler.file()
 
     def handle_error(self, request, client_address):
         """Clients hang up on purpose."""

@@ -3,13 +3,13 @@
 use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
-
 use std::sync::Arc;
 
 use hdmf_build::store::ByteSource;
 use hdmf_build::{Error, File, Mode, Result};
 
 use crate::local::LocalFile;
+use crate::location::{local_path, refuse_broken_link};
 
 const HDF5_SIGNATURE: [u8; 8] = *b"\x89HDF\r\n\x1a\n";
 
@@ -50,8 +50,9 @@ impl Format {
 
     /// The format of what is at `path`, by its content, as real stores are named `*.nwb` too.
     pub fn detect(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
+        let path = &*local_path(path.as_ref())?;
         let detect = || {
+            refuse_broken_link(path)?;
             if !path.metadata()?.is_dir() {
                 return match Packaging::of(&LocalFile::open(path)?)? {
                     Packaging::Hdf5 => Ok(Self::Hdf5),
@@ -61,6 +62,7 @@ impl Format {
                 };
             }
             for (name, format) in [("zarr.json", Self::Zarr3), (".zgroup", Self::Zarr2)] {
+                refuse_broken_link(&path.join(name))?;
                 if path.join(name).try_exists()? {
                     return Ok(format);
                 }
@@ -144,7 +146,16 @@ impl Packaging {
                 _ => {}
             }
         }
-        Err(Error::corrupt("this is neither an HDF5 file nor a Zarr store"))
+        let mut start = vec![0; bytes.size().min(64) as usize];
+        bytes.read_at(0, &mut start)?;
+        let cause = if start.starts_with(b"version https://git-lfs") {
+            "this is a pointer of Git LFS, whose content was never fetched (git lfs pull)"
+        } else if start.starts_with(b"/annex/objects/") {
+            "this is a pointer of git-annex, whose content was never fetched (datalad get, or git annex get)"
+        } else {
+            "this is neither an HDF5 file nor a Zarr store"
+        };
+        Err(Error::corrupt(cause))
     }
 
     pub(crate) fn open(self, bytes: Arc<dyn ByteSource>) -> Result<File> {

@@ -18,11 +18,14 @@
 
 mod format;
 mod local;
+mod location;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod open;
 #[cfg(feature = "remote")]
 mod remote;
+#[cfg(all(feature = "remote", feature = "zarr"))]
+mod upload;
 mod write;
 
 pub use format::Format;
@@ -33,7 +36,7 @@ pub use hdmf_common as common;
 pub use hdmf_container as container;
 pub use hdmf_convert::{
     CompareOptions, Compression, ConvertOptions, CopyOptions, Difference, DifferenceKind, Progress,
-    Report, Resources, Stage, Staging, Team, agree, compare, copy,
+    Report, Resources, Stage, Staging, Team, agree, compare, compare_with_notes, copy,
 };
 pub use hdmf_frame as frame;
 pub use hdmf_herd as herd;
@@ -45,10 +48,11 @@ pub use hdmf_spec as spec;
 pub use hdmf_terms as terms;
 pub use hdmf_validate as validation;
 pub use hdmf_validate::validate;
+pub use location::{local_path, location_of};
 pub use nwb;
-pub use open::{OpenOptions, location_of, open, recover};
+pub use open::{OpenOptions, open, recover};
 #[cfg(all(feature = "remote", feature = "zarr"))]
-pub use remote::upload;
+pub use upload::upload;
 pub use write::{convert, convert_together, create, create_together};
 
 #[cfg(feature = "mpi")]

@@ -1,6 +1,6 @@
 //! Opening a file of any format.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use hdmf_build::backend::Opener;
@@ -9,10 +9,11 @@ use hdmf_build::{Error, ErrorKind, File, Mode, Result};
 use crate::Format;
 use crate::format::{Packaging, Tuning};
 use crate::local::LocalFile;
+use crate::location::{file_url, local_path, location_of, refuse_broken_link, url};
 
 /// Opens a file, a store or a zipped store of any format for reading. Only its root is read.
 ///
-/// With the feature `remote`, `path` may be an `http://`, `https://` or `s3://` URL.
+/// `path` may be a `file://` URL, and with the feature `remote` an `http://`, `https://` or `s3://` URL.
 pub fn open(path: impl AsRef<Path>) -> Result<File> {
     OpenOptions::default().open(path)
 }
@@ -21,7 +22,8 @@ pub fn open(path: impl AsRef<Path>) -> Result<File> {
 ///
 /// A sound file isn't touched, and one that we are still recording is refused.
 pub fn recover(path: impl AsRef<Path>) -> Result<bool> {
-    Format::detect(&path)?.recover(path.as_ref())
+    let path = local_path(path.as_ref())?;
+    Format::detect(&path)?.recover(&path)
 }
 
 /// Settings for opening a file.
@@ -70,17 +72,20 @@ impl OpenOptions {
             Some(url) => crate::remote::open(url, self),
             #[cfg(not(feature = "remote"))]
             Some(_) => Err(Error::unsupported("this build leaves out the feature remote")),
-            None => self.open_local(path),
+            None => self.open_local(&local_path(path)?),
         };
         Ok(self.complete(file.map_err(|error| error.in_file(location_of(path)))?))
     }
 
     fn open_local(&self, path: &Path) -> Result<File> {
+        if !matches!(self.mode, Mode::Create | Mode::CreateNew) {
+            refuse_broken_link(path)?;
+        }
         let is_new = self.mode.starts_empty(path.try_exists()?)?;
         if self.mode == Mode::Read && !path.is_dir() {
             let bytes = LocalFile::open(path)?;
             if Packaging::of(&bytes)? == Packaging::Zip {
-                return Packaging::Zip.open(Arc::new(bytes));
+                return Packaging::Zip.open(Arc::new(bytes.held_unchanged()));
             }
         }
         let format = if is_new {
@@ -97,45 +102,53 @@ impl OpenOptions {
 
     /// Gives a backend's file what needs all backends or a schema.
     pub(crate) fn complete(&self, file: File) -> File {
-        let for_links = Self { mode: Mode::Read, ..self.clone() };
-        file.map_source(hdmf_build::schema::with_schema_types)
-            .with_opener(Arc::new(Neighbours(for_links)))
+        let neighbours = Neighbours {
+            options: Self { mode: Mode::Read, ..self.clone() },
+            working_folder: std::env::current_dir().ok(),
+        };
+        file.map_source(hdmf_build::schema::with_schema_types).with_opener(Arc::new(neighbours))
     }
 }
 
-/// The URL that `path` is, unless it is a local path.
-pub(crate) fn url(path: &Path) -> Option<&str> {
-    let is_known = |scheme: &str| {
-        ["http", "https", "s3"].iter().any(|known| scheme.eq_ignore_ascii_case(known))
-    };
-    path.to_str().filter(|text| text.split_once("://").is_some_and(|(scheme, _)| is_known(scheme)))
+/// Opens the files that one file links to.
+struct Neighbours {
+    options: OpenOptions,
+    /// What a relative path of that file was relative to when it was opened.
+    working_folder: Option<PathBuf>,
 }
 
-/// A path or a URL as messages show it: without a URL's query and password, which may be secret.
-///
-/// ```
-/// assert_eq!(hdmf::location_of("https://example.org/a.nwb?token=secret"), "https://example.org/a.nwb");
-/// ```
-pub fn location_of(path: impl AsRef<Path>) -> String {
-    url(path.as_ref())
-        .map_or_else(|| path.as_ref().display().to_string(), hdmf_build::store::without_secrets)
+impl Neighbours {
+    fn open_local(&self, from: &Path, target: &Path) -> Result<File> {
+        let path = from.parent().unwrap_or(Path::new("")).join(local_path(target)?);
+        // The path stays as short as it was typed, for as long as it means the same.
+        match &self.working_folder {
+            Some(then) if std::env::current_dir().ok().as_ref() != Some(then) => {
+                self.options.open(then.join(path))
+            }
+            _ => self.options.open(path),
+        }
+    }
 }
-
-struct Neighbours(OpenOptions);
 
 impl Opener for Neighbours {
     fn open(&self, from: &str, target: &str) -> Result<File> {
         if [from, target].iter().all(|place| url(Path::new(place)).is_none()) {
-            return self.0.open(Path::new(from).parent().unwrap_or(Path::new("")).join(target));
+            return self.open_local(Path::new(from), Path::new(target));
         }
-        if !self.0.follow_remote_links {
+        if !self.options.follow_remote_links {
             let cause = "links to a server, or out of a file on one, are followed only if you allow it (--follow-remote-links)";
             return Err(Error::new(ErrorKind::Denied, cause));
         }
+        if file_url(Path::new(target)).is_some() {
+            return Err(Error::new(
+                ErrorKind::Denied,
+                "a file on a server can't lead to your own disk",
+            ));
+        }
         #[cfg(feature = "remote")]
         if url(Path::new(target)).is_none() {
-            return self.0.open(hdmf_remote::join(from, target)?);
+            return self.options.open(hdmf_remote::join(from, target)?);
         }
-        self.0.open(target)
+        self.options.open(target)
     }
 }

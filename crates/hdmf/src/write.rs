@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use hdmf_build::{Array, Block, Error, File, Mode, ObjectPath, Result};
+use hdmf_build::{Array, Block, File, Mode, ObjectPath, Result};
 use hdmf_convert::{ConvertOptions, Report, Staging, Target, Team};
 
 use crate::format::Tuning;
@@ -53,7 +53,7 @@ pub fn convert(
         #[cfg(all(feature = "remote", feature = "zarr"))]
         return crate::upload(source, url, format, options, &crate::RemoteOptions::default());
         #[cfg(not(all(feature = "remote", feature = "zarr")))]
-        return Err(Error::unsupported("this build can't write to a bucket")
+        return Err(crate::Error::unsupported("this build can't write to a bucket")
             .in_file(crate::location_of(url)));
     }
     let destination = local_path(destination.as_ref())?;

@@ -97,13 +97,16 @@ impl Stores {
 
     fn open_file(&self, path: &Path, mode: Mode) -> Result<File> {
         let file = self.0.open(path, mode)?.map_source(hdmf_build::schema::with_schema_types);
-        Ok(file.with_opener(Arc::new(Self::default())))
+        Ok(file.with_opener(Arc::new(Neighbours(std::path::absolute(path)?))))
     }
 }
 
-impl Opener for Stores {
-    fn open(&self, from: &str, target: &str) -> Result<File> {
-        self.open_file(&Path::new(from).parent().unwrap_or(Path::new("")).join(target), Mode::Read)
+/// Opens what the store at this path links to. The path is absolute, as the working folder may change.
+struct Neighbours(std::path::PathBuf);
+
+impl Opener for Neighbours {
+    fn open(&self, _from: &str, target: &str) -> Result<File> {
+        Stores::default().open_file(&self.0.with_file_name(target), Mode::Read)
     }
 }
 

@@ -5,7 +5,7 @@
 
 use std::collections::{HashMap, HashSet};
 use std::hash::{BuildHasher, RandomState};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock};
+use std::sync::{Arc, Mutex, PoisonError, RwLock};
 
 use hdmf_build::{Error, ErrorKind, Result};
 
@@ -20,40 +20,22 @@ pub(crate) struct Guarded {
     hasher: RandomState,
 }
 
-/// What is known about an array when its metadata has been read.
-pub(crate) struct Facts {
-    /// The name of its own metadata file.
-    pub(crate) metadata_file: &'static str,
-    /// That file is missing, and only the consolidated metadata describes the array.
-    pub(crate) lacks_metadata: bool,
-    /// Its chunks may be at `0/1` in place of `0.1`, which zarr-python didn't declare before 2.8.
-    pub(crate) may_be_nested: bool,
-}
-
 struct Watched {
     folder: String,
-    facts: Facts,
-    /// Known once a chunk has been found.
-    is_nested: OnceLock<bool>,
-    /// A hash of each key that a listing has shown.
+    /// The name of the array's own metadata file.
+    metadata_file: &'static str,
+    /// That file is missing, and only the consolidated metadata describes the array.
+    lacks_metadata: bool,
+    /// A hash of each key that a listing has shown, through any handle on the array.
     listed: Mutex<HashSet<u64>>,
 }
 
-fn is_chunk_name(name: &str, separator: char) -> bool {
-    name.contains(separator) && name.split(separator).all(|number| number.parse::<u64>().is_ok())
-}
-
 impl Watched {
-    fn nested_key(&self, key: &str) -> Option<String> {
-        let name = key.strip_prefix(&self.folder)?.strip_prefix('/')?;
-        is_chunk_name(name, '.').then(|| super::key(&self.folder, &name.replace('.', "/")))
-    }
-
     fn unproven(&self, key: &str) -> Error {
         Error::corrupt(format!(
             "{key} is missing, and so is the array's own {}: only the consolidated metadata knows \
              the array, so its chunks may be lost. If it was deleted, consolidate the store again",
-            self.facts.metadata_file
+            self.metadata_file
         ))
     }
 }
@@ -64,11 +46,11 @@ impl Guarded {
     }
 
     /// Starts to guard the chunks in a folder, forgetting what was known of them.
-    pub(crate) fn watch(&self, folder: &str, facts: Facts) {
+    pub(crate) fn watch(&self, folder: &str, metadata_file: &'static str, lacks_metadata: bool) {
         let array = Watched {
             folder: folder.to_owned(),
-            facts,
-            is_nested: OnceLock::new(),
+            metadata_file,
+            lacks_metadata,
             listed: Mutex::default(),
         };
         let mut arrays = self.arrays.write().unwrap_or_else(PoisonError::into_inner);
@@ -100,42 +82,12 @@ impl Guarded {
         Ok(found)
     }
 
-    /// Looks for chunks under both kinds of key, until one of them has been found.
-    fn get_flat_or_nested(
-        &self,
-        array: &Watched,
-        parts: &[(String, Part)],
-    ) -> Result<Vec<Option<Vec<u8>>>> {
-        let nested = |(key, part): &(String, Part)| Some((array.nested_key(key)?, part.clone()));
-        let Some(nested) = parts.iter().map(nested).collect::<Option<Vec<_>>>() else {
-            return self.get_all(parts);
-        };
-        if let Some(&is_nested) = array.is_nested.get() {
-            return self.get_all(if is_nested { &nested } else { parts });
-        }
-        let flat = self.get_all(parts);
-        match &flat {
-            Ok(found) if found.iter().any(Option::is_some) => {
-                array.is_nested.get_or_init(|| false);
-                return flat;
-            }
-            Err(error) if error.kind() != ErrorKind::Denied => return flat,
-            _ => {}
-        }
-        let found = self.get_all(&nested)?;
-        if found.iter().all(Option::is_none) {
-            return flat;
-        }
-        array.is_nested.get_or_init(|| true);
-        Ok(found)
-    }
-
     /// An error unless these keys, which the store lacks, can be taken for unwritten.
     fn confirm_unwritten<'a>(&self, keys: impl Iterator<Item = &'a String>) -> Result<()> {
         let mut confirmed = HashSet::new();
         for key in keys {
             let Some(array) = self.array_holding(key) else { continue };
-            if array.facts.lacks_metadata {
+            if array.lacks_metadata {
                 return Err(array.unproven(key));
             }
             let hash = self.hasher.hash_one(key);
@@ -144,7 +96,7 @@ impl Guarded {
                 return Err(Error::new(ErrorKind::Io, cause));
             }
             if confirmed.insert(array.folder.clone())
-                && self.store.get(&super::key(&array.folder, array.facts.metadata_file))?.is_none()
+                && self.store.get(&super::key(&array.folder, array.metadata_file))?.is_none()
             {
                 return Err(array.unproven(key));
             }
@@ -167,11 +119,7 @@ impl Store for Guarded {
     }
 
     fn get_many(&self, parts: &[(String, Part)]) -> Result<Vec<Option<Vec<u8>>>> {
-        let array = parts.first().and_then(|(key, _)| self.array_holding(key));
-        let found = match array.filter(|array| array.facts.may_be_nested) {
-            Some(array) => self.get_flat_or_nested(&array, parts)?,
-            None => self.get_all(parts)?,
-        };
+        let found = self.get_all(parts)?;
         let absent = parts.iter().zip(&found).filter(|(_, bytes)| bytes.is_none());
         self.confirm_unwritten(absent.map(|((key, _), _)| key))?;
         Ok(found)
@@ -180,7 +128,7 @@ impl Store for Guarded {
     fn folders(&self, folder: &str) -> Result<Vec<String>> {
         match self.array_at(folder) {
             // Its folder may have gone too. That is reported when a chunk is missed.
-            Some(array) if array.facts.lacks_metadata => {
+            Some(array) if array.lacks_metadata => {
                 Ok(self.store.folders(folder).unwrap_or_default())
             }
             _ => self.store.folders(folder),
@@ -190,18 +138,13 @@ impl Store for Guarded {
     fn files(&self, folder: &str) -> Result<Option<Vec<(String, u64)>>> {
         let Some(array) = self.array_at(folder) else { return self.store.files(folder) };
         // Without a listing every chunk is asked for, and one that is missing is an error.
-        if array.facts.lacks_metadata {
+        if array.lacks_metadata {
             return Ok(None);
         }
-        let Some(mut files) = self.store.files(folder)? else { return Ok(None) };
-        if !files.iter().any(|(name, _)| name == array.facts.metadata_file) {
+        let Some(files) = self.store.files(folder)? else { return Ok(None) };
+        // A folder that has lost its metadata since may be losing its chunks too.
+        if !files.iter().any(|(name, _)| name == array.metadata_file) {
             return Ok(None);
-        }
-        if array.facts.may_be_nested {
-            for (name, _) in files.iter_mut().filter(|(name, _)| is_chunk_name(name, '/')) {
-                array.is_nested.get_or_init(|| true);
-                *name = name.replace('/', ".");
-            }
         }
         if self.is_read_only {
             let keys = files.iter().map(|(name, _)| self.hasher.hash_one(super::key(folder, name)));
@@ -212,7 +155,7 @@ impl Store for Guarded {
 
     fn count_files(&self, folder: &str) -> Result<Option<u64>> {
         match self.array_at(folder) {
-            Some(array) if array.facts.lacks_metadata => Ok(None),
+            Some(array) if array.lacks_metadata => Ok(None),
             _ => self.store.count_files(folder),
         }
     }

@@ -7,7 +7,7 @@ mod zip_directory;
 mod zipped;
 
 pub(crate) use folder::Folder;
-pub(crate) use guarded::{Facts, Guarded};
+pub(crate) use guarded::Guarded;
 pub(crate) use hdmf_build::store::{Part, Store, WritableStore};
 pub(crate) use zipped::Zipped;
 

@@ -11,9 +11,8 @@ use hdmf_build::{Error, ErrorKind, ObjectPath, Result};
 
 use super::consolidated::Consolidated;
 use super::{Node, State, Tree};
-use crate::json::Json;
 use crate::record::Record;
-use crate::store::{self, Facts, Part, Store, WritableStore};
+use crate::store::{self, Part, Store, WritableStore};
 use crate::{Version, names};
 
 /// A key that no store has, which shows how a server answers for a missing file.
@@ -197,25 +196,11 @@ impl Tree {
         }
         node.load_links(&self.origin)?;
         if node.is_array {
-            self.guarded.watch(&folder, self.facts_about(&node));
+            self.guarded.watch(&folder, self.version.node_file(true), node.lacks_own_metadata());
         }
         let node = Arc::new(node);
         state.nodes.insert(path.clone(), node.clone());
         Ok(Some(node))
-    }
-
-    fn facts_about(&self, array: &Node) -> Facts {
-        // On a disk, the array looks at its folders when it is opened.
-        let may_be_nested = self.store.is_remote()
-            && self.version == Version::V2
-            && array.entry.is_none()
-            && array.document.at("shape").items().len() > 1
-            && *array.document.at("dimension_separator") == Json::Null;
-        Facts {
-            metadata_file: self.version.node_file(true),
-            lacks_metadata: array.lacks_own_metadata(),
-            may_be_nested,
-        }
     }
 
     /// The folders in a group's, as far as the store or its consolidated metadata knows them.
