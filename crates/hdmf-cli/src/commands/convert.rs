@@ -80,6 +80,7 @@ impl Convert {
 
         let bar = Bar::watch(&mut copy.resources);
         let format = self.format.unwrap_or_else(|| Format::for_name(&self.destination));
+        crate::save::check_name(&self.destination, &format.to_string())?;
         let report = match self.mpi {
             true => with_mpi(&self.source, &self.destination, format, &options)?,
             false => Some(hdmf::convert(
