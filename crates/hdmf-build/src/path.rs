@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use crate::tree::Origin;
 use crate::{Error, Result};
 
 /// An absolute path inside a file, such as `/acquisition/probe`. Cheap to clone.
@@ -17,12 +18,12 @@ use crate::{Error, Result};
 /// assert_eq!(path.name(), "probe");
 /// ```
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct ObjectPath(Arc<str>);
+pub struct ObjectPath(Arc<str>, pub(crate) Origin);
 
 impl ObjectPath {
     /// The path of the root group.
     pub fn root() -> Self {
-        Self("/".into())
+        Self("/".into(), Origin::UNKNOWN)
     }
 
     /// The path that `path` leads to from this one. An absolute `path` starts at the root.
@@ -35,7 +36,7 @@ impl ObjectPath {
             joined.push('/');
             joined.push_str(segment);
         }
-        if joined.is_empty() { Self::root() } else { Self(joined.into()) }
+        if joined.is_empty() { Self::root() } else { Self(joined.into(), Origin::UNKNOWN) }
     }
 
     /// The path of the member called `name`; an error if that is not one name.
@@ -52,7 +53,7 @@ impl ObjectPath {
     /// The enclosing group's path, which the root lacks.
     pub fn parent(&self) -> Option<Self> {
         let (parent, _) = self.0.rsplit_once('/').filter(|_| !self.is_root())?;
-        Some(if parent.is_empty() { Self::root() } else { Self(parent.into()) })
+        Some(if parent.is_empty() { Self::root() } else { Self(parent.into(), Origin::UNKNOWN) })
     }
 
     /// The last segment, which is empty for the root.

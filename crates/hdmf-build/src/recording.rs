@@ -1,12 +1,18 @@
 //! Appending to datasets while other processes read them, so that a crash loses nothing confirmed.
 
-use crate::{Array, Block, Dataset, Error, File, Result, Values};
+use std::sync::{Arc, Mutex};
+
+use crate::support::{Claim, Gatherer, retire, store_waiting_rows, with_adopted_references};
+use crate::tree::lock;
+use crate::{Array, Block, Dataset, Error, File, Node, Result, Values};
 
 /// Appends rows to one dataset, gathering them into whole chunks.
 ///
 /// Once [`Self::flush`] has returned, its rows are visible to readers and survive the death of the
-/// process; a file that was never closed needs `hdmf recover` before Python opens it. Rows that are
-/// still gathered when the appender is dropped are written, but only `flush` reports a failure.
+/// process; a file that was never closed needs `hdmf recover` before Python opens it.
+///
+/// Gathered rows are also stored when the file is flushed or closed, before anything else changes
+/// the dataset, and when the appender is dropped. If that last attempt fails, [`File::close`] says so.
 ///
 /// ```
 /// use hdmf_build::{Appender, DataType, DatasetInfo, File, Storage};
@@ -23,11 +29,21 @@ use crate::{Array, Block, Dataset, Error, File, Result, Values};
 /// ```
 #[derive(Debug)]
 pub struct Appender {
+    node: Node,
+    gathered: Arc<Mutex<Gathered>>,
+}
+
+/// The rows that wait, which the file can reach too.
+#[derive(Debug)]
+struct Gathered {
     dataset: Dataset,
-    gathered: Values,
-    /// The elements of a row, and the rows of a chunk or shard.
+    values: Values,
+    /// The elements of a row.
     row_size: usize,
+    /// The rows of a chunk or shard.
     unit: u64,
+    /// False once something else may have changed the dataset.
+    is_current: bool,
 }
 
 impl File {
@@ -36,106 +52,171 @@ impl File {
     /// Create every object and attribute first: in HDF5 this starts single-writer, multiple-reader
     /// access, after which only appending is safe. An HDF5 file must have been created for recording.
     pub fn start_recording(&self) -> Result<()> {
-        self.sink()?.start_recording().map_err(|error| error.in_file(self.location()))
+        let sink = self.sink()?;
+        store_waiting_rows(self)?;
+        sink.start_recording().map_err(|error| error.in_file(self.location()))
     }
 }
 
 impl Appender {
     /// Starts at the end of a dataset whose first axis can grow, and whose elements have a fixed size.
     pub fn new(dataset: Dataset) -> Result<Self> {
-        let (info, storage) = (dataset.info(), &dataset.info().storage);
-        let start = || {
-            dataset.file().sink()?;
-            let row = info.shape.axes().get(1..).map(Block::whole).filter(|row| !row.is_empty());
-            let row_size = row
-                .ok_or_else(|| {
-                    Error::invalid(format!(
-                        "a dataset of shape {} has no rows to append",
-                        info.shape
-                    ))
-                })?
-                .count()?;
-            // HDF5 can't promise readers a consistent view of values of variable length.
-            info.dtype.size().ok_or_else(|| {
-                Error::invalid(format!(
-                    "only types of fixed size can be recorded, not {}",
-                    info.dtype
-                ))
-            })?;
-            let unit = storage
-                .shards
-                .as_ref()
-                .or(storage.chunks.as_ref())
-                .map_or(1, |unit| unit[0].max(1));
-            Ok((Values::zeros(&info.dtype, 0)?, row_size, unit))
-        };
-        let (gathered, row_size, unit) = dataset.locate(start())?;
-        Ok(Self { dataset, gathered, row_size, unit })
+        let node = Node::clone(&dataset);
+        let gathered = node.locate(Gathered::new(dataset))?;
+        // The handle may be older than the dataset's last rows.
+        let gathered = Arc::new(Mutex::new(Gathered { is_current: false, ..gathered }));
+        let appender = Self { node, gathered };
+        appender.in_turn(|_| Ok(()))?;
+        Ok(appender)
     }
 
     /// The number of rows, confirmed or not.
     pub fn rows(&self) -> u64 {
-        self.dataset.shape()[0] + (self.gathered.len() / self.row_size) as u64
+        lock(&self.gathered).rows()
     }
 
     /// Adds some rows, or one row with the first axis left out.
     ///
     /// If storing them fails, as on a full disk, they stay gathered, and the next call tries again.
     pub fn append(&mut self, rows: impl Into<Array>) -> Result<()> {
-        let (rows, row) = (rows.into(), &self.dataset.shape()[1..]);
-        let (axes, mut shape) = (rows.shape().axes(), self.dataset.shape().to_vec());
-        if axes != row && axes.get(1..) != Some(row) {
-            return self.dataset.locate(Err(Error::invalid(format!(
-                "data of shape {} isn't rows of {row:?}",
-                rows.shape()
-            ))));
-        }
-        shape[0] = self.rows() + (rows.values().len() / self.row_size) as u64;
-        let values = self
-            .dataset
-            .info()
-            .check_resize(&shape)
-            .and_then(|()| rows.into_values().cast(self.dataset.dtype()));
-        self.gathered.extend(&self.dataset.locate(values)?)?;
-        self.store(shape[0] - shape[0] % self.unit)
+        let rows = rows.into();
+        self.in_turn(|gathered| {
+            gathered.add(rows)?;
+            gathered.store_whole_chunks()
+        })
     }
 
     /// Confirms every row so far, and gives their number.
     pub fn flush(&mut self) -> Result<u64> {
-        Self::flush_all([&mut *self]).map(|()| self.rows())
+        Self::flush_all([&mut *self])?;
+        Ok(self.rows())
     }
 
     /// Confirms the rows of several appenders, flushing each file once.
     pub fn flush_all<'a>(appenders: impl IntoIterator<Item = &'a mut Self>) -> Result<()> {
         let mut files: Vec<&File> = Vec::new();
         for appender in appenders {
-            appender.store(appender.rows())?;
-            if !files.iter().any(|file| file.is_same(appender.dataset.file())) {
-                files.push(appender.dataset.file());
+            appender.store_all()?;
+            let file = appender.node.file();
+            if !files.iter().any(|known| known.is_same(file)) {
+                files.push(file);
             }
         }
-        files.into_iter().try_for_each(File::flush)
+        // `File::flush` would also make every other writer store a part of a chunk.
+        for file in files {
+            file.sink()?.flush().map_err(|error| error.in_file(file.location()))?;
+        }
+        Ok(())
     }
 
-    /// Moves gathered rows into the dataset until it has `length`.
-    fn store(&mut self, length: u64) -> Result<()> {
-        let (mut shape, dtype) = (self.dataset.shape().to_vec(), self.dataset.dtype().clone());
-        let Some(rows) = length.checked_sub(shape[0]).filter(|&rows| rows > 0) else {
+    fn store_all(&self) -> Result<()> {
+        if lock(&self.gathered).values.is_empty() {
             return Ok(());
-        };
-        let (count, sink) = (rows as usize * self.row_size, self.dataset.file().sink()?);
-        self.dataset.locate(sink.reserve(
-            (rows + 2 * self.unit).saturating_mul(self.row_size as u64 * dtype.typical_size()),
-        ))?;
-        shape[0] = rows;
-        self.dataset.append(Array::new(dtype, shape, self.gathered.slice(0..count)?)?)?;
-        self.gathered = self.gathered.slice(count..self.gathered.len())?;
-        Ok(())
+        }
+        self.in_turn(Gathered::store_all)
+    }
+
+    fn as_gatherer(&self) -> Arc<dyn Gatherer> {
+        self.gathered.clone()
+    }
+
+    /// Does `work` as the only writer of the dataset, knowing its present length.
+    fn in_turn(&self, work: impl FnOnce(&mut Gathered) -> Result<()>) -> Result<()> {
+        let _claim = Claim::to_gather(self.node.file(), self.node.path(), &self.as_gatherer())?;
+        let mut gathered = lock(&self.gathered);
+        if !gathered.is_current {
+            let mut dataset = gathered.dataset.clone();
+            dataset.refresh()?;
+            *gathered = self.node.locate(Gathered::new(dataset))?;
+        }
+        self.node.locate(work(&mut gathered))
     }
 }
 
 impl Drop for Appender {
     fn drop(&mut self) {
-        drop(self.store(self.rows()));
+        retire(self.node.file(), &self.as_gatherer(), self.store_all());
+    }
+}
+
+impl Gatherer for Mutex<Gathered> {
+    fn hand_over(&self) -> Result<()> {
+        let mut gathered = lock(self);
+        gathered.store_all()?;
+        gathered.is_current = false;
+        Ok(())
+    }
+}
+
+impl Gathered {
+    fn new(dataset: Dataset) -> Result<Self> {
+        dataset.file().sink()?;
+        let info = dataset.info();
+        let row = info.shape.axes().get(1..).map(Block::whole);
+        let Some(row) = row.filter(|row| !row.is_empty()) else {
+            let cause = format!("a dataset of shape {} has no rows to append", info.shape);
+            return Err(Error::invalid(cause));
+        };
+        // HDF5 can't promise readers a consistent view of values of variable length.
+        if info.dtype.size().is_none() {
+            let cause = format!("only types of fixed size can be recorded, not {}", info.dtype);
+            return Err(Error::invalid(cause));
+        }
+        let unit = info.storage.shards.as_ref().or(info.storage.chunks.as_ref());
+        Ok(Self {
+            values: Values::zeros(&info.dtype, 0)?,
+            row_size: row.count()?,
+            unit: unit.and_then(|shape| shape.first()).map_or(1, |&rows| rows.max(1)),
+            is_current: true,
+            dataset,
+        })
+    }
+
+    fn waiting_rows(&self) -> u64 {
+        (self.values.len() / self.row_size) as u64
+    }
+
+    fn rows(&self) -> u64 {
+        let stored = self.dataset.shape().first().copied().unwrap_or(0);
+        stored.saturating_add(self.waiting_rows())
+    }
+
+    fn add(&mut self, rows: Array) -> Result<()> {
+        let row = &self.dataset.shape()[1..];
+        let axes = rows.shape().axes();
+        if axes != row && axes.get(1..) != Some(row) {
+            let cause = format!("data of shape {} isn't rows of {row:?}", rows.shape());
+            return Err(Error::invalid(cause));
+        }
+        let length = self.rows().saturating_add((rows.values().len() / self.row_size) as u64);
+        self.dataset.info().check_resize(&[&[length], row].concat())?;
+        let rows = with_adopted_references(self.dataset.file(), rows)?;
+        self.values.extend(&rows.into_values().cast(self.dataset.dtype())?)
+    }
+
+    fn store_whole_chunks(&mut self) -> Result<()> {
+        let in_last_chunk = self.rows() % self.unit;
+        self.store(self.waiting_rows().saturating_sub(in_last_chunk))
+    }
+
+    fn store_all(&mut self) -> Result<()> {
+        self.store(self.waiting_rows())
+    }
+
+    /// Moves the first `rows` that wait into the dataset.
+    fn store(&mut self, rows: u64) -> Result<()> {
+        if rows == 0 {
+            return Ok(());
+        }
+        let dtype = self.dataset.dtype().clone();
+        let row_bytes = (self.row_size as u64).saturating_mul(dtype.typical_size());
+        let room = rows.saturating_add(self.unit.saturating_mul(2)).saturating_mul(row_bytes);
+        self.dataset.locate(self.dataset.file().sink()?.reserve(room))?;
+
+        let count = rows as usize * self.row_size;
+        let shape = [&[rows], &self.dataset.shape()[1..]].concat();
+        self.dataset.append(Array::new(dtype, shape, self.values.slice(0..count)?)?)?;
+        self.values = self.values.slice(count..self.values.len())?;
+        Ok(())
     }
 }

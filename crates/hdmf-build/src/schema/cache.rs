@@ -5,7 +5,8 @@ use std::io;
 use hdmf_spec::{Catalog, Diagnostic, Format, Loaded, Loader, Reader, Severity, Version, limits};
 
 use crate::backend::Entry;
-use crate::{Error, File, Group, Object, ObjectPath, Reference, Result, Values};
+use crate::support::Claim;
+use crate::{Error, ErrorKind, File, Group, Object, ObjectPath, Reference, Result, Values};
 
 /// The root's attribute that points at the cache.
 const POINTER: &str = ".specloc";
@@ -24,38 +25,71 @@ pub struct CachedNamespace {
 /// The group that holds the file's cached specs, if there is one.
 pub fn cache_path(file: &File) -> Result<Option<ObjectPath>> {
     let root = file.root();
-    // The pointer is a reference or a path. Where it is damaged, the usual place may still serve.
-    let stated = root.attribute(POINTER).ok().flatten().and_then(|pointer| {
-        let by_reference = pointer.as_reference().and_then(Reference::path).cloned();
-        by_reference.or_else(|| Some(ObjectPath::root().join(&pointer.as_text()?)))
-    });
-    if let Some(path) = stated.filter(|path| !path.is_root())
-        && file.group(&path).is_ok()
-    {
-        return Ok(Some(path));
+    // Where the pointer is damaged, the usual place may still serve. A failed read proves no damage.
+    match stated_path(file) {
+        Ok(Some(path)) => return Ok(Some(path)),
+        Err(error) if is_failure_to_read(&error) => return Err(error),
+        Ok(None) | Err(_) => {}
     }
     let is_there = root.entry(USUAL_NAME)? == Some(Entry::Group);
     Ok(is_there.then(|| ObjectPath::root().join(USUAL_NAME)))
 }
 
-/// Every cached version of every namespace, by name and then from oldest to newest. It reads no specs.
-pub fn cached_namespaces(file: &File) -> Result<Vec<CachedNamespace>> {
-    cache_path(file)?.map_or(Ok(Vec::new()), |path| list(&file.group(path)?))
+/// The group that the root points at, by a reference or a path.
+fn stated_path(file: &File) -> Result<Option<ObjectPath>> {
+    let Some(pointer) = file.root().attribute(POINTER)? else { return Ok(None) };
+    let by_reference = pointer.as_reference().and_then(Reference::path).cloned();
+    let path = by_reference.or_else(|| Some(ObjectPath::root().join(&pointer.as_text()?)));
+    let Some(path) = path.filter(|path| !path.is_root()) else { return Ok(None) };
+    file.group(&path)?;
+    Ok(Some(path))
 }
 
-fn list(cache: &Group) -> Result<Vec<CachedNamespace>> {
-    let subgroups = |group: &Group| -> Result<Vec<String>> {
-        let groups = group.children()?.into_iter().filter(|(_, entry)| *entry == Entry::Group);
-        Ok(groups.map(|(name, _)| name).collect())
-    };
-    let mut found = Vec::new();
-    for name in subgroups(cache)? {
-        for version in subgroups(&cache.group(&name)?)? {
-            found.push(CachedNamespace { name: name.clone(), version: version.into() });
+fn is_failure_to_read(error: &Error) -> bool {
+    matches!(error.kind(), ErrorKind::Io | ErrorKind::Cancelled)
+}
+
+/// Every cached version of every namespace, by name and then from oldest to newest. It reads no specs.
+pub fn cached_namespaces(file: &File) -> Result<Vec<CachedNamespace>> {
+    let Some(path) = cache_path(file)? else { return Ok(Vec::new()) };
+    Ok(list(&file.group(path)?)?.namespaces)
+}
+
+#[derive(Default)]
+struct Listing {
+    namespaces: Vec<CachedNamespace>,
+    /// The namespaces and versions that are there, but can't be read.
+    damage: Vec<Diagnostic>,
+}
+
+impl Listing {
+    fn subgroups(&mut self, group: &Group) -> Result<Vec<String>> {
+        let mut names = Vec::new();
+        for (name, entry) in group.children()? {
+            match entry {
+                Entry::Group => names.push(name),
+                Entry::Unreadable(cause) => {
+                    let path = group.path().join(&name);
+                    let cause = format!("this part of the cached schema can't be read: {cause}");
+                    self.damage.push(Diagnostic::new(Severity::Error, path.as_str(), cause));
+                }
+                Entry::Dataset | Entry::Link(_) => {}
+            }
+        }
+        Ok(names)
+    }
+}
+
+fn list(cache: &Group) -> Result<Listing> {
+    let mut listing = Listing::default();
+    for name in listing.subgroups(cache)? {
+        for version in listing.subgroups(&cache.group(&name)?)? {
+            let namespace = CachedNamespace { name: name.clone(), version: version.into() };
+            listing.namespaces.push(namespace);
         }
     }
-    found.sort();
-    Ok(found)
+    listing.namespaces.sort();
+    Ok(listing)
 }
 
 /// Loads the newest cached version of each namespace into a catalog of its own.
@@ -66,13 +100,15 @@ pub fn load_cached(file: &File) -> Result<Loaded> {
     let mut loader = Loader::new().lenient().with_built_ins();
     let Some(path) = cache_path(file)? else { return Ok(loader.finish()) };
     let cache = file.group(&path)?;
-    for versions in list(&cache)?.chunk_by(|a, b| a.name == b.name) {
+    let listing = list(&cache)?;
+    for versions in listing.namespaces.chunk_by(|a, b| a.name == b.name) {
         if let Some(CachedNamespace { name, version }) = versions.last() {
             loader =
                 loader.read(&Documents(cache.group(&format!("{name}/{version}"))?), "namespace");
         }
     }
     let mut loaded = loader.finish();
+    loaded.diagnostics.extend(listing.damage);
     for namespace in loaded.catalog.namespaces() {
         let (name, version) = (namespace.name(), namespace.version());
         if loaded.namespaces.iter().all(|cached| cached.name() != name) {
@@ -115,6 +151,7 @@ impl Reader for Documents {
 
 /// Caches each namespace of `catalog` in the file, as HDMF does. A version that is there already stays.
 pub fn write_cached(file: &File, catalog: &Catalog) -> Result<()> {
+    let _claim = Claim::to_change(file, &[ObjectPath::root().join(USUAL_NAME)])?;
     let cache = match cache_path(file)? {
         Some(path) => file.group(path)?,
         None => file.root().create_group(USUAL_NAME)?,

@@ -2,6 +2,7 @@
 
 use super::window::Window;
 use super::{Items, Observer, Parts, Stream, no_axis, shapes};
+use crate::tree::Pouring;
 use crate::{Array, Block, DataType, Dataset, DatasetInfo, Error, Grid, Group, Result, Storage};
 
 /// The size of a chunk of a stream whose length isn't known.
@@ -10,6 +11,7 @@ const SELECTION_CHUNK_BYTES: u64 = 10_000_000;
 const SELECTION_BUDGET: u64 = 128_000_000;
 
 /// A dataset that exists, and whose [`Stream`] is yet to be drained. Dropped unfinished, it removes the dataset.
+/// Closing the file before either is an error.
 ///
 /// ```
 /// use hdmf_build::{File, Pour, Storage, Stream};
@@ -26,6 +28,7 @@ pub struct Pour<'a> {
     flow: Flow<'a>,
     observers: Vec<Observer<'a>>,
     is_kept: bool,
+    _pouring: Pouring,
 }
 
 enum Flow<'a> {
@@ -84,7 +87,7 @@ impl Group {
         };
         let (flow, dataset) = started
             .map_err(|error| error.at(self.path().join(name)).in_file(self.file().location()))?;
-        Ok(Pour { dataset, flow, observers, is_kept: false })
+        Ok(Pour { _pouring: Pouring::new(&dataset), dataset, flow, observers, is_kept: false })
     }
 }
 

@@ -4,6 +4,10 @@ use std::fmt;
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
+use super::claims::Claim;
+use super::history::Moment;
+use super::origin::adopt_references;
+use super::pool::on_chunks;
 use crate::backend::{DatasetReader, DatasetWriter};
 use crate::{
     Array, Block, DataType, DatasetInfo, Element, Error, Node, Result, Selection, Shape, Values,
@@ -17,12 +21,15 @@ pub struct Dataset {
     node: Node,
     reader: Arc<dyn DatasetReader>,
     writer: OnceLock<Arc<dyn DatasetWriter>>,
+    opened: Moment,
 }
 
 impl Dataset {
     pub(super) fn open(node: Node, writer: Option<Arc<dyn DatasetWriter>>) -> Result<Self> {
+        let opened = node.file().history().now();
         let reader = node.locate(node.file().source().reader(node.path()))?;
-        Ok(Self { node, reader, writer: writer.map_or_else(OnceLock::new, OnceLock::from) })
+        let writer = writer.map_or_else(OnceLock::new, OnceLock::from);
+        Ok(Self { node, reader, writer, opened })
     }
 
     /// Its type, shape and layout.
@@ -55,7 +62,8 @@ impl Dataset {
 
     /// Reads a selection as it is stored.
     pub fn select(&self, selection: impl Into<Selection>) -> Result<Array> {
-        self.locate(selection.into().read(self.reader.as_ref()))
+        let selection = selection.into();
+        self.locate(on_chunks(self.info(), || selection.read(self.reader.as_ref())))
     }
 
     /// Reads the only element. An array of one element counts, as some writers store scalars so.
@@ -72,11 +80,16 @@ impl Dataset {
     /// Reads the elements of a box.
     pub fn read_block(&self, block: &Block) -> Result<Values> {
         self.locate(block.check_within(self.shape()))?;
-        self.locate(if block.is_empty() {
-            Values::zeros(self.dtype(), 0)
-        } else {
-            self.reader.read(block)
-        })
+        if block.is_empty() {
+            return self.locate(Values::zeros(self.dtype(), 0));
+        }
+        let values = self.locate(on_chunks(self.info(), || self.reader.read(block)))?;
+        let count = self.locate(block.count())?;
+        if values.len() != count {
+            let cause = format!("{count} elements were asked for, and {} given", values.len());
+            return self.locate(Err(Error::corrupt(cause)));
+        }
+        Ok(values)
     }
 
     /// Reads everything in blocks of about `bytes`, each a whole number of chunks.
@@ -89,7 +102,21 @@ impl Dataset {
         Ok(blocks.map(move |block| dataset.select(&block).map(|array| (block, array))))
     }
 
+    fn is_gone(&self) -> bool {
+        self.file().history().was_removed_since(self.opened, self.path())
+    }
+
+    fn claim(&self) -> Result<Claim> {
+        Claim::to_change(self.file(), std::slice::from_ref(self.path()))
+    }
+
     fn writer(&self) -> Result<&Arc<dyn DatasetWriter>> {
+        // A backend would take the values, and keep them where nothing leads.
+        if self.is_gone() {
+            let cause = "it was removed or replaced after this handle on it was made";
+            return self.locate(Err(Error::not_found(cause)));
+        }
+        self.file().history().note_changed(self.path());
         if let Some(writer) = self.writer.get() {
             return Ok(writer);
         }
@@ -110,26 +137,34 @@ impl Dataset {
         }
         let block = Block::at(start, data.shape().axes());
         self.locate(block.check_within(self.shape()))?;
-        let (writer, values) =
-            (self.writer()?, self.locate(data.into_values().cast(self.dtype()))?);
-        if block.is_empty() { Ok(()) } else { self.locate(writer.write(&block, &values)) }
+        let writer = self.writer()?;
+        let mut values = self.locate(data.into_values().cast(self.dtype()))?;
+        if self.dtype().has_references() {
+            self.locate(adopt_references(self.file(), &mut values))?;
+        }
+        if block.is_empty() {
+            return Ok(());
+        }
+        self.locate(on_chunks(self.info(), || writer.write(&block, &values)))
     }
 
     /// Changes the length of axes, within the maximum shape. Elements that are cut off are gone.
     pub fn resize(&mut self, shape: &[u64]) -> Result<()> {
         self.locate(self.info().check_resize(shape))?;
+        let _claim = self.claim()?;
         self.locate(self.writer()?.resize(shape))?;
         self.refresh()
     }
 
     /// Adds `data` at the end of the first axis: some rows, or one row with that axis left out.
     ///
-    /// If that fails, the dataset keeps its length.
+    /// If that fails, the dataset keeps its length. Threads that append to one dataset take turns.
     pub fn append(&mut self, data: impl Into<Array>) -> Result<()> {
+        let _claim = self.claim()?;
         // Another handle may have appended since this one was opened.
         self.refresh()?;
-        let (mut data, before) =
-            (self.locate(data.into().cast(self.dtype().clone()))?, self.shape().to_vec());
+        let mut data = self.locate(data.into().cast(self.dtype().clone()))?;
+        let before = self.shape().to_vec();
         if data.shape().axes().len() + 1 == before.len() {
             let one_row = Shape::Axes([&[1], data.shape().axes()].concat());
             data = data.reshape(one_row)?;
@@ -153,9 +188,14 @@ impl Dataset {
 
     /// Learns the dataset's present shape.
     pub fn refresh(&mut self) -> Result<()> {
+        let now = self.file().history().now();
         let source = self.file().source();
-        self.reader =
-            self.locate(source.refresh(self.path()).and_then(|()| source.reader(self.path())))?;
+        self.locate(source.refresh(self.path()))?;
+        self.reader = self.locate(source.reader(self.path()))?;
+        if self.is_gone() {
+            self.writer = OnceLock::new();
+        }
+        self.opened = now;
         Ok(())
     }
 }

@@ -4,6 +4,9 @@ use std::collections::HashMap;
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::claims::{self, Claims};
+use super::history::History;
+use super::origin::FileId;
 use crate::backend::{Entry, Opener, Sink, Source};
 use crate::{
     Array, Dataset, Error, ErrorKind, Group, Hyperslab, Index, Link, Memory, Node, Object,
@@ -19,6 +22,26 @@ struct Shared {
     sink: Option<Arc<dyn Sink>>,
     opener: Option<Arc<dyn Opener>>,
     linked: Mutex<HashMap<String, File>>,
+    common: Arc<Common>,
+}
+
+/// What stays the same when a file gets another opener, or a wrapper around its source.
+struct Common {
+    id: FileId,
+    claims: Claims,
+    history: History,
+}
+
+impl Common {
+    fn new(id: FileId) -> Arc<Self> {
+        Arc::new(Self { id, claims: Claims::default(), history: History::default() })
+    }
+}
+
+/// `layer` as a file that shows the objects of `base`, so that references to those may go into it.
+pub fn as_layer_over(layer: &File, base: &File) -> File {
+    let Shared { source, sink, opener, .. } = &*layer.0;
+    File::assemble(source.clone(), sink.clone(), opener.clone(), Common::new(base.id()))
 }
 
 impl File {
@@ -26,8 +49,21 @@ impl File {
         source: Arc<dyn Source>,
         sink: Option<Arc<dyn Sink>>,
         opener: Option<Arc<dyn Opener>>,
+        common: Arc<Common>,
     ) -> Self {
-        Self(Arc::new(Shared { source, sink, opener, linked: Mutex::default() }))
+        Self(Arc::new(Shared { source, sink, opener, linked: Mutex::default(), common }))
+    }
+
+    pub(super) fn id(&self) -> FileId {
+        self.0.common.id
+    }
+
+    pub(super) fn claims(&self) -> &Claims {
+        &self.0.common.claims
+    }
+
+    pub(crate) fn history(&self) -> &History {
+        &self.0.common.history
     }
 
     /// An empty file in memory.
@@ -37,24 +73,28 @@ impl File {
 
     /// A file that can only be read.
     pub fn from_source(source: Arc<dyn Source>) -> Self {
-        Self::assemble(source, None, None)
+        let common = Common::new(FileId::at(source.location()));
+        Self::assemble(source, None, None, common)
     }
 
     /// A file that can be read and changed.
     pub fn from_backend(backend: Arc<impl Source + Sink + 'static>) -> Self {
-        Self::assemble(backend.clone(), Some(backend), None)
+        let common = Common::new(FileId::at(backend.location()));
+        Self::assemble(backend.clone(), Some(backend), None, common)
     }
 
     /// The same file, following external links through `opener`.
     #[must_use]
     pub fn with_opener(&self, opener: Arc<dyn Opener>) -> Self {
-        Self::assemble(self.0.source.clone(), self.0.sink.clone(), Some(opener))
+        let Shared { source, sink, common, .. } = &*self.0;
+        Self::assemble(source.clone(), sink.clone(), Some(opener), common.clone())
     }
 
     /// The same file, read through a wrapper around its source.
     #[must_use]
     pub fn map_source(&self, wrap: impl FnOnce(Arc<dyn Source>) -> Arc<dyn Source>) -> Self {
-        Self::assemble(wrap(self.0.source.clone()), self.0.sink.clone(), self.0.opener.clone())
+        let Shared { source, sink, opener, common, .. } = &*self.0;
+        Self::assemble(wrap(source.clone()), sink.clone(), opener.clone(), common.clone())
     }
 
     /// The path or URL of the file.
@@ -165,22 +205,36 @@ impl File {
         Ok(file)
     }
 
-    /// Hands all that was written to the operating system, so that it outlives the process.
+    /// Stores the rows that wait in writers, and hands all that was written to the operating system,
+    /// so that it outlives the process.
+    ///
+    /// # Errors
+    ///
+    /// It also fails if a writer was dropped since the last flush, and its rows couldn't be stored.
     pub fn flush(&self) -> Result<()> {
-        self.0
-            .sink
-            .as_ref()
-            .map_or(Ok(()), |sink| sink.flush().map_err(|e| e.in_file(self.location())))
+        let Some(sink) = &self.0.sink else { return Ok(()) };
+        let stored = claims::store_waiting_rows(self);
+        let flushed = sink.flush().map_err(|error| error.in_file(self.location()));
+        stored?;
+        flushed?;
+        claims::report_losses(self)
     }
 
-    /// Finishes writing, and reports the errors that dropping the file would hide.
+    /// Stores the rows that wait in writers, and finishes writing.
     ///
     /// Other handles into a file that was being written are of no use afterwards.
+    ///
+    /// # Errors
+    ///
+    /// It reports what dropping the file, or one of its writers, would hide. The file is closed
+    /// all the same.
     pub fn close(self) -> Result<()> {
-        self.0
-            .sink
-            .as_ref()
-            .map_or(Ok(()), |sink| sink.close().map_err(|e| e.in_file(self.location())))
+        let Some(sink) = &self.0.sink else { return Ok(()) };
+        let stored = claims::close_writers(&self);
+        let closed = sink.close().map_err(|error| error.in_file(self.location()));
+        claims::report_losses(&self)?;
+        stored?;
+        closed
     }
 
     /// Follows `path` from the group `start`. `None` means that a name is absent; a broken link is an error.

@@ -2,6 +2,7 @@
 
 use std::ops::Deref;
 
+use super::claims::Claim;
 use crate::backend::Entry;
 use crate::{
     Array, Dataset, DatasetInfo, Error, ErrorKind, File, Link, Node, Object, ObjectPath, Result,
@@ -24,7 +25,8 @@ impl Group {
 
     /// What the member `name` is, with a link not followed.
     pub fn entry(&self, name: &str) -> Result<Option<Entry>> {
-        self.locate(self.path().child(name).and_then(|path| self.file().source().entry(&path)))
+        let path = self.locate(self.path().child(name))?;
+        self.locate(self.file().source().entry(&path).map_err(|error| error.at(&path)))
     }
 
     /// The object that `path` leads to from here, following links; `None` if a name on the way is absent.
@@ -147,11 +149,14 @@ impl Group {
     pub fn remove(&self, name: &str) -> Result<()> {
         let node = Node::new(self.file().clone(), self.locate(self.path().child(name))?);
         let sink = self.file().sink()?;
-        node.locate(
-            self.entry(name)?
-                .ok_or_else(|| Error::not_found("no such object"))
-                .and_then(|_| sink.remove(node.path())),
-        )
+        // Rows that wait for it mustn't end up in a later object of the same name.
+        let _claim = Claim::to_change(self.file(), std::slice::from_ref(node.path()))?;
+        if self.entry(name)?.is_none() {
+            return node.locate(Err(Error::not_found("no such object")));
+        }
+        node.locate(sink.remove(node.path()))?;
+        self.file().history().note_removed(node.path());
+        Ok(())
     }
 }
 

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::Deref;
 
+use super::origin::with_adopted_references;
 use crate::{Array, Attribute, Attributes, Dataset, Error, File, Group, ObjectPath, Result};
 
 /// The place and the attributes of a group or dataset, both of which dereference to it.
@@ -69,10 +70,10 @@ impl Node {
             return self
                 .locate(Err(Error::invalid(format!("{name:?} is not a name for an attribute"))));
         }
-        self.locate_attribute(
-            name,
-            self.file.sink()?.set_attribute(&self.path, name, &value.into()),
-        )
+        let sink = self.file.sink()?;
+        let value =
+            self.locate_attribute(name, with_adopted_references(&self.file, value.into()))?;
+        self.locate_attribute(name, sink.set_attribute(&self.path, name, &value))
     }
 
     /// Removes an attribute; an error if it isn't there.
