@@ -119,7 +119,8 @@ impl<T: View> Collection<T> {
     /// Puts a new object in the place of the one that has its name.
     ///
     /// Links and references to the old object, or to anything in it, then lead to the new one. It
-    /// is an error, and nothing changes, if one of them would be left without a fitting target.
+    /// is an error, and nothing changes, if one of them would be left without a fitting target,
+    /// or with fewer samples or rows than it counts on.
     pub fn replace<B: Makes<T>>(&self, member: B) -> Result<B::View> {
         self.put(member, Policy::Replace)
     }

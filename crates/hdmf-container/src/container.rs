@@ -104,9 +104,9 @@ impl Container {
         Ok(self.attribute("object_id")?.and_then(|id| Some(id.as_text()?.into_owned())))
     }
 
-    /// A reference to it, for a column or attribute in the same file.
+    /// A reference to it, for a column or attribute in the same file. Any other file refuses it.
     pub fn reference(&self) -> Reference {
-        Reference::to(self.path())
+        hdmf_build::support::reference_to(self)
     }
 
     /// Whether it, or anything in it, was changed through a container of this [`TypedFile`].

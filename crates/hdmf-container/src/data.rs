@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use hdmf_build::support::with_adopted_references;
 use hdmf_build::{Array, DataType, Dataset, Error, Node, Reference, Result, Storage, Stream};
 
 use crate::{Container, Draft, ValueCheck};
@@ -115,7 +116,7 @@ impl Data {
     /// The values, with a link as a reference for the file of `holder`; an error unless they are in memory.
     pub fn into_array(self, holder: &Container) -> Result<Array> {
         match self.source {
-            Source::Array(array) => Ok(array),
+            Source::Array(array) => with_adopted_references(holder.file(), array),
             Source::Target(Target::Node(node)) if holder.typed_file().holds(&node) => {
                 Ok(Reference::to(node.path()).into())
             }

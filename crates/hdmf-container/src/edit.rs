@@ -1,5 +1,6 @@
 //! Changing a container that is stored.
 
+use hdmf_build::support::Claim;
 use hdmf_build::{Array, Error, Result, Storage};
 
 use crate::write::{self, Policy};
@@ -32,7 +33,9 @@ impl Container {
 
     /// Checks rows against the schema, and adds them at the end of the dataset that this is.
     pub fn append(&self, rows: impl Into<Array>) -> Result<()> {
-        let (mut dataset, rows) = (self.dataset()?, rows.into());
+        let rows = rows.into();
+        let _claim = Claim::to_change(self.file(), std::slice::from_ref(self.path()))?;
+        let mut dataset = self.dataset()?;
         if self.holder()?.map_or(Ok(false), |holder| holder.is_a("DynamicTable"))? {
             let cause = "a column can't grow alone; add rows to its table";
             return self.locate(Err(Error::invalid(cause)));

@@ -64,7 +64,12 @@ pub use view::{Builder, EmbeddedNamespace, Makes, View};
 #[doc(hidden)]
 pub mod support {
     pub use crate::compound::{fields_of, next_field};
-    pub use crate::view::{collection, member, required_member, value_or};
+    pub use crate::view::{collection, member, member_or_new, required_member, value_or};
+
+    /// A name from a table's `colnames`, without what a writer of fixed-width text padded it with.
+    pub fn unpadded(name: &str) -> &str {
+        name.trim_end_matches([' ', '\0'])
+    }
 }
 
 fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {

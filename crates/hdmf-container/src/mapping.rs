@@ -4,6 +4,7 @@ use std::any::{Any, TypeId};
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use hdmf_build::support::FileId;
 use hdmf_build::{Error, ObjectPath, Result};
 
 use crate::data::{Source, Target};
@@ -61,7 +62,7 @@ type Shared = Arc<dyn Any + Send + Sync>;
 #[derive(Default)]
 pub struct Mapper {
     /// By file, path and struct. An entry with no value is being read.
-    read: HashMap<(String, ObjectPath, TypeId), Option<Shared>>,
+    read: HashMap<(FileId, ObjectPath, TypeId), Option<Shared>>,
     /// By address. Each entry keeps its struct alive, so that no other gets that address.
     placed: HashMap<usize, (Shared, Place)>,
 }
@@ -83,8 +84,7 @@ impl Mapper {
 
     /// Reads a container as a `T`, or gives the `T` that it was read as before.
     pub fn read<T: Mapped>(&mut self, container: &Container) -> Result<Arc<T>> {
-        let key =
-            (container.file().location().to_owned(), container.path().clone(), TypeId::of::<T>());
+        let key = (FileId::of(container.file()), container.path().clone(), TypeId::of::<T>());
         let refuse = |cause: String| container.locate(Err(Error::invalid(cause)));
         match self.read.get(&key).map(|known| known.clone()?.downcast().ok()) {
             Some(Some(known)) => return Ok(known),

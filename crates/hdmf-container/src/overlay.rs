@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::{Arc, Mutex};
 
 use hdmf_build::backend::{DatasetReader, DatasetWriter, Entry, Fit, Opener, Sink, Source};
+use hdmf_build::support::as_layer_over;
 use hdmf_build::{
     Array, Attribute, Attributes, Block, DatasetInfo, File, Link, Memory, Note, ObjectPath, Result,
     TypeOrigin, Values,
@@ -30,7 +31,7 @@ use crate::lock;
 pub fn overlay(base: &File) -> File {
     let overlay =
         Arc::new(Overlay { base: base.clone(), added: Memory::default(), state: Mutex::default() });
-    File::from_backend(overlay.clone()).with_opener(overlay)
+    as_layer_over(&File::from_backend(overlay.clone()).with_opener(overlay), base)
 }
 
 struct Overlay {
@@ -147,6 +148,10 @@ impl Source for Overlay {
 
     fn confirm_unchanged(&self) -> Result<()> {
         self.base.source().confirm_unchanged()
+    }
+
+    fn prepare_to_read_all(&self) -> Result<()> {
+        self.base.source().prepare_to_read_all()
     }
 
     fn remarks(&self) -> Vec<Note> {

@@ -2,7 +2,7 @@
 
 use hdmf_build::backend::Entry;
 use hdmf_build::schema::{cache_path, write_cached};
-use hdmf_build::{Error, File, Group, Link, Object, Result};
+use hdmf_build::{Error, ErrorKind, File, Group, Link, Object, Result};
 
 use crate::write::{new_id, way_to};
 use crate::{Container, TypedFile};
@@ -11,9 +11,10 @@ use crate::{Container, TypedFile};
 /// datasets, and an external link for each typed object.
 ///
 /// The copy is small, and takes further objects like any file. It needs `source` to stay where it
-/// is, relative to the copy.
+/// is, relative to the copy. Where `source` has a link, the copy links to the object itself.
 pub fn shallow_copy(source: &File, destination: &File) -> Result<Container> {
-    let (from, to) = (TypedFile::new(source), destination.root());
+    let from = TypedFile::new(source);
+    let to = destination.root();
     if !to.children()?.is_empty() {
         return to.locate(Err(Error::invalid("a copy needs an empty file to go into")));
     }
@@ -43,27 +44,53 @@ fn copy_group(from: &Container, to: &Group, way: &str) -> Result<()> {
         if Some(&path) == cache.as_ref() {
             continue;
         }
-        let is_deep = path.segments().count() >= hdmf_build::limits::GROUP_DEPTH;
-        let object = matches!(entry, Entry::Group | Entry::Dataset)
-            .then(|| from.group()?.open(&name, &entry))
-            .transpose()?;
-        let member = object.clone().map(|object| from.adopt(object));
-        // Only what the schema names is known to be small.
-        let is_field = from.spec()?.is_some_and(|spec| spec.child(&name).is_some());
-        match object.zip(member) {
-            Some((object, member)) if is_field && !is_deep && member.stored_type()?.is_none() => {
-                match object {
-                    Object::Group(_) => copy_group(&member, &to.create_group(&name)?, way)?,
-                    Object::Dataset(dataset) if dataset.dtype().has_references() => {
-                        to.link(&name, Link::External { file: way.to_owned(), path })?;
-                    }
-                    Object::Dataset(dataset) => {
-                        copy_attributes(&member, &*to.put(&name, dataset.select(..)?)?)?
-                    }
-                }
+        let link = match &entry {
+            Entry::Link(link) => link_past(from.group()?, &name, link, to.file())?,
+            _ => None,
+        };
+        let link = link.unwrap_or_else(|| Link::External { file: way.to_owned(), path });
+        match plain_field(from, &name, &entry)? {
+            Some(field) if field.as_group().is_some() => {
+                copy_group(&field, &to.create_group(&name)?, way)?;
             }
-            _ => to.link(&name, Link::External { file: way.to_owned(), path })?,
+            Some(field) => {
+                let copy = to.put(&name, field.dataset()?.select(..)?)?;
+                copy_attributes(&field, &copy)?;
+            }
+            None => to.link(&name, link)?,
         }
     }
     Ok(())
+}
+
+/// The member, if it is copied and not linked to. Only what the schema names is known to be small.
+fn plain_field(holder: &Container, name: &str, entry: &Entry) -> Result<Option<Container>> {
+    let is_field = holder.spec()?.is_some_and(|spec| spec.child(name).is_some());
+    let is_deep = holder.path().segments().count() + 1 >= hdmf_build::limits::GROUP_DEPTH;
+    if !is_field || is_deep || !matches!(entry, Entry::Group | Entry::Dataset) {
+        return Ok(None);
+    }
+    let object = holder.group()?.open(name, entry)?;
+    if matches!(&object, Object::Dataset(dataset) if dataset.dtype().has_references()) {
+        return Ok(None);
+    }
+    let member = holder.adopt(object);
+    Ok(member.stored_type()?.is_none().then_some(member))
+}
+
+/// A link straight to where the link `name` leads, as hdmf-zarr can't follow a link to a link.
+///
+/// It gives `None` for a broken link, which then is mended in the copy when it is in the source.
+fn link_past(holder: &Group, name: &str, link: &Link, copy: &File) -> Result<Option<Link>> {
+    if matches!(link, Link::External { file, .. } if file.contains("://")) {
+        return Ok(Some(link.clone()));
+    }
+    match holder.get(name) {
+        Ok(target) => {
+            let file = target.locate(way_to(copy, target.file()))?;
+            Ok(Some(Link::External { file, path: target.path().clone() }))
+        }
+        Err(error) if error.kind() == ErrorKind::Io => Err(error),
+        Err(_) => Ok(None),
+    }
 }

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 
 use hdmf_build::backend::Entry;
 use hdmf_build::schema::{FileSchema, StoredType, cached_namespaces, spec_in_slot, write_cached};
+use hdmf_build::support::FileId;
 use hdmf_build::{Error, File, Node, Object, ObjectPath, Result};
 use hdmf_spec::{Catalog, Loader, Namespace, Resolved, Type};
 
@@ -98,28 +99,46 @@ impl TypedFile {
     }
 
     /// The object with this `object_id`. The first search walks the file, and later ones don't.
+    ///
+    /// # Errors
+    ///
+    /// If no readable object has the id, and some object can't be read, it gives that one's error.
     pub fn find_id(&self, id: &str) -> Result<Option<Container>> {
-        let remembered = || {
-            let path = self.state().ids.get(id).cloned()?;
-            let found = self.get::<Container>(path).ok()?;
-            (found.object_id().ok()?.as_deref() == Some(id)).then_some(found)
-        };
-        if let Some(found) = remembered() {
+        // What was remembered may have been removed or replaced since, which the walk will tell.
+        if let Ok(Some(found)) = self.remembered_id(id) {
             return Ok(Some(found));
         }
         let mut ids = HashMap::new();
-        let root = std::iter::once((ObjectPath::root(), Entry::Group));
-        // What is damaged can't be the answer, and mustn't hide it.
-        for (path, entry) in root.chain(self.file().root().walk().flatten()) {
-            if matches!(entry, Entry::Group | Entry::Dataset)
-                && let Ok(Some(stored)) = self.file().source().attribute(&path, "object_id")
-                && let Some(stored) = stored.as_text()
-            {
-                ids.entry(stored.into_owned()).or_insert(path);
+        let mut first_failure = None;
+        let root = std::iter::once(Ok((ObjectPath::root(), Entry::Group)));
+        for member in root.chain(self.file().root().walk()) {
+            match member.and_then(|(path, entry)| Ok((self.id_at(&path, entry)?, path))) {
+                Ok((Some(id), path)) => drop(ids.entry(id).or_insert(path)),
+                Ok((None, _)) => {}
+                Err(error) => drop(first_failure.get_or_insert(error)),
             }
         }
         self.state().ids = ids;
-        Ok(remembered())
+        match (self.remembered_id(id)?, first_failure) {
+            (None, Some(error)) => Err(error.context(format!("looking for the id {id}"))),
+            (found, _) => Ok(found),
+        }
+    }
+
+    fn remembered_id(&self, id: &str) -> Result<Option<Container>> {
+        let Some(path) = self.state().ids.get(id).cloned() else { return Ok(None) };
+        let found: Container = self.get(path)?;
+        Ok((found.object_id()?.as_deref() == Some(id)).then_some(found))
+    }
+
+    fn id_at(&self, path: &ObjectPath, entry: Entry) -> Result<Option<String>> {
+        let stored = match entry {
+            Entry::Link(_) => Ok(None),
+            Entry::Unreadable(cause) => Err(Error::corrupt(cause)),
+            _ => self.file().source().attribute(path, "object_id"),
+        };
+        let stored = stored.map_err(|error| error.at(path).in_file(self.file().location()))?;
+        Ok(stored.and_then(|id| id.as_text().map(String::from)))
     }
 
     /// Checks `field` in every object of this type or a subtype, whenever values are written to it.
@@ -246,9 +265,7 @@ impl TypedFile {
 
     /// Whether `node` is in this file, perhaps through another handle or beneath an overlay.
     pub(crate) fn holds(&self, node: &Node) -> bool {
-        let (ours, theirs) = (self.file(), node.file());
-        let real = |file: &File| std::fs::canonicalize(file.location()).ok();
-        ours.is_same(theirs) || real(ours).is_some_and(|path| Some(path) == real(theirs))
+        FileId::of(self.file()) == FileId::of(node.file())
     }
 
     /// What planning needs to know of a stored object.

@@ -2,9 +2,11 @@
 
 use std::sync::OnceLock;
 
-use hdmf_build::{Element, Error, Reference, Result};
+use hdmf_build::support::Claim;
+use hdmf_build::{Element, Error, ErrorKind, Reference, Result};
 use hdmf_spec::{Loader, Namespace};
 
+use crate::write::{self, Policy};
 use crate::{Collection, Container, Draft};
 
 /// A Rust type that stands for the containers of one schema type and its subtypes.
@@ -135,6 +137,26 @@ pub fn member<V: View>(holder: &Container, field: &str) -> Result<Option<V>> {
 /// As [`member`]; an error if it is absent.
 pub fn required_member<V: View>(holder: &Container, field: &str) -> Result<V> {
     member(holder, field)?.ok_or_else(|| holder.missing(field))
+}
+
+/// As [`member`], and it is added if it is absent. Threads that ask at once all get the same one.
+pub fn member_or_new<V: View>(
+    holder: &Container,
+    field: &str,
+    new: impl FnOnce() -> Result<Draft>,
+) -> Result<V> {
+    let find = || {
+        let _claim = Claim::to_look(holder.file(), &[holder.path().join(field)]);
+        member(holder, field)
+    };
+    if let Some(found) = find()? {
+        return Ok(found);
+    }
+    match write::update(holder, vec![(field.to_owned(), new()?.into())], Policy::Add) {
+        Err(error) if error.kind() == ErrorKind::AlreadyExists => find()?.ok_or(error),
+        Err(error) => Err(error),
+        Ok(()) => find()?.ok_or_else(|| holder.missing(field)),
+    }
 }
 
 /// The value of a field, or `default` where the file's schema is too old to know the field.

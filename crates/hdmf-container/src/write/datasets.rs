@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use hdmf_build::{Array, DatasetInfo, Error, ObjectPath, Reference, Result, Storage};
+use hdmf_build::support::with_adopted_references;
+use hdmf_build::{Array, DatasetInfo, Error, ObjectPath, Reference, Result, Storage, Values};
 use hdmf_spec::Resolved;
 
 use super::planner::{Planner, missing};
@@ -98,6 +99,9 @@ impl Planner {
             if !spec.shapes().iter().any(could_fit) {
                 values::check_shape(&axes, spec)?;
             }
+            if matches!(fill, Fill::Stream(_) | Fill::Copy(_)) {
+                self.unseen_specs.insert(planned.path.clone(), spec.clone());
+            }
         }
         let dtype = values::stored_type(&dtype, spec.and_then(Resolved::dtype))?;
         let mut info = DatasetInfo::new(dtype, axes);
@@ -174,21 +178,32 @@ impl Planner {
         checks: &[Arc<dyn ValueCheck>],
     ) -> Result<Array> {
         let mut array = match source {
-            Source::Array(array) => array,
+            Source::Array(array) => with_adopted_references(self.file.file(), array)?,
             Source::Target(target) => Reference::to(self.local_path(&target)?).into(),
             _ => return Err(Error::invalid("expected values that are in memory")),
         };
         if let Some(spec) = spec {
             array = values::conform(array, spec)?;
         }
+        self.check_values(place, spec, array.values(), checks)?;
+        Ok(array)
+    }
+
+    /// Checks text and whatever was attached. References are noted, to be checked once all is planned.
+    pub(super) fn check_values(
+        &mut self,
+        place: &str,
+        spec: Option<&Resolved>,
+        values: &Values,
+        checks: &[Arc<dyn ValueCheck>],
+    ) -> Result<()> {
         let dtype = spec.and_then(Resolved::dtype);
-        values::check_contents(array.values(), dtype, &mut |reference, wanted| {
+        values::check_contents(values, dtype, &mut |reference, wanted| {
             let target = values::path_of(reference)?.clone();
             self.references.push((place.to_owned(), target, wanted.map(str::to_owned)));
             Ok(())
         })?;
-        checks.iter().try_for_each(|check| check.check(array.values()))?;
-        Ok(array)
+        checks.iter().try_for_each(|check| check.check(values))
     }
 
     pub(super) fn attribute(

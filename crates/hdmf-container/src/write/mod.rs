@@ -1,9 +1,12 @@
 //! Writing through the schema: plan and check a whole change, and only then store it.
 
 mod datasets;
+mod dependents;
 mod links;
+mod outline;
 mod planner;
 mod pointers;
+mod staging;
 mod standard;
 mod store;
 mod update;
@@ -47,6 +50,11 @@ impl Known {
 
     fn length(&self) -> Option<u64> {
         *self.shape.as_ref()?.first()?
+    }
+
+    /// The shape of a dataset, if every axis is known.
+    fn axes(&self) -> Option<Vec<u64>> {
+        self.shape.as_ref()?.iter().copied().collect()
     }
 
     fn type_name(&self) -> &str {

@@ -32,6 +32,8 @@ pub(super) struct Planner {
     /// Each reference's place, its target and the type that that must have.
     pub(super) references: Vec<(String, ObjectPath, Option<String>)>,
     pub(super) pointing: Vec<Pointing>,
+    /// The specs of the datasets whose values aren't in memory to be checked.
+    pub(super) unseen_specs: HashMap<ObjectPath, Resolved>,
     pub(super) checks: Vec<(ObjectPath, Option<String>, Arc<dyn ValueCheck>)>,
 }
 
@@ -64,6 +66,7 @@ impl Planner {
             holders: Vec::new(),
             references: Vec::new(),
             pointing: Vec::new(),
+            unseen_specs: HashMap::new(),
             checks: Vec::new(),
         })
     }
@@ -84,6 +87,13 @@ impl Planner {
 
     /// A draft's type in the file's version of its namespace, which is added if the file has none.
     fn type_of(&mut self, draft: &Draft) -> Result<Type> {
+        // NWB 2.0 defined the common types itself, and Python can't read a file that caches both.
+        if matches!(&draft.origin, Origin::Named(name) if name == "hdmf-common")
+            && self.catalog.namespace("hdmf-common").is_none()
+            && let Some(own) = self.catalog.get("core", &draft.type_name)
+        {
+            return Ok(own.clone());
+        }
         let brought = match &draft.origin {
             Origin::Named(name) if self.catalog.namespace(name).is_some() => None,
             Origin::Named(name) => {
@@ -184,10 +194,8 @@ impl Planner {
                 && named.is_some_and(Resolved::is_scalar);
         let own = match own {
             Some(Data { source: Source::Draft(mut draft), .. }) => {
-                // A plain column that the table's type declares takes the declared type.
                 if let Some(declared) = named.and_then(Resolved::data_type)
-                    && draft.type_name == "VectorData"
-                    && declared.is_a("VectorData")
+                    && self.takes_declared_type(&draft, declared)
                 {
                     draft.origin = Origin::Named(declared.namespace().name.clone().into());
                     draft.type_name = declared.name().to_owned().into();
@@ -218,6 +226,22 @@ impl Planner {
                 Err(Error::invalid(format!("the schema has no such field; it has {names:?}")))
             }
         }
+    }
+
+    /// A plain column takes the type that its table declares for it. So does a table whose own type
+    /// is newer than the file's schema, as `ElectrodesTable` is for any file before NWB 2.9.
+    fn takes_declared_type(&self, draft: &Draft, declared: &Type) -> bool {
+        if draft.type_name == "VectorData" {
+            return declared.is_a("VectorData");
+        }
+        let Origin::Named(namespace) = &draft.origin else { return false };
+        let is_newer = self.catalog.namespace(namespace).is_some()
+            && self.catalog.get(namespace, &draft.type_name).is_none();
+        is_newer
+            && declared.is_a("DynamicTable")
+            && Catalog::nwb()
+                .get(namespace, &draft.type_name)
+                .is_some_and(|built_in| built_in.is_a(declared.name()))
     }
 
     /// The slot that an object of this type fills, which only a group that takes anything lacks.
@@ -342,13 +366,16 @@ impl Planner {
         check_quantities(spec, &members.collect::<Vec<_>>())
     }
 
+    /// Whether `path` is, or lies in, a stored object that makes way.
+    pub(super) fn is_vacated(&self, path: &ObjectPath) -> bool {
+        self.vacated.iter().any(|gone| path.starts_with(gone))
+    }
+
     /// What is at `path` once the plan is stored.
     pub(super) fn look_up(&self, path: &ObjectPath) -> Result<Known> {
         match self.known.get(path) {
             Some(known) => Ok(known.clone()),
-            None if self.vacated.iter().any(|gone| path.starts_with(gone)) => {
-                Err(Error::not_found("this change removes it"))
-            }
+            None if self.is_vacated(path) => Err(Error::not_found("this change removes it")),
             None => self.file.describe(path),
         }
     }

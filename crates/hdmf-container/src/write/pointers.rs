@@ -1,16 +1,19 @@
 //! Finding the links and references to objects that go, and keeping them whole.
 
+use std::collections::BTreeMap;
+
 use hdmf_build::backend::Entry;
+use hdmf_build::support::Claim;
 use hdmf_build::{
-    Array, Block, DatasetInfo, Error, File, Group, Link, ObjectPath, Result, Storage, Values,
+    Array, Block, Dataset, DatasetInfo, Error, File, Group, Link, ObjectPath, Result, Storage,
+    Values, limits,
 };
 
+use super::outline::find;
 use super::planner::Planner;
 use super::standard::{Pointing, pointer_attribute};
+use super::store::BLOCK_BYTES;
 use crate::Container;
-
-/// Bytes of references to look at in one go.
-const BLOCK_BYTES: u64 = 16 << 20;
 
 /// Something that points at objects which are about to go.
 pub(super) struct Referrer {
@@ -50,55 +53,129 @@ impl Referrer {
     }
 }
 
-/// What lies in `scope`, outside of `gone`, and points into `gone`.
-fn find(scope: &Group, gone: &[ObjectPath]) -> Result<Vec<Referrer>> {
-    let is_gone = |path: &ObjectPath| gone.iter().any(|gone| path.starts_with(gone));
-    let targets_in = |values: &Values| {
-        let mut targets = Vec::new();
-        values.clone().for_each_reference(&mut |to| {
-            targets.extend(to.path().filter(|to| is_gone(to)).cloned())
-        });
-        targets.sort();
-        targets.dedup();
-        targets
-    };
-    let (file, mut found) = (scope.file(), Vec::new());
-    for member in std::iter::once(Ok((scope.path().clone(), Entry::Group))).chain(scope.walk()) {
-        let (path, entry) = member?;
-        let mut note = |held, targets: Vec<_>| {
-            found.extend((!targets.is_empty()).then(|| Referrer {
-                path: path.clone(),
-                held,
-                targets,
-            }));
-        };
+/// Everything in a part of a file that can point at another object.
+#[derive(Default)]
+pub(super) struct Survey {
+    /// Only those that stay within the file.
+    links: BTreeMap<ObjectPath, Link>,
+    attributes: Vec<(ObjectPath, String, Array)>,
+    datasets: Vec<Dataset>,
+}
+
+fn is_within(path: &ObjectPath, objects: &[ObjectPath]) -> bool {
+    objects.iter().any(|object| path.starts_with(object))
+}
+
+impl Survey {
+    /// Walks `scope`, but for what is `leaving`.
+    pub(super) fn of(scope: &Group, leaving: &[ObjectPath]) -> Result<Self> {
+        let mut survey = Self::default();
+        survey.note(scope.file(), scope.path().clone(), Entry::Group)?;
+        let mut walk = scope.walk();
+        while let Some(member) = walk.next() {
+            let (path, entry) = member?;
+            if is_within(&path, leaving) {
+                walk.skip_children();
+            } else {
+                survey.note(scope.file(), path, entry)?;
+            }
+        }
+        Ok(survey)
+    }
+
+    fn note(&mut self, file: &File, path: ObjectPath, entry: Entry) -> Result<()> {
         match entry {
-            _ if is_gone(&path) => continue,
-            Entry::Link(link @ (Link::Soft(_) | Link::Hard(_))) if is_gone(link.path()) => {
-                note(Held::Link(link.clone()), vec![link.path().clone()]);
-                continue;
+            Entry::Link(link @ (Link::Soft(_) | Link::Hard(_))) => {
+                self.links.insert(path, link);
+                return Ok(());
             }
             Entry::Dataset => {
                 let dataset = file.listed_dataset(&path)?;
                 if dataset.dtype().has_references() {
-                    for part in dataset.blocks(BLOCK_BYTES)? {
-                        let (block, array) = part?;
-                        let targets = targets_in(array.values());
-                        note(Held::Block(block, array), targets);
-                    }
+                    self.datasets.push(dataset);
                 }
             }
             Entry::Group => {}
-            _ => continue,
+            // A link to another file, or something so damaged that nobody can follow what it holds.
+            _ => return Ok(()),
         }
         for (name, stored) in file.source().attributes(&path).map_err(|error| error.at(&path))? {
             if stored.dtype().has_references() {
-                let targets = targets_in(stored.values());
-                note(Held::Attribute(name, stored.value), targets);
+                self.attributes.push((path.clone(), name, stored.value));
             }
         }
+        Ok(())
     }
-    Ok(found)
+
+    /// Leaves out an attribute that is about to get another value.
+    pub(super) fn forget_attribute(&mut self, holder: &ObjectPath, name: &str) {
+        self.attributes.retain(|(path, known, _)| path != holder || known != name);
+    }
+
+    pub(super) fn links(&self) -> impl Iterator<Item = &ObjectPath> {
+        self.links.keys()
+    }
+
+    pub(super) fn attributes(&self) -> &[(ObjectPath, String, Array)] {
+        &self.attributes
+    }
+
+    pub(super) fn datasets(&self) -> &[Dataset] {
+        &self.datasets
+    }
+
+    /// Where `path` leads through the surveyed links. A loop is left where the limit finds it.
+    pub(super) fn resolve(&self, path: &ObjectPath) -> ObjectPath {
+        let mut path = path.clone();
+        for _ in 0..limits::LINK_CHAIN {
+            let mut above = std::iter::successors(Some(path.clone()), ObjectPath::parent);
+            let followed =
+                above.find_map(|at| Some(self.links.get(&at)?.path().join(path.relative_to(&at)?)));
+            match followed {
+                Some(next) => path = next,
+                None => break,
+            }
+        }
+        path
+    }
+
+    /// What points at the objects that are `gone`, or into them.
+    fn referrers(&self, gone: &[ObjectPath]) -> Result<Vec<Referrer>> {
+        let mut found = Vec::new();
+        let mut note = |path: &ObjectPath, targets: Vec<ObjectPath>, held| {
+            if !targets.is_empty() {
+                found.push(Referrer { path: path.clone(), held, targets });
+            }
+        };
+        for (path, link) in self.links.iter().filter(|(_, link)| is_within(link.path(), gone)) {
+            note(path, vec![link.path().clone()], Held::Link(link.clone()));
+        }
+        for (path, name, value) in &self.attributes {
+            let targets = targets_within(value.values(), gone);
+            note(path, targets, Held::Attribute(name.clone(), value.clone()));
+        }
+        for dataset in &self.datasets {
+            for part in dataset.blocks(BLOCK_BYTES)? {
+                let (block, array) = part?;
+                note(
+                    dataset.path(),
+                    targets_within(array.values(), gone),
+                    Held::Block(block, array),
+                );
+            }
+        }
+        Ok(found)
+    }
+}
+
+fn targets_within(values: &Values, objects: &[ObjectPath]) -> Vec<ObjectPath> {
+    let mut targets = Vec::new();
+    values.clone().for_each_reference(&mut |reference| {
+        targets.extend(reference.path().filter(|path| is_within(path, objects)).cloned());
+    });
+    targets.sort();
+    targets.dedup();
+    targets
 }
 
 /// The stored integers of `holder`, if its attribute `name` says what they point into.
@@ -113,45 +190,22 @@ pub(super) fn pointing(
     Pointing::new(holder.path(), name, target, holder.dataset()?.select(..)?.values()).map(Some)
 }
 
-/// What points at the `displaced` objects; an error unless the plan gives each a fitting target.
-pub(super) fn check_displaced(
-    planner: &Planner,
-    displaced: &[ObjectPath],
-    changed: &[(ObjectPath, String, Option<Array>)],
-) -> Result<Vec<Referrer>> {
-    if displaced.is_empty() {
-        return Ok(Vec::new());
-    }
-    let file = &planner.file;
-    let mut referrers = find(&file.file().root(), displaced)?;
-    referrers.retain(|referrer| {
-        let is_changed =
-            changed.iter().any(|(path, name, _)| referrer.place() == format!("{path}@{name}"));
-        !is_changed && !planner.vacated.iter().any(|gone| referrer.path.starts_with(gone))
-    });
+/// What points at the objects that make way; an error unless the plan gives each a fitting target.
+pub(super) fn check_displaced(planner: &Planner, survey: &Survey) -> Result<Vec<Referrer>> {
+    let referrers = survey.referrers(&planner.vacated)?;
     for referrer in &referrers {
         for target in &referrer.targets {
             // What was dangling before isn't this change's doing.
-            let Ok(old) = file.describe(target) else { continue };
-            let refuse = |outcome: String| {
-                Err(Error::invalid(format!("{} points at it, and {outcome}", referrer.place()))
-                    .at(target))
+            let Some(old) = find(target, &|path| planner.file.describe(path))? else { continue };
+            let outcome = match find(target, &|path| planner.look_up(path))? {
+                None => "would be left dangling".to_owned(),
+                Some(new) if old.data_type.is_some() && !new.is_a(old.type_name()) => {
+                    format!("would find {} in place of {}", new.type_name(), old.type_name())
+                }
+                Some(_) => continue,
             };
-            let Ok(new) = planner.look_up(target) else {
-                return refuse("would be left dangling".to_owned());
-            };
-            if old.data_type.is_some() && !new.is_a(old.type_name()) {
-                return refuse(format!(
-                    "would find {} in place of {}",
-                    new.type_name(),
-                    old.type_name()
-                ));
-            }
-            if let Held::Attribute(name, _) = &referrer.held
-                && let Some(pointing) = pointing(&file.get(&referrer.path)?, name, target)?
-            {
-                pointing.check(&|path| planner.look_up(path))?;
-            }
+            let cause = format!("{} points at it, and {outcome}", referrer.place());
+            return Err(Error::invalid(cause).at(target));
         }
     }
     Ok(referrers)
@@ -163,14 +217,19 @@ pub(crate) fn rewrite(
     storage: Storage,
     scope: &Container,
 ) -> Result<()> {
-    let (dataset, name, file) = (old.dataset()?, old.name(), old.file());
+    let file = old.file();
+    let name = old.name();
+    let _claim = Claim::to_change(file, std::slice::from_ref(old.path()))?;
+    let dataset = old.dataset()?;
     let holder = old.holder()?.ok_or_else(|| Error::invalid("the root is no dataset"))?.group()?;
     let info = DatasetInfo::new(values.dtype().clone(), values.shape().clone())
         .with_storage(storage.clone());
     old.locate(info.fitted(file.sink()?.as_ref()))?;
-    let referrers = find(scope.group()?, std::slice::from_ref(old.path()))?;
-    let (attributes, before, layout) =
-        (old.attributes()?, dataset.select(..)?, dataset.info().storage.clone());
+    let gone = std::slice::from_ref(old.path());
+    let referrers = Survey::of(scope.group()?, gone)?.referrers(gone)?;
+    let attributes = old.attributes()?;
+    let before = dataset.select(..)?;
+    let layout = dataset.info().storage.clone();
     drop(dataset);
     let put = |values: Array, storage: Storage| {
         if holder.entry(name)?.is_some() {

@@ -5,14 +5,15 @@
 use hdmf_build::{Array, Error, ObjectPath, Reference, Result, Values};
 use hdmf_spec::{Kind, Resolved, Type};
 
+use super::outline::{LookUp, Outline, rows_at};
 use super::planner::{Given, Planner};
 use super::values::{integers, placeholder_type};
-use super::{Body, Fill, Known, Planned};
+use super::{Body, Fill, Planned};
 use crate::draft::Fields;
 use crate::{Container, Data};
 
 /// Whether this is the standard type `name` or a subtype, and not some other standard's namesake.
-fn is(data_type: Option<&Type>, name: &str) -> bool {
+pub(super) fn is(data_type: Option<&Type>, name: &str) -> bool {
     std::iter::successors(data_type, |found| found.parent()).any(|found| {
         found.name() == name
             && matches!(&*found.namespace().name, "hdmf-common" | "hdmf-experimental" | "core")
@@ -54,11 +55,15 @@ impl Pointing {
         Ok(Self { place: place.clone(), target: target.clone(), is_index, range })
     }
 
-    pub(super) fn check(&self, look_up: &dyn Fn(&ObjectPath) -> Result<Known>) -> Result<()> {
+    pub(super) fn check(&self, look_up: LookUp) -> Result<()> {
+        look_up(&self.target)?;
+        self.fault(look_up)?.map_or(Ok(()), Err)
+    }
+
+    /// How the integers miss their target, if they do.
+    pub(super) fn fault(&self, look_up: LookUp) -> Result<Option<Error>> {
         let Self { place, target, is_index, range } = self;
-        let Some(rows) = rows_of(target, &look_up(target)?, look_up).map(i128::from) else {
-            return Ok(());
-        };
+        let Some(rows) = rows_at(target, look_up)?.map(i128::from) else { return Ok(None) };
         let (least, most) = range.unwrap_or((0, if *is_index { 0 } else { -1 }));
         let cause = if *is_index && most != rows {
             format!("expected the last row to end at {rows}, the length of {target}; found {most}")
@@ -66,19 +71,10 @@ impl Pointing {
             let found = if least < 0 { least } else { most };
             format!("expected one of the {rows} rows of {target}, counted from 0; found {found}")
         } else {
-            return Ok(());
+            return Ok(None);
         };
-        Err(Error::invalid(cause).at(place))
+        Ok(Some(Error::invalid(cause).at(place)))
     }
-}
-
-/// The rows of a table, or the length of a dataset.
-fn rows_of(
-    path: &ObjectPath,
-    known: &Known,
-    look_up: &dyn Fn(&ObjectPath) -> Result<Known>,
-) -> Option<u64> {
-    if known.shape.is_some() { known.length() } else { look_up(&path.join("id")).ok()?.length() }
 }
 
 /// Checks values that are to be appended to a region, index or enumeration.
@@ -88,86 +84,6 @@ pub(crate) fn check_appended(dataset: &Container, values: &Values) -> Result<()>
     let pointing = Pointing::new(dataset.path(), attribute, target.path(), values);
     dataset
         .locate(pointing.and_then(|found| found.check(&|path| dataset.typed_file().describe(path))))
-}
-
-/// A group as the rules see it.
-pub(super) struct Outline<'a> {
-    pub(super) path: &'a ObjectPath,
-    pub(super) data_type: Option<&'a Type>,
-    pub(super) attribute: &'a dyn Fn(&str) -> Option<Array>,
-    pub(super) look_up: &'a dyn Fn(&ObjectPath) -> Result<Known>,
-}
-
-impl Outline<'_> {
-    fn member(&self, name: &str) -> Option<Known> {
-        (self.look_up)(&self.path.join(name)).ok()
-    }
-
-    fn rows(&self, name: &str) -> Option<u64> {
-        rows_of(&self.path.join(name), &self.member(name)?, self.look_up)
-    }
-
-    fn expect_rows(&self, name: &str, wanted: Option<u64>, reason: &str) -> Result<()> {
-        match wanted.zip(self.rows(name)) {
-            Some((wanted, found)) if wanted != found => {
-                let cause = format!("expected {wanted} rows, {reason}; found {found}");
-                Err(Error::invalid(cause).at(self.path.join(name)))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    pub(super) fn check(&self) -> Result<()> {
-        if is(self.data_type, "DynamicTable") {
-            self.check_table()
-        } else if is(self.data_type, "TimeSeries") {
-            self.check_series()
-        } else if is(self.data_type, "CSRMatrix") {
-            let shape = (self.attribute)("shape").and_then(|shape| shape.into_vec::<u64>().ok());
-            let starts = shape.and_then(|shape| shape.first()?.checked_add(1));
-            self.expect_rows("indptr", starts, "one more than the matrix has")?;
-            self.expect_rows("indices", self.rows("data"), "one for each value")
-        } else {
-            Ok(())
-        }
-    }
-
-    fn check_table(&self) -> Result<()> {
-        let rows = self.rows("id");
-        for attribute in ["colnames", "categories"] {
-            let names =
-                (self.attribute)(attribute).and_then(|names| names.into_vec::<String>().ok());
-            for mut name in names.unwrap_or_default() {
-                if self.member(&name).is_none() {
-                    let cause = format!("`{name}` is in `{attribute}`, so the table needs it");
-                    return Err(Error::invalid(cause).at(self.path));
-                }
-                while self
-                    .member(&format!("{name}_index"))
-                    .is_some_and(|index| index.is_a("VectorIndex"))
-                {
-                    name.push_str("_index");
-                }
-                self.expect_rows(&name, rows, "one for each id")?;
-            }
-        }
-        Ok(())
-    }
-
-    fn check_series(&self) -> Result<()> {
-        let has_timestamps = self.member("timestamps").is_some();
-        if has_timestamps == self.member("starting_time").is_some() {
-            let found = if has_timestamps { "both" } else { "neither" };
-            let cause =
-                format!("expected `timestamps` or a `starting_time` with a rate, found {found}");
-            return Err(Error::invalid(cause).at(self.path));
-        }
-        // A movie in external files has only a placeholder for its frames.
-        if !has_timestamps || self.member("external_file").is_some() {
-            return Ok(());
-        }
-        self.expect_rows("timestamps", self.rows("data"), "one for each sample")
-    }
 }
 
 fn set_default(attributes: &mut Fields, name: &str, value: impl FnOnce() -> Data) {
@@ -205,6 +121,23 @@ impl Planner {
         }
     }
 
+    /// The rows of the first part of a table that tells them; `None` if all its parts are streams.
+    fn planned_rows(&self, table: &Planned) -> Result<Option<u64>> {
+        let is_part = |part: &&Planned| is_listed(table, part) || part.path.name() == "id";
+        let mut rows = Some(0);
+        for part in table.children.iter().filter(is_part) {
+            let mut path = part.path.to_string();
+            while self.known.contains_key(&format!("{path}_index").into()) {
+                path.push_str("_index");
+            }
+            rows = rows_at(&path.into(), &|path| self.look_up(path))?;
+            if rows.is_some() {
+                break;
+            }
+        }
+        Ok(rows)
+    }
+
     /// Gives a table its ids and its lists of names and, while it has no rows, its required parts.
     pub(super) fn complete_table(
         &mut self,
@@ -218,20 +151,7 @@ impl Planner {
         let has = |table: &Planned, name: &str| {
             table.children.iter().any(|part| part.path.name() == name)
         };
-        let mut lengths = table
-            .children
-            .iter()
-            .filter(|part| is_listed(table, part) || part.path.name() == "id")
-            .map(|part| {
-                let mut path = part.path.to_string();
-                while self.known.contains_key(&format!("{path}_index").into()) {
-                    path.push_str("_index");
-                }
-                let path = ObjectPath::from(path);
-                rows_of(&path, &self.look_up(&path).ok()?, &|path| self.look_up(path))
-            });
-        let rows =
-            lengths.next().map_or(Some(0), |first| first.or_else(|| lengths.flatten().next()));
+        let rows = self.planned_rows(table)?;
         let given = table.children.len();
         let mut slots: Vec<_> =
             spec.children().filter_map(|slot| Some((slot, slot.name()?))).collect();
@@ -320,6 +240,7 @@ impl Planner {
                 let look_up = |part: &ObjectPath| {
                     self.known.get(part).cloned().ok_or_else(|| Error::not_found(""))
                 };
+                let attribute = |name: &str| Ok(attribute(name));
                 Outline { path, data_type, attribute: &attribute, look_up: &look_up }.check()
             }
             _ => Ok(()),

@@ -3,17 +3,19 @@
 use std::sync::Arc;
 
 use hdmf_build::backend::DatasetWriter;
+use hdmf_build::support::on_chunks;
 use hdmf_build::{
-    Array, Block, Dataset, DatasetInfo, File, Link, ObjectPath, Pour, Result, Stream,
+    Array, Block, Dataset, DatasetInfo, ErrorKind, File, Link, ObjectPath, Pour, Result, Stream,
 };
 
+use super::outline::Outline;
 use super::planner::Planner;
-use super::standard::{Outline, check_appended, pointer_attribute};
-use super::{Body, Fill, Known, Planned, new_id};
+use super::standard::{check_appended, pointer_attribute};
+use super::{Body, Fill, Known, Planned};
 use crate::Container;
 
 /// Bytes to copy or check in one go.
-const BLOCK_BYTES: u64 = 16 << 20;
+pub(super) const BLOCK_BYTES: u64 = 16 << 20;
 
 pub(super) struct Store<'a> {
     planner: &'a Planner,
@@ -21,12 +23,10 @@ pub(super) struct Store<'a> {
     /// What to remove or set back, in reverse, if a later step fails.
     created: Vec<ObjectPath>,
     overwritten: Vec<(ObjectPath, String, Option<Array>)>,
-    /// A group that holds streamed values while the object that they replace still exists.
-    staging: Option<ObjectPath>,
     /// What points at other objects waits until those exist, as HDF5 stores addresses.
     links: Vec<(ObjectPath, Link)>,
     referring: Vec<(ObjectPath, String, Array)>,
-    filling: Vec<(ObjectPath, Arc<dyn DatasetWriter>, Fill)>,
+    filling: Vec<(ObjectPath, DatasetInfo, Arc<dyn DatasetWriter>, Fill)>,
     pours: Vec<Pour<'static>>,
     /// The datasets whose values weren't in memory to be checked, and the groups around them.
     unseen: Vec<ObjectPath>,
@@ -41,7 +41,6 @@ impl<'a> Store<'a> {
             file: planner.file.file(),
             created: Vec::new(),
             overwritten: Vec::new(),
-            staging: None,
             links: Vec::new(),
             referring: Vec::new(),
             filling: Vec::new(),
@@ -52,42 +51,15 @@ impl<'a> Store<'a> {
         }
     }
 
-    /// Removes what the plan replaces, once nothing that the plan reads from can fail or go with it.
-    pub(super) fn make_way(
-        &mut self,
-        added: &mut [Planned],
-        refilled: &[ObjectPath],
-    ) -> Result<()> {
-        if !self.planner.vacated.is_empty() {
-            added.iter_mut().try_for_each(|planned| self.stage(planned))?;
-        }
+    /// Removes what the plan replaces.
+    pub(super) fn make_way(&self, refilled: &[ObjectPath]) -> Result<()> {
         for path in &self.planner.vacated {
-            self.file.sink()?.remove(path).map_err(|error| error.at(path))?;
+            let holder = path.parent().unwrap_or_else(ObjectPath::root);
+            self.file.group(&holder)?.remove(path.name())?;
             self.planner.file.note_removed(path, refilled.contains(path));
-            self.planner.file.note_modified(&path.parent().unwrap_or_else(ObjectPath::root));
+            self.planner.file.note_modified(&holder);
         }
         Ok(())
-    }
-
-    fn stage(&mut self, planned: &mut Planned) -> Result<()> {
-        if let Body::Dataset(info, fill @ (Fill::Copy(_) | Fill::Stream(_))) = &mut planned.body {
-            let group = match &self.staging {
-                Some(group) => group.clone(),
-                None => {
-                    self.file.root().create_group(&format!("incoming-{}", new_id()))?.path().clone()
-                }
-            };
-            let path = self.staging.insert(group).join(&new_id());
-            let stored = self.dataset(&path, info, std::mem::replace(fill, Fill::Later));
-            stored
-                .and_then(|()| self.fill_waiting())
-                .map_err(|error| error.context(format!("replacing {}", planned.path)))?;
-            self.unseen.pop();
-            let staged = self.file.listed_dataset(&path)?;
-            self.check_values(&staged, &planned.path)?;
-            (**info, *fill) = (staged.info().clone(), Fill::Copy(staged));
-        }
-        planned.children.iter_mut().try_for_each(|child| self.stage(child))
     }
 
     pub(super) fn add(&mut self, added: Vec<Planned>) -> Result<()> {
@@ -157,7 +129,7 @@ impl<'a> Store<'a> {
             fill => fill,
         };
         let writer = self.file.sink()?.create_dataset(path, info)?;
-        self.filling.push((path.clone(), writer, fill));
+        self.filling.push((path.clone(), info.clone(), writer, fill));
         if info.dtype.has_references() { Ok(()) } else { self.fill_last() }
     }
 
@@ -179,11 +151,11 @@ impl<'a> Store<'a> {
     }
 
     fn fill_last(&mut self) -> Result<()> {
-        let Some((path, writer, fill)) = self.filling.pop() else { return Ok(()) };
+        let Some((path, info, writer, fill)) = self.filling.pop() else { return Ok(()) };
         match fill {
-            Fill::Array(array) if !array.values().is_empty() => {
+            Fill::Array(array) if !array.values().is_empty() => on_chunks(&info, || {
                 writer.write(&Block::whole(array.shape().axes()), array.values())
-            }
+            }),
             Fill::Copy(from) => copy(&from, &self.file.listed_dataset(&path)?),
             _ => Ok(()),
         }
@@ -197,7 +169,14 @@ impl<'a> Store<'a> {
         value: Option<&Array>,
     ) -> Result<()> {
         let holder = self.file.get(path)?;
-        let before = holder.attribute(name).ok().flatten().map(|stored| stored.value);
+        let before = match holder.attribute(name) {
+            Ok(stored) => stored.map(|stored| stored.value),
+            // A value that is damaged may be set anew, though it then can't be put back.
+            Err(error) if matches!(error.kind(), ErrorKind::Corrupt | ErrorKind::Unsupported) => {
+                None
+            }
+            Err(error) => return Err(error),
+        };
         match value {
             Some(value) => holder.set_attribute(name, value.clone())?,
             None => holder.remove_attribute(name)?,
@@ -246,7 +225,7 @@ impl<'a> Store<'a> {
         }
         for path in &self.to_recheck {
             let group: Container = file.get(path)?;
-            let attribute = |name: &str| Some(group.attribute(name).ok()??.value);
+            let attribute = |name: &str| Ok(group.attribute(name)?.map(|stored| stored.value));
             let look_up = |path: &ObjectPath| Known::of(&file.get(path)?);
             Outline {
                 path,
@@ -255,9 +234,6 @@ impl<'a> Store<'a> {
                 look_up: &look_up,
             }
             .check()?;
-        }
-        if let Some(staging) = self.staging.take() {
-            self.file.sink()?.remove(&staging)?;
         }
         for (path, id, known) in self.written.drain(..) {
             file.note_written(&path, id, &known);
@@ -282,7 +258,7 @@ impl<'a> Store<'a> {
                 None => sink.remove_attribute(&path, &name),
             });
         }
-        for path in self.created.drain(..).chain(self.staging.take()) {
+        for path in self.created.drain(..) {
             if self.file.source().entry(&path).is_ok_and(|entry| entry.is_some()) {
                 drop(sink.remove(&path));
             }
@@ -292,7 +268,7 @@ impl<'a> Store<'a> {
 }
 
 /// Chunks that were never written stay so.
-fn copy(from: &Dataset, to: &Dataset) -> Result<()> {
+pub(super) fn copy(from: &Dataset, to: &Dataset) -> Result<()> {
     let grid = from.info().grid()?;
     let is_sparse = |written: &Vec<_>| (written.len() as u64) < grid.cells().bytes(1);
     let is_alike = from.info().storage.fill == to.info().storage.fill;

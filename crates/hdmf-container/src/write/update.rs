@@ -1,14 +1,20 @@
 //! Planning and making a change to a stored container.
 
+use std::collections::BTreeMap;
+
 use hdmf_build::backend::Entry;
 use hdmf_build::schema::Member;
+use hdmf_build::support::{Claim, store_waiting_rows};
 use hdmf_build::{Array, Error, ErrorKind, ObjectPath, Result};
 use hdmf_spec::{Kind, Resolved};
 
+use super::dependents::Dependents;
+use super::outline::{self, Fault, LookUp, Outline, refuse_new};
 use super::planner::{Given, Planner, check_quantities, counts_members};
-use super::standard::Outline;
+use super::pointers::{Referrer, Survey};
+use super::staging::Staging;
 use super::store::Store;
-use super::{Known, Planned, Policy, pointers};
+use super::{Body, Planned, Policy, pointers};
 use crate::data::Source;
 use crate::draft::Fields;
 use crate::{Container, Data};
@@ -21,19 +27,51 @@ struct Update {
     attributes: Vec<(ObjectPath, String, Option<Array>)>,
     /// The stored objects that have a member or attribute changed.
     touched: Vec<Container>,
-    /// The stored objects that go, and that others may point at.
-    displaced: Vec<ObjectPath>,
     /// The datasets that get new values and stay what they are.
     refilled: Vec<ObjectPath>,
+    /// Those of them that have no type, so that no schema lets a reference point at them.
+    plain: Vec<ObjectPath>,
 }
 
 pub(crate) fn update(container: &Container, fields: Fields, policy: Policy) -> Result<()> {
-    let file = container.typed_file();
-    file.file().sink()?;
-    let (planner, (added, attributes, touched, displaced, refilled)) =
-        (Planner::new(file)?, Default::default());
-    let mut update = Update { planner, policy, added, attributes, touched, displaced, refilled };
-    container.locate(update.plan(container, fields).and_then(|()| update.apply()))
+    container.file().sink()?;
+    let _claim = container.locate(claim(container, &fields, policy))?;
+    let mut update = Update {
+        planner: Planner::new(container.typed_file())?,
+        policy,
+        added: Vec::new(),
+        attributes: Vec::new(),
+        touched: Vec::new(),
+        refilled: Vec::new(),
+        plain: Vec::new(),
+    };
+    container.locate(update.plan(container, fields))?;
+    container.locate(update.apply())
+}
+
+/// Claims each field, or the first group on the way to it that the change will create.
+fn claim(container: &Container, fields: &Fields, policy: Policy) -> Result<Claim> {
+    let file = container.file();
+    let mut paths = Vec::new();
+    let mut replaces = false;
+    for (field, _) in fields {
+        let mut path = container.path().clone();
+        let mut entry = container.as_group().map(|_| Entry::Group);
+        for name in field.split('/').filter(|name| !matches!(*name, "" | ".")) {
+            if entry != Some(Entry::Group) {
+                break;
+            }
+            path = path.child(name)?;
+            entry = file.source().entry(&path).map_err(|error| error.at(&path))?;
+        }
+        replaces |= policy == Policy::Replace && entry.is_some();
+        paths.push(path);
+    }
+    if replaces {
+        // Rows that wait for any table may point at what goes.
+        store_waiting_rows(file)?;
+    }
+    Claim::to_change(file, &paths)
 }
 
 impl Update {
@@ -132,19 +170,18 @@ impl Update {
         let is_values = given.own.as_ref().is_some_and(|data| {
             !matches!(data.source, Source::Draft(_) | Source::Target(_) | Source::Absent)
         });
-        let old = holder.find(name).ok().flatten();
-        let is_plain_field = is_values && slot.is_some_and(|slot| slot.type_name().is_none());
-        if !is_plain_field {
-            self.displaced.push(path.clone());
-        }
         if is_removal {
             return Ok(());
         }
-        let Some((old, kept)) =
-            old.as_ref().filter(|old| is_values && old.as_group().is_none()).and_then(|old| {
-                Some((old, if entry == Entry::Dataset { old.spec().ok()?? } else { slot? }))
-            })
-        else {
+        if is_values && slot.is_some_and(|slot| slot.type_name().is_none()) {
+            self.plain.push(path.clone());
+        }
+        let old = if is_values { dataset_to_refill(holder, name, &entry)? } else { None };
+        let kept = match &old {
+            Some(old) if entry == Entry::Dataset => old.spec()?,
+            _ => slot,
+        };
+        let Some((old, kept)) = old.as_ref().zip(kept) else {
             self.added.push(self.planner.member(spec, holder.path(), name, given)?);
             return Ok(());
         };
@@ -169,74 +206,158 @@ impl Update {
         Ok(())
     }
 
-    /// Checks a group's members against each other, as they are now or as they will be.
-    fn check_holder(&self, holder: &Container, is_after: bool) -> Result<()> {
-        let (path, file) = (holder.path(), holder.typed_file());
+    /// What is wrong among a group's members, as they are now or as they will be.
+    fn faults(&self, holder: &Container, is_after: bool) -> Result<Vec<Fault>> {
+        let path = holder.path();
         let look_up = |path: &ObjectPath| {
-            if is_after { self.planner.look_up(path) } else { file.describe(path) }
+            if is_after { self.planner.look_up(path) } else { self.planner.file.describe(path) }
         };
-        let attribute = |name: &str| match self
-            .attributes
-            .iter()
-            .find(|(at, changed, _)| is_after && at == path && changed == name)
-        {
-            Some((.., value)) => value.clone(),
-            None => Some(holder.attribute(name).ok()??.value),
+        let attribute = |name: &str| {
+            let mut changes = self.attributes.iter().filter(|_| is_after);
+            match changes.find(|(at, changed, _)| at == path && changed == name) {
+                Some((.., value)) => Ok(value.clone()),
+                None => Ok(holder.attribute(name)?.map(|stored| stored.value)),
+            }
         };
-        Outline { path, data_type: holder.data_type()?, attribute: &attribute, look_up: &look_up }
-            .check()?;
-        let Some(spec) = holder.spec()?.filter(|spec| counts_members(spec)) else { return Ok(()) };
+        let data_type = holder.data_type()?;
+        let mut faults =
+            Outline { path, data_type, attribute: &attribute, look_up: &look_up }.faults()?;
+        let added = if is_after { &self.added[..] } else { &[] };
+        faults.extend(self.wrong_quantity(holder, added, &look_up)?);
+        Ok(faults)
+    }
+
+    fn wrong_quantity(
+        &self,
+        holder: &Container,
+        added: &[Planned],
+        look_up: LookUp,
+    ) -> Result<Option<Fault>> {
+        let Some(spec) = holder.spec()?.filter(|spec| counts_members(spec)) else {
+            return Ok(None);
+        };
         let is_bounded =
             spec.children().any(|slot| slot.name().is_none() && slot.quantity().most().is_some());
         if !is_bounded && self.planner.vacated.is_empty() {
-            return Ok(());
+            return Ok(None);
         }
-        let mut members: Vec<(String, bool)> = Vec::new();
-        members.extend(
-            holder
-                .group()?
-                .children()?
-                .into_iter()
-                .map(|(name, entry)| (name, matches!(entry, Entry::Link(_)))),
-        );
-        for new in
-            self.added.iter().filter(|new| is_after && new.path.parent().as_ref() == Some(path))
-        {
-            members.retain(|(name, _)| name != new.path.name());
-            members.push((new.path.name().to_owned(), matches!(new.body, super::Body::Link(_))));
+        let path = holder.path();
+        let stored = holder.group()?.children()?.into_iter();
+        let mut is_link_by_name: BTreeMap<_, _> =
+            stored.map(|(name, entry)| (name, matches!(entry, Entry::Link(_)))).collect();
+        for new in added.iter().filter(|new| new.path.parent().as_ref() == Some(path)) {
+            is_link_by_name.insert(new.path.name().to_owned(), matches!(new.body, Body::Link(_)));
         }
-        let known: Vec<Option<Known>> =
-            members.iter().map(|(name, _)| look_up(&path.join(name)).ok()).collect();
-        let members = members.iter().zip(&known).filter_map(|((name, is_link), known)| {
-            Some(Member { name, data_type: known.as_ref()?.data_type.as_ref(), is_link: *is_link })
+        let mut present = Vec::new();
+        for (name, &is_link) in &is_link_by_name {
+            let known = outline::find(&path.join(name), look_up)?;
+            present.extend(known.map(|known| (name, known.data_type, is_link)));
+        }
+        let members = present.iter().map(|(name, data_type, is_link)| Member {
+            name,
+            data_type: data_type.as_ref(),
+            is_link: *is_link,
         });
-        check_quantities(spec, &members.collect::<Vec<_>>()).map_err(|error| error.at(path))
+        let error = check_quantities(spec, &members.collect::<Vec<_>>()).err();
+        Ok(error.map(|error| Fault::new("quantity", error.at(path))))
+    }
+
+    /// Checks the groups that change, and gives those that come out with no fault.
+    fn check_groups(&self) -> Result<Vec<ObjectPath>> {
+        let mut sound = Vec::new();
+        for holder in &self.touched {
+            // A category has the rows of its aligned table.
+            let mut aligned = None;
+            if holder.is_a("DynamicTable")?
+                && let Some(above) = holder.holder()?
+                && above.is_a("AlignedDynamicTable")?
+            {
+                aligned = Some(above);
+            }
+            for group in std::iter::once(holder).chain(aligned) {
+                let faults = self.faults(group, true)?;
+                if faults.is_empty() {
+                    sound.push(group.path().clone());
+                }
+                refuse_new(faults, || self.faults(group, false))?;
+            }
+        }
+        Ok(sound)
+    }
+
+    /// Whether the rest of the file could notice what makes way. New values of the same shape in a
+    /// plain field are no reason to search it.
+    fn concerns_others(&self) -> Result<bool> {
+        for path in &self.planner.vacated {
+            if !self.plain.contains(path) {
+                return Ok(true);
+            }
+            let old = outline::find(path, &|path| self.planner.file.describe(path))?;
+            if old.map(|old| old.shape) != Some(self.planner.look_up(path)?.shape) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Checks the plan as a whole, and against all that stays.
+    fn check(&self) -> Result<Checked> {
+        self.planner.verify()?;
+        let sound_groups = self.check_groups()?;
+        if !self.concerns_others()? {
+            return Ok(Checked { sound_groups, referrers: Vec::new() });
+        }
+        let mut survey = Survey::of(&self.planner.file.file().root(), &self.planner.vacated)?;
+        for (holder, name, _) in &self.attributes {
+            survey.forget_attribute(holder, name);
+        }
+        let referrers = pointers::check_displaced(&self.planner, &survey)?;
+        Dependents::check(&self.planner, &survey, &self.touched)?;
+        Ok(Checked { sound_groups, referrers })
     }
 
     fn apply(mut self) -> Result<()> {
-        self.planner.verify()?;
-        let mut sound = Vec::new();
-        for holder in &self.touched {
-            match self.check_holder(holder, true) {
-                // A group that was faulty before can still be edited.
-                Err(error) if self.check_holder(holder, false).is_ok() => return Err(error),
-                Err(_) => {}
-                Ok(()) => sound.push(holder.path().clone()),
-            }
+        let mut checked = self.check()?;
+        let mut staging = None;
+        if !self.planner.vacated.is_empty() {
+            staging = Staging::of(&mut self.planner, &mut self.added)?;
         }
-        let referrers =
-            pointers::check_displaced(&self.planner, &self.displaced, &self.attributes)?;
+        if staging.is_some() {
+            // Only now are the lengths of streams known.
+            checked = self.check()?;
+        }
         let mut store = Store::new(&self.planner);
         let write = || {
-            store.make_way(&mut self.added, &self.refilled)?;
+            store.make_way(&self.refilled)?;
             store.add(self.added)?;
             for (path, name, value) in &self.attributes {
                 store.set_attribute(path, name, value.as_ref())?;
             }
-            referrers.iter().try_for_each(|referrer| referrer.restore(self.planner.file.file()))?;
-            store.recheck(sound);
+            for referrer in &checked.referrers {
+                referrer.restore(self.planner.file.file())?;
+            }
+            store.recheck(checked.sound_groups);
             store.finish()
         };
-        write().inspect_err(|_| store.undo())
+        write().inspect_err(|_| store.undo())?;
+        staging.as_mut().map_or(Ok(()), Staging::remove)
+    }
+}
+
+/// What storing needs to know of a plan that passed its checks.
+struct Checked {
+    sound_groups: Vec<ObjectPath>,
+    referrers: Vec<Referrer>,
+}
+
+/// The dataset whose attributes stay when `name` gets new values. What leads nowhere has none to keep.
+fn dataset_to_refill(holder: &Container, name: &str, entry: &Entry) -> Result<Option<Container>> {
+    match holder.find(name) {
+        Ok(found) => Ok(found.filter(|found| found.as_group().is_none())),
+        Err(error) => match entry {
+            Entry::Unreadable(_) => Ok(None),
+            Entry::Link(_) if error.kind() != ErrorKind::Io => Ok(None),
+            _ => Err(error),
+        },
     }
 }
