@@ -69,7 +69,9 @@ impl DynamicTableRegion {
 
 impl DynamicTableRegionBuilder {
     pub(crate) fn new(table: &DynamicTable, rows: Index, description: &str) -> Self {
-        let positions = table.len().and_then(|len| table.locate(rows.positions(len)));
+        // "All rows" includes those that still wait in a writer.
+        let len = table.claim().and_then(|_claim| table.len());
+        let positions = len.and_then(|len| table.locate(rows.positions(len)));
         let draft = Draft::new(NAMESPACE, "DynamicTableRegion").set("description", description);
         Self(draft.set("table", table).try_with(positions, |draft, positions| {
             draft.data(positions.into_iter().map(u64::cast_signed).collect::<Vec<_>>())

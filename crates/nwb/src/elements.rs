@@ -56,7 +56,7 @@ compound! {
 }
 
 impl Samples {
-    /// These samples of `series`; an error if it hasn't got them.
+    /// These samples of `series`; an error if it hasn't got them. Only its own file will store them.
     pub fn of(series: &TimeSeries, samples: std::ops::Range<u64>) -> Result<Self> {
         let len = series.sample_count()?;
         let count = samples.end.checked_sub(samples.start).filter(|_| samples.end <= len);

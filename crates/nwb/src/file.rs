@@ -1,7 +1,9 @@
 //! Starting a file, and the tables and modules that most files have.
 
-use hdmf_build::{File, Index, Result};
+use hdmf_build::support::nwb_1_cause;
+use hdmf_build::{Error, File, Index, Result};
 use hdmf_common::{DynamicTable, DynamicTableRegionBuilder, Row, TableWriter};
+use hdmf_container::support::member_or_new;
 use hdmf_container::{Builder, DateTime, TypedFile, View};
 
 use crate::{
@@ -29,8 +31,15 @@ impl NwbFile {
     }
 
     /// The root of an open file. It reads the root's type and nothing else.
+    ///
+    /// # Errors
+    ///
+    /// It fails if the root is no `NWBFile`, and says so if that is because the file is of NWB 1.
     pub fn view(file: &File) -> Result<Self> {
-        TypedFile::new(file).root().cast()
+        TypedFile::new(file).root().cast().map_err(|error| match nwb_1_cause(file) {
+            Some(cause) => Error::new(error.kind(), cause).in_file(file.location()),
+            None => error,
+        })
     }
 
     pub(crate) fn or_new<B: Builder>(
@@ -38,17 +47,14 @@ impl NwbFile {
         path: &str,
         new: impl FnOnce() -> Result<B>,
     ) -> Result<B::View> {
-        if self.find(path)?.is_none() {
-            self.set(path, new()?.into_draft())?;
-        }
-        hdmf_container::support::required_member(self, path)
+        member_or_new(self, path, || Ok(new()?.into_draft()))
     }
 
     /// The processing module called `name`, which is added if the file has none.
     pub fn module_or_new(&self, name: &str, description: &str) -> Result<ProcessingModule> {
-        let found = self.processing().find(name)?;
-        found
-            .map_or_else(|| self.processing().add(ProcessingModule::builder(name, description)), Ok)
+        let path = self.locate(self.path().join("processing").child(name))?;
+        let field = format!("processing/{}", path.name());
+        self.or_new(&field, || Ok(ProcessingModule::builder(name, description)))?.cast()
     }
 
     /// The table of trials.
@@ -77,7 +83,8 @@ impl NwbFile {
         self.or_new("units", || Ok(Units::builder("sorted units")))
     }
 
-    /// The table of extracellular electrodes.
+    /// The table of extracellular electrodes. Under a schema from before NWB 2.9 it is stored as a
+    /// plain `DynamicTable`, with the columns that that version requires.
     pub fn electrodes_or_new(&self) -> Result<ElectrodesTable> {
         self.or_new("general/extracellular_ephys/electrodes", || {
             Ok(ElectrodesTable::builder("extracellular electrodes"))
@@ -97,10 +104,12 @@ impl NwbFile {
     /// Starts adding units, whose `electrodes` are positions in the file's table of electrodes.
     pub fn units_writer(&self) -> Result<TableWriter> {
         let writer = self.units_or_new()?.writer()?;
-        Ok(self
-            .electrodes()?
-            .iter()
-            .fold(writer, |writer, table| writer.target_table("electrodes", table)))
+        Ok(match self.electrodes()? {
+            Some(table) if writer.table().find("electrodes")?.is_none() => {
+                writer.target_table("electrodes", &table)
+            }
+            _ => writer,
+        })
     }
 
     /// Starts adding electrodes. [`ElectrodeGroup::electrode`] starts each row.

@@ -3,6 +3,7 @@
 use std::ops::{Range, RangeBounds};
 
 use hdmf_build::ndarray::{ArrayD, Axis};
+use hdmf_build::support::search_checked;
 use hdmf_build::{Error, EvenlySpaced, Index, Result};
 use hdmf_container::{Data, Makes};
 
@@ -61,20 +62,45 @@ impl TimeSeries {
         self.starting_time_rate()
     }
 
+    /// Whether its frames are in other files, so that `data` is only a placeholder.
+    fn is_external(&self) -> Result<bool> {
+        let Some(files) = self.optional_field("external_file")? else { return Ok(false) };
+        if files.shape()?.contains(&0) {
+            return Ok(false);
+        }
+        // Some writers also name the files that they took the stored frames from.
+        let is_raw = self.optional_value::<String>("format")?.is_some_and(|format| format == "raw");
+        Ok(!is_raw || self.length_of("data")?.unwrap_or(0) == 0)
+    }
+
+    /// The length of a dataset's first axis, if it is there. A scalar is one sample.
+    fn length_of(&self, field: &str) -> Result<Option<u64>> {
+        let Some(field) = self.optional_field(field)? else { return Ok(None) };
+        Ok(Some(field.shape()?.first().copied().unwrap_or(1)))
+    }
+
     /// The number of samples. For a movie in external files, its timestamps or `num_samples` tell it.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::NotFound`](hdmf_build::ErrorKind::NotFound) if the file doesn't tell, as for an
+    /// external movie that has only a rate.
     pub fn sample_count(&self) -> Result<u64> {
-        let length = |shape: Vec<u64>| shape.first().copied().unwrap_or(1);
-        let data = self.as_group().map(|group| group.find("data")).transpose()?.flatten();
-        let stored = data
-            .map(|data| data.into_dataset().map(|data| length(data.shape().to_vec())))
-            .transpose()?;
+        let is_external = self.is_external()?;
+        let stored = if is_external { None } else { self.length_of("data")? };
         if let Some(count @ 1..) = stored {
             return Ok(count);
         }
-        match self.timestamps()? {
-            Some(timestamps) => timestamps.shape().map(length),
-            None => Ok(self.optional_value("num_samples")?.unwrap_or(0)),
+        if let Some(count) = self.length_of("timestamps")? {
+            return Ok(count);
         }
+        let cause = if is_external {
+            "its frames are in other files, and it has neither timestamps nor `num_samples` to count them by"
+        } else {
+            "it has no `data`"
+        };
+        let count = self.optional_value("num_samples")?.or(stored);
+        self.locate(count.ok_or_else(|| Error::not_found(cause)))
     }
 
     /// When these samples were taken, in seconds, whether the series has timestamps or a rate.
@@ -95,17 +121,37 @@ impl TimeSeries {
         }
     }
 
-    /// The positions of the samples in a window of seconds. Timestamps are searched, not scanned.
+    /// The positions of the samples in a window of seconds.
+    ///
+    /// Up to 2²⁰ timestamps are all read the first time, to check their order. More are checked
+    /// at a few places and searched, as by [`Dataset::search_sorted`](hdmf_build::Dataset::search_sorted). A sample whose
+    /// timestamp is NaN counts if it lies between two samples of the window, or at an open end of it.
+    ///
+    /// # Errors
+    ///
+    /// It fails if the timestamps are out of order so that the samples of the window aren't one run.
     pub fn samples_between(&self, seconds: impl RangeBounds<f64>) -> Result<Range<u64>> {
         match self.clock()? {
-            Clock::Stamped(timestamps) => timestamps.search_sorted(seconds),
+            Clock::Stamped(timestamps) => search_checked(&timestamps, seconds),
+            Clock::Even { start, .. } if start.is_nan() => {
+                self.locate(Err(Error::invalid("its starting time is NaN")))
+            }
             Clock::Even { start, rate } => Ok(self.spaced(start, rate)?.search(seconds)),
         }
     }
 
     /// These samples in the series' unit: times `conversion` and any `channel_conversion`, plus `offset`.
+    ///
+    /// # Errors
+    ///
+    /// It fails for a movie in external files, whose `data` is only a placeholder.
     pub fn data_in_units(&self, samples: impl Into<Index>) -> Result<ArrayD<f64>> {
-        let (samples, data) = (samples.into(), self.data().dataset()?);
+        if self.is_external()? {
+            let cause = "its frames are in the files that `external_file` names";
+            return self.locate(Err(Error::unsupported(cause)));
+        }
+        let samples = samples.into();
+        let data = self.data().dataset()?;
         let channel_axis = Axis(usize::from(!matches!(samples, Index::At(_))));
         let stored = data.select(samples)?;
         let numbers = stored

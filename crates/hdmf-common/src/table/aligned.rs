@@ -27,7 +27,7 @@ impl AlignedDynamicTable {
         self.category_names()
     }
 
-    /// The table of one category.
+    /// The table of one category. It takes new columns, but rows only through the aligned table.
     pub fn category(&self, name: &str) -> Result<DynamicTable> {
         self.get(name)
     }
@@ -38,6 +38,7 @@ impl AlignedDynamicTable {
         name: &str,
         table: impl Makes<DynamicTable>,
     ) -> Result<DynamicTable> {
+        let _claim = self.claim()?;
         self.check_free(name)?;
         let mut names = self.categories()?;
         names.push(name.to_owned());

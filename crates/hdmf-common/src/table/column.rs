@@ -3,11 +3,12 @@
 use std::ops::Range;
 
 use hdmf_build::{
-    Array, DataType, Dataset, Element, Error, Hyperslab, Index, Region, RegionSelection, Result,
-    Selection, Values,
+    Array, DataType, Dataset, Element, Error, Hyperslab, Index, Reference, Region, RegionSelection,
+    Result, Selection, Values,
 };
 use hdmf_container::{Container, View};
 
+use super::names::is_index;
 use super::{Cells, DynamicTable, Frame};
 use crate::VectorData;
 
@@ -143,26 +144,32 @@ impl Column {
     /// It goes by names and attributes, as the types have moved and changed between versions.
     pub(super) fn find(table: &DynamicTable, name: &str) -> Result<Option<Self>> {
         let Some(container) = table.find(name)? else { return Ok(None) };
-        let (mut column, mut indexed) = (Self::alone(&container)?, name.to_owned());
-        loop {
-            indexed.push_str("_index");
-            match table.find(&indexed)? {
-                Some(index)
-                    if index.attribute("target")?.is_some() || index.is_a("VectorIndex")? =>
-                {
-                    column.indexes.insert(0, index.dataset()?);
-                }
-                _ => break,
-            }
+        let mut column = Self::alone(&container)?;
+        let mut index_name = format!("{name}_index");
+        while let Some(index) = table.find(&index_name)?
+            && is_index(&index)?
+        {
+            column.indexes.insert(0, index.dataset()?);
+            index_name.push_str("_index");
         }
-        let pointer = |name| {
-            Ok::<_, Error>(
-                container.attribute(name)?.and_then(|stored| stored.as_reference().cloned()),
-            )
+        // Without its index, the first values of a ragged column would pass for its rows.
+        let rows = table.len();
+        if rows.is_ok_and(|rows| column.len() > rows)
+            && table.declared_depth(name)? > column.depth()
+        {
+            let cause = format!("the column is ragged, but has no index `{index_name}`");
+            return container.locate(Err(Error::corrupt(cause)));
+        }
+        let pointer = |name| -> Result<Option<Reference>> {
+            Ok(container.attribute(name)?.and_then(|stored| stored.as_reference().cloned()))
         };
-        column.is_region = pointer("table")?.is_some();
+        let type_name = container.stored_type()?.map(|stored| stored.name.as_str());
+        column.is_region = pointer("table")?.is_some() || type_name == Some("DynamicTableRegion");
         if let Some(elements) = pointer("elements")? {
             column.elements = Some(container.dereference::<Container>(&elements)?.dataset()?);
+        } else if type_name == Some("EnumData") {
+            let cause = "it has no reference to the `elements` that its codes stand for";
+            return container.locate(Err(Error::corrupt(cause)));
         }
         Ok(Some(column))
     }

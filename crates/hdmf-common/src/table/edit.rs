@@ -1,5 +1,6 @@
 //! Changing a stored table: its rows, its columns and their legends.
 
+use hdmf_build::support::Claim;
 use hdmf_build::{Error, ErrorKind, Result};
 use hdmf_container::{Container, Data, Draft, support, view};
 
@@ -28,18 +29,26 @@ impl DynamicTable {
 
     /// Adds one row and stores it at once. If it is refused, nothing changes.
     pub fn add_row(&self, row: Row) -> Result<()> {
+        let _claim = self.claim()?;
         self.add_rows([row])
     }
 
     /// Adds rows. If one is refused, those before it are kept.
     pub fn add_rows(&self, rows: impl IntoIterator<Item = Row>) -> Result<()> {
         let mut writer = self.writer()?;
-        rows.into_iter().try_for_each(|row| writer.add_row(row))?;
-        writer.finish()
+        let added = rows.into_iter().try_for_each(|row| writer.add_row(row));
+        writer.finish()?;
+        added
+    }
+
+    /// Keeps other threads from changing the table, and stores the rows that wait for it.
+    pub(crate) fn claim(&self) -> Result<Claim> {
+        Claim::to_change(self.file(), std::slice::from_ref(self.path()))
     }
 
     /// Adds a column, which needs a cell for each row. Nothing else is rewritten.
     pub fn add_column(&self, mut column: NewColumn) -> Result<()> {
+        let _claim = self.claim()?;
         let mut names = self.column_names()?;
         names.push(column.name().to_owned());
         if self.is_empty()? {
@@ -75,7 +84,9 @@ impl DynamicTable {
 
     /// Removes a column with its indexes. It is an error if the type needs it, or anything points at it.
     pub fn remove_column(&self, name: &str) -> Result<()> {
-        let (column, mut names) = (self.column(name)?, self.column_names()?);
+        let _claim = self.claim()?;
+        let column = self.column(name)?;
+        let mut names = self.column_names()?;
         names.retain(|kept| kept != name);
         let indexes = (0..=column.depth()).map(|depth| format!("{name}{}", "_index".repeat(depth)));
         let elements = Some(format!("{name}_elements")).filter(|_| column.elements().is_some());

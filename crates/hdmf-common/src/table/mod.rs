@@ -5,6 +5,7 @@ mod cells;
 mod column;
 mod edit;
 mod frame;
+mod names;
 mod new_column;
 mod row;
 mod writer;
@@ -98,28 +99,6 @@ impl DynamicTable {
         self.locate(ids.iter().map(find).collect())
     }
 
-    /// The names of the columns in their order, without `id` and the indexes.
-    pub fn column_names(&self) -> Result<Vec<String>> {
-        let stored = self.attribute("colnames")?.map(|names| names.value.into_vec::<String>());
-        let mut names = self.locate(stored.transpose())?.unwrap_or_default();
-        names.retain(|name| !name.is_empty());
-        // Python leaves the list empty while a table has no rows.
-        if names.is_empty()
-            && let Some(group) = self.as_group()
-        {
-            for (name, _) in group.children()? {
-                let member: Container = self.get(&name)?;
-                let is_elements = name
-                    .strip_suffix("_elements")
-                    .is_some_and(|column| names.iter().any(|known| known == column));
-                if member.is_a("VectorData")? && !member.is_a("VectorIndex")? && !is_elements {
-                    names.push(name);
-                }
-            }
-        }
-        Ok(names)
-    }
-
     /// The column called `name`, if there is one. In an aligned table, `category/name` works too.
     pub fn find_column(&self, name: &str) -> Result<Option<Column>> {
         Column::find(self, name)
@@ -141,23 +120,6 @@ impl DynamicTable {
     /// All its own columns, with none of their values read.
     pub fn columns(&self) -> Result<Vec<Column>> {
         self.column_names()?.iter().map(|name| self.column(name)).collect()
-    }
-
-    /// The names of its columns, then those of its categories as `category/name`.
-    pub fn column_paths(&self) -> Result<Vec<String>> {
-        let mut paths = self.column_names()?;
-        for category in self.category_names()? {
-            let names = self.get::<Self>(&category)?.column_names()?;
-            paths.extend(names.iter().map(|name| format!("{category}/{name}")));
-        }
-        Ok(paths)
-    }
-
-    fn category_names(&self) -> Result<Vec<String>> {
-        match self.attribute("categories")? {
-            Some(names) if self.is_a("AlignedDynamicTable")? => self.locate(names.value.into_vec()),
-            _ => Ok(Vec::new()),
-        }
     }
 
     /// Reads some rows of every column, those of categories included.

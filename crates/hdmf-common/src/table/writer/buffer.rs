@@ -3,7 +3,8 @@
 use hdmf_build::{Array, DataType, Dataset, Error, Result, Values};
 use hdmf_container::{Data, FieldRules};
 
-use super::{Dictionary, Growth};
+use super::Dictionary;
+use super::growth::Growth;
 use crate::table::row::{Cell, Content};
 use crate::table::{DynamicTable, NewColumn};
 
@@ -24,7 +25,6 @@ pub(super) struct Buffer {
     target: Option<(DynamicTable, u64)>,
     /// The path of an enumeration's elements, and their codes.
     dictionary: Option<(String, Dictionary)>,
-    to_create: Option<NewColumn>,
 }
 
 /// A cell that passed its checks.
@@ -42,20 +42,17 @@ fn length(dataset: &Dataset) -> u64 {
 
 impl Buffer {
     fn new(path: String, rules: FieldRules, depth: usize) -> Self {
-        let (dtype, cell_shape, values, target, dictionary, to_create) = Default::default();
-        let levels = vec![(Vec::new(), 0); depth];
         Self {
             path,
             rules,
-            dtype,
-            cell_shape,
+            dtype: None,
+            cell_shape: None,
             is_checked: true,
-            values,
-            levels,
+            values: None,
+            levels: vec![(Vec::new(), 0); depth],
             waiting: 0,
-            target,
-            dictionary,
-            to_create,
+            target: None,
+            dictionary: None,
         }
     }
 
@@ -110,13 +107,14 @@ impl Buffer {
         Ok(buffer)
     }
 
-    /// A column that the table's type declares, and that the table doesn't have yet.
+    /// A column that the table's type declares, and that the table doesn't have yet, with what to
+    /// add to the table for it.
     pub(super) fn declared(
         table: &DynamicTable,
         path: &str,
         rows: u64,
         target: Option<&DynamicTable>,
-    ) -> Result<Self> {
+    ) -> Result<(Self, NewColumn)> {
         let (category, name) = path.rsplit_once('/').unwrap_or(("", path));
         let holder: Option<DynamicTable> =
             table.find(category)?.and_then(|found| found.cast().ok());
@@ -144,7 +142,7 @@ impl Buffer {
         }
         let mut buffer =
             Self::new(path.to_owned(), table.field_rules(path)?, holder.declared_depth(name)?);
-        buffer.to_create = Some(if is_a("DynamicTableRegion") {
+        let column = if is_a("DynamicTableRegion") {
             let target =
                 target.ok_or_else(|| Error::invalid(format!("`{path}` needs a target table")))?;
             buffer.target = Some((target.clone(), 0));
@@ -156,8 +154,8 @@ impl Buffer {
             let shape: Vec<_> =
                 std::iter::once(0).chain(inner.map(|axis| axis.length.unwrap_or(1))).collect();
             NewColumn::new(name, slot.doc(), Data::declared(buffer.rules.placeholder_type(), shape))
-        });
-        Ok(buffer)
+        };
+        Ok((buffer, column))
     }
 
     fn settle_type(&mut self, dtype: DataType) {
@@ -169,17 +167,9 @@ impl Buffer {
         &self.path
     }
 
-    pub(super) fn is_stored(&self) -> bool {
-        self.to_create.is_none()
-    }
-
-    pub(super) fn create(&mut self, table: &DynamicTable) -> Result<()> {
-        let holder: DynamicTable = table.get(self.path.rsplit_once('/').unwrap_or_default().0)?;
-        let Some(column) = self.to_create.take() else { return Ok(()) };
-        // What couldn't be created mustn't pass for stored.
-        holder
-            .add_column(column)
-            .inspect_err(|_| self.to_create = Some(NewColumn::empty::<u8>("", "")))
+    /// The table that its positions point into, if it is a region.
+    pub(super) fn target(&self) -> Option<&DynamicTable> {
+        self.target.as_ref().map(|(table, _)| table)
     }
 
     /// Checks a cell of the row at `position`, changing nothing.
