@@ -231,6 +231,7 @@ fn regions_end_one_before_the_number_of_rows() -> Result<()> {
     ] {
         let edit = |file: &File| {
             let target = table(&file.group("/analysis")?, "rows", "DynamicTable", rows, vec![])?;
+            replace(file, "/acquisition/probe/data", Array::<i16, _>::zeros((5, positions.len())))?;
             replace(file, "/acquisition/probe/electrodes", positions)?;
             file.get("/acquisition/probe/electrodes")?
                 .set_attribute("table", Reference::to(target.path()))
@@ -258,11 +259,9 @@ fn a_long_region_is_read_in_a_few_bounded_blocks() -> Result<()> {
 
     positions[2_399_999] = 4;
     replace(&file, "/acquisition/probe/electrodes", positions)?;
-    assert!(
-        hdmf::validate(&file)?.findings[0]
-            .message
-            .starts_with("element [2399999]: expected one of the 4 rows")
-    );
+    let report = hdmf::validate(&file)?;
+    let error = report.errors().next().expect("the last position is outside");
+    assert!(error.message.starts_with("element [2399999]: expected one of the 4 rows"));
     Ok(())
 }
 

@@ -81,6 +81,10 @@ kinds! {
     Schema "schema" Warning,
     /// A dataset declares too many elements for its values to be checked.
     Unchecked "unchecked" Warning,
+    /// `colnames` lists the index of a ragged column as if it were a column.
+    ListedIndex "listed-index" Warning,
+    /// The second axis of a recording doesn't have one channel for each of its electrodes.
+    ChannelCount "channel-count" Warning,
 }
 
 /// One fault, shown as `severity: path: message`.

@@ -18,6 +18,7 @@
 //! # Ok::<(), hdmf_build::Error>(())
 //! ```
 
+mod age;
 mod contents;
 mod finding;
 mod members;

@@ -126,6 +126,13 @@ impl Run<'_> {
             self.report(FindingKind::IllegalLink, &item.path, cause);
         }
         let is_wrong_kind = !is_link_slot && slot.kind() != identity.kind;
+        let is_of_earlier_type = slot.type_name().is_some_and(|wanted| {
+            identity.is_no(wanted) && self.age.excuses_type(wanted, identity)
+        });
+        if is_of_earlier_type && !is_wrong_kind {
+            // It is still held to its own type.
+            return false;
+        }
         if is_wrong_kind || slot.type_name().is_some_and(|wanted| identity.is_no(wanted)) {
             let wanted = match slot.type_name() {
                 Some(name) if is_link_slot => format!("a link to {name}"),

@@ -7,6 +7,7 @@ use hdmf_build::{Attributes, Dataset, Error, File, Node, Object, ObjectPath, Ref
 use hdmf_spec::{Catalog, Kind, Resolved, Spec, Type};
 use indexmap::IndexSet;
 
+use crate::age::Age;
 use crate::finding::Place;
 use crate::values::Data;
 use crate::{Finding, FindingKind};
@@ -58,6 +59,7 @@ impl Identity {
 pub(crate) struct Run<'a> {
     pub(crate) file: &'a File,
     pub(crate) most_elements: Option<u64>,
+    pub(crate) age: Age,
     catalog: &'a Catalog,
     /// The namespaces to hold the file to, if not all.
     scope: Option<Catalog>,
@@ -82,6 +84,7 @@ impl<'a> Run<'a> {
     ) -> Self {
         Self {
             most_elements: None,
+            age: Age::default(),
             file,
             catalog,
             scope,
@@ -127,6 +130,7 @@ impl<'a> Run<'a> {
             self.check(&item, &specs);
         }
         let mut findings: Vec<_> = self.findings.into_iter().collect();
+        findings.retain(|finding| !self.age.excuses(finding, self.file));
         findings.sort_by(|a, b| {
             a.path.segments().cmp(b.path.segments()).then_with(|| a.attribute.cmp(&b.attribute))
         });

@@ -1,11 +1,13 @@
 //! Choosing the schema that a file is held to.
 
-use hdmf_build::schema::{FileSchema, cache_path};
+use hdmf_build::schema::{FileSchema, StoredType, cache_path};
+use hdmf_build::support::nwb_1_cause;
 use hdmf_build::{Error, File, ObjectPath, Result};
 use hdmf_spec::{Catalog, Diagnostic, Loader, Namespace, NamespaceSpec};
 
+use crate::age::Age;
 use crate::run::Run;
-use crate::{FindingKind, Report};
+use crate::{Finding, FindingKind, Report};
 
 /// Validates a file against its cached schema or, if it has none, the built-in one.
 ///
@@ -74,11 +76,26 @@ impl Validator {
 
     /// Validates a file. It is an `Err` only if [`Self::only_namespace`] names none of its namespaces.
     pub fn validate(&self, file: &File) -> Result<Report> {
-        let (catalog, remarks) = self.choose_schema(file);
+        let Choice { catalog, mut remarks, lacks_cache } = self.choose_schema(file);
         let scope = self.only.as_ref().map(|name| scope(&catalog, name)).transpose();
         let scope = scope.map_err(|error| error.in_file(file.location()))?;
+        if let Some(message) = nwb_1_cause(file) {
+            let path = ObjectPath::root();
+            // Each object would miss the schema of NWB 2, so this is the one thing to say. Only the
+            // last versions of NWB 1 had a typed root, and some of the later types.
+            if matches!(StoredType::of(&file.root()), Ok(None)) {
+                let kind = FindingKind::UnknownType;
+                let finding = Finding { kind, path, attribute: None, message };
+                return Ok(Report { findings: vec![finding], catalog });
+            }
+            remarks.push((path, message));
+        }
+        // A cache that can't be found is among the remarks.
         let mut run = Run::new(file, &catalog, scope, cache_path(file).ok().flatten());
         run.most_elements = self.most_elements;
+        if lacks_cache {
+            run.age = Age::of(file);
+        }
         for (path, remark) in remarks {
             run.report(FindingKind::Schema, &path, remark);
         }
@@ -87,17 +104,18 @@ impl Validator {
 
     /// The namespaces that it would hold this file to.
     pub fn catalog(&self, file: &File) -> Catalog {
-        self.choose_schema(file).0
+        self.choose_schema(file).catalog
     }
 
-    /// The file's catalog, and what the user should know about it.
-    fn choose_schema(&self, file: &File) -> (Catalog, Vec<(ObjectPath, String)>) {
-        let (mut catalog, mut remarks) = (Catalog::nwb(), Vec::new());
-        let mut is_built_in = !self.ignores_cache;
+    fn choose_schema(&self, file: &File) -> Choice {
+        let mut catalog = Catalog::nwb();
+        let mut remarks = Vec::new();
+        let mut lacks_cache = !self.ignores_cache;
         match (!self.ignores_cache).then(|| FileSchema::of(file)) {
             Some(Ok(schema)) => {
                 remarks.extend(schema.diagnostics().iter().map(remark));
-                (catalog, is_built_in) = (schema.catalog().clone(), !schema.is_cached());
+                catalog = schema.catalog().clone();
+                lacks_cache = !schema.is_cached();
             }
             Some(Err(error)) => {
                 let cause = format!("the cached schema can't be read: {}", error.cause());
@@ -105,7 +123,7 @@ impl Validator {
             }
             None => {}
         }
-        if self.given.is_empty() && is_built_in {
+        if self.given.is_empty() && lacks_cache {
             let names =
                 catalog.namespaces().iter().map(|n| format!("{} {}", n.name(), n.version()));
             let names = names.collect::<Vec<_>>().join(", ");
@@ -123,8 +141,17 @@ impl Validator {
             );
             catalog = loaded.catalog;
         }
-        (catalog, remarks)
+        Choice { catalog, remarks, lacks_cache }
     }
+}
+
+/// The schema for one file.
+struct Choice {
+    catalog: Catalog,
+    /// What the user should know about it.
+    remarks: Vec<(ObjectPath, String)>,
+    /// Whether the built-in schema stands in for one that the file doesn't have.
+    lacks_cache: bool,
 }
 
 fn remark(diagnostic: &Diagnostic) -> (ObjectPath, String) {

@@ -66,16 +66,26 @@ fn listed_names(
     else {
         return listed;
     };
-    for name in names.iter().map(String::from_utf8_lossy) {
-        let cause = match child(children, &name).map(|child| &child.item) {
-            _ if !listed.insert(name.to_string()) => format!("`{name}` is listed twice"),
+    let place = Place::attribute(&table.path, attribute);
+    for stored in names.iter().map(String::from_utf8_lossy) {
+        let bare = stored.trim_end_matches([' ', '\0']);
+        let is_padded = child(children, &stored).is_none() && child(children, bare).is_some();
+        let name = if is_padded { bare } else { &stored };
+        let cause = match child(children, name).map(|child| &child.item) {
+            _ if !listed.insert(name.to_owned()) => format!("`{name}` is listed twice"),
+            _ if is_padded => format!("expected `{name}`, found it padded as {stored:?}"),
             None => format!("`{name}` is listed, but the table has no such member"),
             Some(Some(item)) if item.identity.is_no(wanted) => {
                 format!("expected `{name}` to be a {wanted}, found {}", item.identity.describe())
             }
+            Some(Some(item)) if is(item, "VectorIndex") => {
+                let cause = format!("`{name}` is listed as a column, but is the index of one");
+                run.report(FindingKind::ListedIndex, place, cause);
+                continue;
+            }
             Some(_) => continue,
         };
-        run.report(FindingKind::MissingColumn, Place::attribute(&table.path, attribute), cause);
+        run.report(FindingKind::MissingColumn, place, cause);
     }
     listed
 }
