@@ -43,12 +43,16 @@ impl Export {
     ///
     /// Lists and compounds are JSON, references are paths, and a lone NaN is an empty field.
     pub fn write_csv(&self, out: impl Write, formulas: Formulas) -> Result<()> {
-        let (plan, mut out, mut cell) =
-            (self.plan()?, csv::Writer::from_writer(out), String::new());
-        let header = plan.sources.iter().map(|source| formulas.apply(&source.name).into_owned());
-        out.write_record(header).map_err(failure)?;
-        for rows in plan.batches() {
+        let plan = self.plan()?;
+        let mut out = csv::Writer::from_writer(out);
+        let mut cell = String::new();
+        for (number, rows) in plan.batches().enumerate() {
             let columns = plan.read(&rows)?;
+            // Nothing is written until the first rows have been read.
+            if number == 0 {
+                let names = plan.sources.iter().map(|source| formulas.apply(&source.name));
+                out.write_record(names.map(Cow::into_owned)).map_err(failure)?;
+            }
             for row in 0..rows.len() {
                 for column in &columns {
                     cell.clear();

@@ -29,9 +29,12 @@ impl Export {
         let plan = self.plan()?;
         let properties = WriterProperties::builder().set_compression(Compression::SNAPPY).build();
         let schema = self.batch(&plan, &[])?.schema();
+        let mut batches = plan.batches().map(|rows| self.batch(&plan, &rows));
+        // Nothing is written until the first rows have been read.
+        let first = batches.next().transpose()?;
         let mut writer = ArrowWriter::try_new(out, schema, Some(properties)).map_err(failure)?;
-        for rows in plan.batches() {
-            writer.write(&self.batch(&plan, &rows)?).map_err(failure)?;
+        for batch in first.map(Ok).into_iter().chain(batches) {
+            writer.write(&batch?).map_err(failure)?;
             if writer.memory_size() > GROUP_BYTES {
                 writer.flush().map_err(failure)?;
             }

@@ -1,7 +1,7 @@
 //! An export with its columns opened and its rows cut into batches.
 
 use hdmf_build::{Error, Index, Result, Selection};
-use hdmf_common::{Column, DynamicTable};
+use hdmf_common::{AlignedDynamicTable, Column, DynamicTable};
 
 use crate::Export;
 use crate::series::Series;
@@ -50,11 +50,63 @@ fn is_within(path: &str, name: &str) -> bool {
     path.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
 }
 
+fn categories(table: &DynamicTable) -> Result<Vec<String>> {
+    if table.attribute("categories")?.is_none() || !table.is_a("AlignedDynamicTable")? {
+        return Ok(Vec::new());
+    }
+    table.cast::<AlignedDynamicTable>()?.categories()
+}
+
+fn columns_of_category(table: &DynamicTable, category: &str) -> Result<Vec<String>> {
+    let names = table.get::<DynamicTable>(category)?.column_names()?;
+    Ok(names.iter().map(|name| format!("{category}/{name}")).collect())
+}
+
 impl Export {
+    /// The paths of the table's columns. A category that can't be listed stands as one column,
+    /// which gives that error when it is opened.
+    fn column_paths(&self) -> Result<Vec<String>> {
+        let mut paths = self.table.column_names()?;
+        for category in categories(&self.table)? {
+            paths.extend(columns_of_category(&self.table, &category).unwrap_or(vec![category]));
+        }
+        Ok(paths)
+    }
+
+    /// Each chosen column that can't be read in the chosen rows, with the cause. It reads them all.
+    ///
+    /// An export stops at the first such column. Leave them out with [`Self::without`] to get the rest.
+    ///
+    /// # Errors
+    ///
+    /// If the choice itself is wrong, or the table's columns can't be listed.
+    ///
+    /// ```
+    /// # use hdmf_common::{DynamicTable, NewColumn};
+    /// # let table = DynamicTable::builder("t", "A table.").column(NewColumn::new("area", "Where.", vec!["CA1"]));
+    /// # let table = hdmf_container::TypedFile::new(&hdmf_build::File::in_memory()).create(table)?;
+    /// table.file().root().remove("area")?;
+    /// let unreadable = hdmf_frame::Export::new(&table).unreadable_columns()?;
+    /// assert_eq!(unreadable[0].0, "area");
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    pub fn unreadable_columns(&self) -> Result<Vec<(String, Error)>> {
+        let mut unreadable = Vec::new();
+        for name in self.names()? {
+            let rows = self.chosen_rows()?;
+            let read = self.source(&name).and_then(|source| {
+                let plan = Plan { sources: vec![source], rows };
+                plan.batches().try_for_each(|rows| plan.read(&rows).map(drop))
+            });
+            unreadable.extend(read.err().map(|error| (name, error)));
+        }
+        Ok(unreadable)
+    }
+
     /// The paths of the chosen columns.
     pub(crate) fn names(&self) -> Result<Vec<String>> {
         let mut all = vec!["id".to_owned()];
-        for path in self.table.column_paths()? {
+        for path in self.column_paths()? {
             let ids = path.split_once('/').map(|(category, _)| format!("{category}/id"));
             all.extend(ids.filter(|ids| self.has_category_ids && !all.contains(ids)));
             if !all.contains(&path) {
@@ -91,7 +143,16 @@ impl Export {
     }
 
     pub(crate) fn chosen_rows(&self) -> Result<Rows> {
-        self.table.locate(Rows::new(&self.rows, self.table.len()?))
+        self.table.locate(Rows::new(&self.rows, self.table_length()?))
+    }
+
+    /// If the ids can't be opened, the first column that can tells the length.
+    fn table_length(&self) -> Result<u64> {
+        self.table.len().or_else(|error| {
+            let paths = self.column_paths()?;
+            let column = paths.iter().find_map(|path| self.table.column(path).ok());
+            column.map(|column| column.len()).ok_or(error)
+        })
     }
 
     pub(crate) fn source(&self, name: &str) -> Result<Source> {
@@ -114,7 +175,12 @@ pub(crate) struct Source {
 
 impl Source {
     fn open(table: &DynamicTable, name: &str, joins: bool) -> Result<Self> {
-        let column = table.column(name)?;
+        let column = table.column(name).or_else(|error| {
+            if categories(table)?.iter().any(|category| category == name) {
+                columns_of_category(table, name)?;
+            }
+            Err(error)
+        })?;
         let target = if joins { column.target_table()? } else { None };
         let joined = target.map(|target| Export::new(&target).plan()).transpose()?;
         Ok(Self { name: name.to_owned(), column, joined: joined.map(|plan| plan.sources) })

@@ -15,13 +15,17 @@ const BYTES: u64 = 32 << 20;
 
 pub(crate) fn draw(image: &Container) -> Result<Figure> {
     let is_movie = image.as_group().is_some();
+    if is_movie && let Some(first) = first_external_file(image)? {
+        let caption = format!("Its frames are in other files, the first: {first}");
+        return Ok(Figure { drawing: String::new(), caption });
+    }
     let data = if is_movie { image.field("data").dataset()? } else { image.dataset()? };
     let frames = usize::from(is_movie);
     let (size, depth) = match *data.shape().get(frames..).unwrap_or_default() {
-        _ if data.shape().contains(&0) => return without_pixels(image),
+        _ if data.shape().contains(&0) => return Ok(without_pixels()),
         [rows, columns] => ([rows, columns], 1),
         [rows, columns, depth] => ([rows, columns], depth),
-        _ => return without_pixels(image),
+        _ => return Ok(without_pixels()),
     };
     // A movie's last axis may be depth in place of colour, unless it holds bytes.
     let is_color = matches!(depth, 3 | 4) && (!is_movie || *data.dtype() == DataType::UInt8);
@@ -57,15 +61,20 @@ pub(crate) fn draw(image: &Container) -> Result<Figure> {
     })
 }
 
-fn without_pixels(image: &Container) -> Result<Figure> {
-    let caption = match image.optional_field("external_file").ok().flatten() {
-        Some(files) => {
-            let first = files.dataset().and_then(|files| files.select(0..1));
-            format!("Its frames are in other files, the first: {}", html::brief(&first?))
-        }
-        None => "It has no rows and columns of pixels.".to_owned(),
-    };
-    Ok(Figure { drawing: String::new(), caption })
+/// The name of a movie's first file, if its `data` is only a placeholder.
+fn first_external_file(movie: &Container) -> Result<Option<String>> {
+    let Some(files) = movie.optional_field("external_file")? else { return Ok(None) };
+    let files = files.dataset()?;
+    let is_raw = movie.optional_value::<String>("format")?.is_some_and(|format| format == "raw");
+    if files.shape().contains(&0) || is_raw && !movie.field("data").shape()?.contains(&0) {
+        return Ok(None);
+    }
+    let first = if files.shape().is_empty() { files.select(..)? } else { files.select(0..1)? };
+    Ok(Some(html::brief(&first)))
+}
+
+fn without_pixels() -> Figure {
+    Figure { drawing: String::new(), caption: "It has no rows and columns of pixels.".to_owned() }
 }
 
 /// The range without the rarest values, as a few hot pixels would darken all others.

@@ -22,6 +22,7 @@ mod sample;
 mod series;
 mod storage;
 mod tables;
+mod time_axis;
 mod tree;
 
 use hdmf_container::Container;

@@ -1,6 +1,7 @@
 //! The summary of the experiment.
 
-use hdmf_build::Result;
+use hdmf_build::support::nwb_1_cause;
+use hdmf_build::{Error, Result};
 use hdmf_container::Container;
 use hdmf_validate::Report;
 
@@ -117,5 +118,7 @@ pub(crate) fn render(
     let equipment = EQUIPMENT.iter().filter(|_| top.path().is_root()).map(members);
     let session = card(SESSION.iter().filter_map(value));
     let subject = card(SUBJECT.iter().filter_map(value).chain(equipment));
-    format!("{}<div class=\"figures\">{session}{subject}</div>", tiles(inventory, validation))
+    let age = nwb_1_cause(top.file()).map(|cause| html::problem(&Error::unsupported(cause)));
+    let tiles = tiles(inventory, validation);
+    format!("{}{tiles}<div class=\"figures\">{session}{subject}</div>", age.unwrap_or_default())
 }

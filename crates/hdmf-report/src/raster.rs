@@ -6,6 +6,7 @@ use hdmf_container::{Container, View};
 
 use crate::html::{counted, rounded};
 use crate::plot::{Plot, Span};
+use crate::time_axis::TimeAxis;
 use crate::{Figure, sample};
 
 const MOST_UNITS: u64 = 48;
@@ -56,6 +57,9 @@ pub(crate) fn draw(units: &Container) -> Result<Figure> {
     let within =
         |times: &[f64]| times.iter().copied().filter(|&time| time <= end).collect::<Vec<_>>();
     let trains: Vec<_> = trains.iter().map(|(times, _)| within(times)).collect();
+    let axis = TimeAxis::covering(trains.iter().flatten().copied());
+    let on_axis = |times: Vec<f64>| times.into_iter().map(|time| axis.place(time)).collect();
+    let trains: Vec<Vec<f64>> = trains.into_iter().map(on_axis).collect();
     let mut caption = counted(total, "unit");
     if shown < total {
         caption = format!("First {shown} of {caption}");
@@ -64,7 +68,7 @@ pub(crate) fn draw(units: &Container) -> Result<Figure> {
         return Ok(Figure { drawing: String::new(), caption: caption + ", with no spikes." });
     };
     if end.is_finite() {
-        caption += &format!(", up to {} s", rounded(end, 5));
+        caption += &format!(", up to {} s on the axis", rounded(axis.place(end), 5));
     }
     let height = (50.0 + 8.0 * shown as f64).max(130.0);
     let plot = Plot { x, y: Span { low: shown as f64 - 0.5, high: -0.5 }, height };
@@ -77,5 +81,5 @@ pub(crate) fn draw(units: &Container) -> Result<Figure> {
     let ticks: Vec<_> =
         rows.filter_map(|row| Some((row as f64, ids.values().show(row)?))).collect();
     let marks = format!("<path class=\"spikes\" d=\"{path}\"/>");
-    Ok(Figure { drawing: plot.svg(["time (s)", "unit id"], &ticks, &marks), caption })
+    Ok(Figure { drawing: plot.svg([&axis.label(), "unit id"], &ticks, &marks), caption })
 }

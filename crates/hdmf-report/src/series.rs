@@ -1,10 +1,11 @@
 //! The start of a time series, as lines.
 
-use hdmf_build::{DataType, Index, Result, Selection};
+use hdmf_build::{DataType, Error, Index, Result, Selection};
 use hdmf_container::Container;
 
 use crate::html::{self, counted, grouped, rounded, shortened};
 use crate::plot::{Plot, Span};
+use crate::time_axis::TimeAxis;
 use crate::{Figure, sample};
 
 const MOST_SAMPLES: u64 = 10_000;
@@ -13,42 +14,130 @@ const MOST_SAMPLES_OF_CHANNELS: u64 = 1000;
 const MOST_CHANNELS: u64 = 4;
 const BYTES: u64 = 1 << 20;
 
-fn number(series: &Container, field: &str) -> Option<f64> {
-    let array = series.array(field).ok()??;
-    array.values().to_f64()?.first().copied().filter(|number| number.is_finite())
+/// A field that is one number. Some writers store NaN for one that they don't know.
+fn number(series: &Container, field: &str) -> Result<Option<f64>> {
+    let Some(array) = series.array(field)? else { return Ok(None) };
+    let not_a_number = || Error::corrupt(format!("`{field}` is {}, not a number", array.dtype()));
+    let numbers = series.locate(array.values().to_f64().ok_or_else(not_a_number))?;
+    Ok(numbers.first().copied().filter(|number| number.is_finite()))
 }
 
-/// The times of up to `count` samples, the axis's label, and what to say of the rate.
-fn times(series: &Container, count: u64) -> Result<(Vec<f64>, &'static str, String)> {
-    if let Some(rate) = number(series, "starting_time/rate").filter(|rate| *rate > 0.0) {
-        let start = number(series, "starting_time").unwrap_or(0.0);
-        let times = (0..count).map(|at| start + at as f64 / rate);
-        return Ok((times.collect(), "time (s)", format!(" at {} Hz", rounded(rate, 6))));
+/// Where the first samples lie on the horizontal axis.
+struct Timing {
+    places: Vec<f64>,
+    label: String,
+    /// What the caption says of it.
+    remark: String,
+    is_stamped: bool,
+}
+
+impl Timing {
+    /// That of up to `count` samples.
+    fn of(series: &Container, count: u64) -> Self {
+        // The samples are worth showing even if their times can't be.
+        Self::read(series, count).unwrap_or_else(|error| {
+            let why =
+                format!("; by position, as the times can't be read ({})", html::cause(&error));
+            Self::by_position(count, &why)
+        })
     }
-    let by_position =
-        |why: &str| ((0..count).map(|at| at as f64).collect(), "sample", why.to_owned());
-    let stamps = series.field("timestamps").dataset().ok();
-    Ok(match stamps.filter(|stamps| matches!(stamps.shape(), [length] if *length > 0)) {
-        Some(stamps) => {
-            let extent = sample::affordable(&stamps, &[count], BYTES)?;
-            let times = sample::numbers(&stamps, &extent, &[])?;
-            if times.is_sorted() {
-                (times, "time (s)", String::new())
-            } else {
-                by_position("; by position, as the timestamps are out of order")
-            }
+
+    fn read(series: &Container, count: u64) -> Result<Self> {
+        if let Some(rate) = number(series, "starting_time/rate")?.filter(|rate| *rate > 0.0) {
+            return Ok(Self::even(number(series, "starting_time")?, rate, count));
         }
-        None => by_position(""),
-    })
+        let stamps =
+            series.optional_field("timestamps")?.map(|field| field.dataset()).transpose()?;
+        let Some(stamps) =
+            stamps.filter(|stamps| matches!(stamps.shape(), [length] if *length > 0))
+        else {
+            return Ok(Self::by_position(count, ""));
+        };
+        let extent = sample::affordable(&stamps, &[count], BYTES)?;
+        let times = sample::numbers(&stamps, &extent, &[])?;
+        if times.iter().any(|time| !time.is_finite()) {
+            return Ok(Self::by_position(count, "; by position, as some timestamps aren't finite"));
+        }
+        if !times.is_sorted() {
+            return Ok(Self::by_position(
+                count,
+                "; by position, as the timestamps are out of order",
+            ));
+        }
+        let axis = TimeAxis::covering(times.iter().copied());
+        let places = times.into_iter().map(|time| axis.place(time)).collect();
+        Ok(Self { places, label: axis.label(), remark: String::new(), is_stamped: true })
+    }
+
+    fn even(start: Option<f64>, rate: f64, count: u64) -> Self {
+        let axis = TimeAxis::new(start.unwrap_or(0.0), count.saturating_sub(1) as f64 / rate);
+        // The origin comes off first, or short steps would be lost in the rounding of a late start.
+        let first = start.map_or(0.0, |start| axis.place(start));
+        Self {
+            places: (0..count).map(|at| first + at as f64 / rate).collect(),
+            label: start.map_or("time (s) after the first sample".to_owned(), |_| axis.label()),
+            remark: format!(" at {} Hz", rounded(rate, 6)),
+            is_stamped: false,
+        }
+    }
+
+    fn by_position(count: u64, why: &str) -> Self {
+        Self {
+            places: (0..count).map(|at| at as f64).collect(),
+            label: "sample".to_owned(),
+            remark: why.to_owned(),
+            is_stamped: false,
+        }
+    }
 }
 
-/// What turns each channel's stored numbers into the unit.
-fn factors(series: &Container, channels: u64) -> Vec<f64> {
-    let own = series.field("channel_conversion").dataset().ok();
-    let own =
-        own.filter(sample::is_cheap).and_then(|own| sample::numbers(&own, &[channels], &[]).ok());
-    let (own, common) = (own.unwrap_or_default(), number(series, "data/conversion").unwrap_or(1.0));
-    (0..channels as usize).map(|at| common * own.get(at).unwrap_or(&1.0)).collect()
+/// What turns stored numbers into those of the vertical axis.
+struct Scale {
+    /// One for each channel that is drawn.
+    factors: Vec<f64>,
+    offset: f64,
+    label: String,
+    /// What the caption says of it.
+    remark: String,
+}
+
+impl Scale {
+    fn of(series: &Container, channels: u64) -> Self {
+        // Numbers that aren't converted mustn't be labelled with the unit.
+        Self::read(series, channels).unwrap_or_else(|error| Self {
+            factors: vec![1.0; channels as usize],
+            offset: 0.0,
+            label: "as stored".to_owned(),
+            remark: format!("; not converted to the unit ({})", html::cause(&error)),
+        })
+    }
+
+    fn read(series: &Container, channels: u64) -> Result<Self> {
+        let common = number(series, "data/conversion")?.unwrap_or(1.0);
+        let own = channel_factors(series, channels)?;
+        let unit = series.array("data/unit")?.map(|unit| html::brief(&unit));
+        Ok(Self {
+            factors: own.into_iter().map(|factor| common * factor).collect(),
+            offset: number(series, "data/offset")?.unwrap_or(0.0),
+            label: shortened(&unit.unwrap_or_default(), 28),
+            remark: String::new(),
+        })
+    }
+}
+
+fn channel_factors(series: &Container, channels: u64) -> Result<Vec<f64>> {
+    let Some(field) = series.optional_field("channel_conversion")? else {
+        return Ok(vec![1.0; channels as usize]);
+    };
+    let stored = field.dataset()?;
+    let factors = sample::numbers(&stored, &sample::affordable(&stored, &[channels], BYTES)?, &[])?;
+    match factors[..] {
+        _ if factors.len() as u64 == channels => Ok(factors),
+        [for_all] if stored.shape().iter().all(|&axis| axis == 1) => {
+            Ok(vec![for_all; channels as usize])
+        }
+        _ => stored.locate(Err(Error::corrupt("it has no factor for some channels"))),
+    }
 }
 
 pub(crate) fn draw(series: &Container) -> Result<Figure> {
@@ -71,14 +160,15 @@ pub(crate) fn draw(series: &Container) -> Result<Figure> {
             data.dtype()
         ));
     }
-    let (times, x_label, rate) = times(series, extent[0])?;
+    let timing = Timing::of(series, extent[0]);
+    let times = &timing.places;
     let channels = extent.get(1).copied().unwrap_or(1);
-    let (factors, offset) =
-        (factors(series, channels), number(series, "data/offset").unwrap_or(0.0));
+    let scale = Scale::of(series, channels);
+    let factors = &scale.factors;
     let stored = sample::numbers(&data, &extent, &[])?.into_iter().zip(factors.iter().cycle());
     let values: Vec<_> = stored
         .take(times.len() * factors.len())
-        .map(|(value, factor)| value * factor + offset)
+        .map(|(value, factor)| value * factor + scale.offset)
         .collect();
 
     let mut caption = match times.len() as u64 {
@@ -86,7 +176,8 @@ pub(crate) fn draw(series: &Container) -> Result<Figure> {
             format!("First {} of {}", grouped(shown), counted(total, "sample"))
         }
         _ => counted(total, "sample"),
-    } + &rate;
+    } + &timing.remark;
+    caption += &scale.remark;
     if channels < all_channels {
         caption += &format!("; first {channels} of {}", counted(all_channels, "channel"));
     } else if channels > 1 {
@@ -100,19 +191,16 @@ pub(crate) fn draw(series: &Container) -> Result<Figure> {
     };
     let plot = Plot { x, y, height: 190.0 };
     // A series of one value, such as licks, says only when things happened.
-    let has_stamps = x_label != "sample" && rate.is_empty();
-    if has_stamps && values.len() > 1 && values.iter().all(|value| *value == values[0]) {
+    if timing.is_stamped && values.len() > 1 && values.iter().all(|value| *value == values[0]) {
         caption += &format!("; each is {}, so their times are marked", rounded(values[0], 6));
         let marks =
-            format!("<path class=\"spikes\" d=\"{}\"/>", plot.strokes(&times, [y.low, y.high]));
-        return Ok(Figure { drawing: plot.svg([x_label, "events"], &[], &marks), caption });
+            format!("<path class=\"spikes\" d=\"{}\"/>", plot.strokes(times, [y.low, y.high]));
+        return Ok(Figure { drawing: plot.svg([&timing.label, "events"], &[], &marks), caption });
     }
     let line = |channel| {
         let values = values.iter().skip(channel).step_by(factors.len());
         plot.line(times.iter().copied().zip(values.copied()), channel)
     };
     let lines: String = (0..factors.len()).rev().map(line).collect();
-    let unit = series.array("data/unit").ok().flatten().map(|unit| html::brief(&unit));
-    let unit = shortened(&unit.unwrap_or_default(), 28);
-    Ok(Figure { drawing: plot.svg([x_label, &unit], &y.ticks(), &lines), caption })
+    Ok(Figure { drawing: plot.svg([&timing.label, &scale.label], &y.ticks(), &lines), caption })
 }

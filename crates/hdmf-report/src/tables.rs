@@ -17,7 +17,8 @@ const OPEN_TABLES: usize = 8;
 fn preview(container: &Container) -> Result<(String, String)> {
     let table = DynamicTable::wrap(container.clone());
     let (mut descriptions, mut costly) = (std::collections::HashMap::new(), Vec::new());
-    for name in table.column_paths()? {
+    // The preview names whatever can't be opened here.
+    for name in table.column_paths().or_else(|_| table.column_names())? {
         let Ok(column) = table.column(&name) else { continue };
         costly.extend(sample::chunks_within(column.dataset(), 0).is_err().then(|| name.clone()));
         descriptions.insert(name, column.description().unwrap_or_default());
@@ -40,7 +41,8 @@ fn preview(container: &Container) -> Result<(String, String)> {
     }
     body.extend(preview.problems.iter().map(html::problem));
     let columns = counted((preview.names.len() + costly.len() - 1) as u64, "column");
-    Ok((format!("{}, {columns}", counted(table.len()?, "row")), body))
+    let rows = counted(preview.rows.len() as u64 + preview.remaining, "row");
+    Ok((format!("{rows}, {columns}"), body))
 }
 
 pub(crate) fn render(inventory: &Inventory) -> String {

@@ -3,7 +3,9 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use hdmf::{Codec, DatasetInfo, Entry, Error, File, Link, Object, ObjectPath, Result, Shape};
+use hdmf::{
+    Codec, DatasetInfo, Entry, Error, File, Group, Link, Object, ObjectPath, Result, Shape,
+};
 use serde_json::{Value, json};
 
 use super::Verdict;
@@ -35,74 +37,97 @@ struct Row {
     link: Option<Link>,
 }
 
+/// What could be read, and whether that is all.
+struct Listing {
+    rows: Vec<Row>,
+    verdict: Verdict,
+}
+
 impl Ls {
     pub(super) fn run(self) -> Result<Verdict> {
-        let (file, path) = (crate::input::open(&self.file)?, ObjectPath::from(self.path.as_str()));
-        let (mut rows, mut verdict) = (Vec::new(), Verdict::Fine);
+        let file = crate::input::open(&self.file)?;
+        let path = ObjectPath::from(self.path.as_str());
+        let mut listing = Listing { rows: Vec::new(), verdict: Verdict::Fine };
         match file.get(&path) {
-            Ok(Object::Group(group)) => {
-                let mut walk = group.walk();
-                while let Some(member) = walk.next() {
-                    // A damaged object is reported, and the rest is still listed.
-                    match member.and_then(|(inner, entry)| {
-                        Row::read(
-                            group.file(),
-                            &inner,
-                            entry,
-                            path.join(inner.relative_to(group.path()).unwrap_or_default()),
-                        )
-                    }) {
-                        Ok(row) => rows.push(row),
-                        Err(error) => {
-                            output::diagnose("error", error);
-                            verdict = Verdict::Failed;
-                        }
-                    }
-                    if !self.recursive {
-                        walk.skip_children();
-                    }
-                }
-            }
+            Ok(Object::Group(group)) => listing.add_members(&group, &path, self.recursive),
             Ok(Object::Dataset(dataset)) => {
-                rows.push(Row::read(dataset.file(), dataset.path(), Entry::Dataset, path)?)
+                listing.add(dataset.file(), dataset.path(), Entry::Dataset, path);
             }
-            Err(error) => match path
-                .parent()
-                .and_then(|parent| file.group(parent).ok()?.entry(path.name()).ok()?)
-            {
-                Some(link @ Entry::Link(_)) => {
-                    rows.push(Row::read(&file, &path, link, path.clone())?)
-                }
-                _ => return Err(error),
-            },
+            Err(error) => {
+                let link = link_at(&file, &path).ok_or(error)?;
+                listing.add(&file, &path, Entry::Link(link), path.clone());
+            }
         }
+        let Listing { rows, verdict } = listing;
         output::print_findings(|out| {
             if self.json { write_json(&rows, out) } else { write_table(&rows, out) }
-        })
-        .map(|()| verdict)
+        })?;
+        Ok(verdict)
     }
+}
+
+/// A link that can't be followed can still be shown.
+fn link_at(file: &File, path: &ObjectPath) -> Option<Link> {
+    match file.group(path.parent()?).and_then(|group| group.entry(path.name())) {
+        Ok(Some(Entry::Link(link))) => Some(link),
+        _ => None,
+    }
+}
+
+impl Listing {
+    /// A damaged object is reported, and the rest is still listed.
+    fn keep<T>(&mut self, read: Result<T>) -> Option<T> {
+        if let Err(error) = &read {
+            output::diagnose("error", error);
+            self.verdict = Verdict::Failed;
+        }
+        read.ok()
+    }
+
+    /// `shown` is the path by which the user reached `group`, perhaps through links.
+    fn add_members(&mut self, group: &Group, shown: &ObjectPath, recursive: bool) {
+        let mut walk = group.walk();
+        while let Some(member) = walk.next() {
+            if let Some((path, entry)) = self.keep(member) {
+                let below = path.relative_to(group.path()).unwrap_or_default();
+                self.add(group.file(), &path, entry, shown.join(below));
+            }
+            if !recursive {
+                walk.skip_children();
+            }
+        }
+    }
+
+    fn add(&mut self, file: &File, path: &ObjectPath, entry: Entry, shown: ObjectPath) {
+        let locate = |error: Error| error.at(path).in_file(file.location());
+        let Some(mut row) = self.keep(Row::read(file, path, entry, shown).map_err(locate)) else {
+            return;
+        };
+        if row.link.is_none() {
+            row.type_name = self.keep(type_name(file, path).map_err(locate)).flatten();
+        }
+        self.rows.push(row);
+    }
+}
+
+fn type_name(file: &File, path: &ObjectPath) -> Result<Option<String>> {
+    for key in ["neurodata_type", "data_type"] {
+        let attribute = file.source().attribute(path, key);
+        if let Some(attribute) = attribute.map_err(|error| error.at(format!("{path}@{key}")))? {
+            return Ok(attribute.as_text().map(Into::into));
+        }
+    }
+    Ok(None)
 }
 
 impl Row {
     fn read(file: &File, path: &ObjectPath, entry: Entry, shown: ObjectPath) -> Result<Self> {
         let mut row = Self { path: shown, type_name: None, dataset: None, link: None };
         match entry {
-            Entry::Link(link) => return Ok(Self { link: Some(link), ..row }),
-            Entry::Unreadable(cause) => {
-                return Err(Error::corrupt(cause).at(path).in_file(file.location()));
-            }
+            Entry::Link(link) => row.link = Some(link),
+            Entry::Unreadable(cause) => return Err(Error::corrupt(cause)),
             Entry::Dataset => row.dataset = Some(file.listed_dataset(path)?.info().clone()),
             _ => {}
-        }
-        for key in ["neurodata_type", "data_type"] {
-            if let Some(attribute) = file
-                .source()
-                .attribute(path, key)
-                .map_err(|error| error.at(path).in_file(file.location()))?
-            {
-                row.type_name = attribute.as_text().map(Into::into);
-                break;
-            }
         }
         Ok(row)
     }

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use hdmf::Result;
 use hdmf::container::{Container, TypedFile};
+use hdmf::support::nwb_1_cause;
 
 use super::Verdict;
-use crate::save;
+use crate::{output, save};
 
 /// Write one HTML page about a file: summary, plots, tables, contents, validation and sizes
 #[derive(clap::Args)]
@@ -29,7 +30,10 @@ impl Report {
     pub(super) fn run(self) -> Result<Verdict> {
         let file = crate::input::open(&self.file)?;
         let top: Container = TypedFile::new(&file).get(&*self.path)?;
-        save::save(&file, &self.output, |out| {
+        if let Some(cause) = nwb_1_cause(&file) {
+            output::diagnose("note", format!("{}: {cause}", file.location()));
+        }
+        save::save(&file, &self.output, "html", |out| {
             out.write_all(hdmf::report::to_html(&top).as_bytes())?;
             Ok(Verdict::Fine)
         })

@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use hdmf::common::DynamicTable;
 use hdmf::container::{Container, TypedFile, View};
 use hdmf::frame::{Export, Formulas};
-use hdmf::{Error, File, Index, Result};
+use hdmf::support::nwb_1_cause;
+use hdmf::{Error, ErrorKind, File, Index, Result};
 
 use super::Verdict;
 use crate::{output, save};
@@ -36,10 +37,10 @@ pub(crate) struct Table {
     /// The table
     path: String,
     /// Only these columns, after the ids; a category stands for all its columns
-    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    #[arg(long, value_name = "A,B")]
     columns: Option<Vec<String>>,
     /// Leave out these columns, which may include id
-    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    #[arg(long, value_name = "A,B")]
     exclude: Vec<String>,
     /// A position or start:end:step, as in Python [default: all, or the first 100 as text]
     #[arg(long, value_name = "0:10", allow_hyphen_values = true)]
@@ -60,31 +61,64 @@ pub(crate) struct Table {
 
 impl Table {
     pub(super) fn run(self) -> Result<Verdict> {
-        let (form, file) = (self.form()?, crate::input::open(&self.file)?);
-        let export = self.export(&find(&file, &self.path)?);
-        let formulas = if self.raw { Formulas::Raw } else { Formulas::Defused };
-        let write = |out: &mut (dyn Write + Send)| match form {
-            Form::Text => self.write_text(&export, out),
-            Form::Csv => export.write_csv(out, formulas).map(|()| Verdict::Fine),
-            Form::Parquet => export.write_parquet(out).map(|()| Verdict::Fine),
-        };
+        let form = self.form()?;
+        let file = crate::input::open(&self.file)?;
+        let table = find(&file, &self.path).map_err(|error| blame_nwb_1(&file, error))?;
+        let export = self.export(&table)?;
         if let Some(path) = &self.output {
-            return save::save(&file, path, write);
+            let content = match form {
+                Form::Text => "text",
+                Form::Csv => "csv",
+                Form::Parquet => "parquet",
+            };
+            return save::save(&file, path, content, |out| self.write(&export, form, out));
         }
-        let verdict = match form {
-            Form::Parquet if std::io::stdout().is_terminal() => {
-                Err(Error::invalid("Parquet isn't for a terminal; give -o OUT.parquet"))
-            }
-            Form::Csv if std::io::stdout().is_terminal() => output::print(|out| {
-                export.write_csv(Terminal(out, Vec::new()), formulas).map(|()| Verdict::Fine)
-            }),
-            // The writer of Parquet can't take a lock on standard output.
-            _ => write(&mut std::io::BufWriter::new(std::io::stdout())).map_err(|error| {
-                let is_output = error.downcast_ref::<std::io::Error>().is_some();
-                if is_output { error.in_file("standard output") } else { error }
-            }),
-        }?;
-        file.root().locate(file.source().confirm_unchanged()).map(|()| verdict)
+        let is_terminal = std::io::stdout().is_terminal();
+        if form == Form::Parquet && is_terminal {
+            return Err(Error::invalid("Parquet isn't for a terminal; give -o OUT.parquet"));
+        }
+        // The writer of Parquet can't take a lock on standard output.
+        let mut out = std::io::BufWriter::new(std::io::stdout());
+        let printed = if form == Form::Csv && is_terminal {
+            self.print(&export, form, &mut Terminal(&mut out, Vec::new()))
+        } else {
+            self.print(&export, form, &mut out)
+        };
+        let verdict = printed.map_err(|error| {
+            let is_output = error.downcast_ref::<std::io::Error>().is_some();
+            if is_output { error.in_file("standard output") } else { error }
+        })?;
+        file.root().locate(file.source().confirm_unchanged())?;
+        Ok(verdict)
+    }
+
+    fn write(&self, export: &Export, form: Form, out: &mut (dyn Write + Send)) -> Result<Verdict> {
+        let formulas = if self.raw { Formulas::Raw } else { Formulas::Defused };
+        match form {
+            Form::Text => return self.write_text(export, out),
+            Form::Csv => export.write_csv(out, formulas)?,
+            Form::Parquet => export.write_parquet(out)?,
+        }
+        Ok(Verdict::Fine)
+    }
+
+    /// As [`Self::write`], but columns that fail before anything is printed are named and left out.
+    fn print(&self, export: &Export, form: Form, out: &mut (dyn Write + Send)) -> Result<Verdict> {
+        let mut watched = Watched { out, is_used: false };
+        let error = match self.write(export, form, &mut watched) {
+            Err(error) if !watched.is_used => error,
+            outcome => return outcome,
+        };
+        let unreadable = export.unreadable_columns()?;
+        if unreadable.is_empty() {
+            return Err(error);
+        }
+        for (name, cause) in &unreadable {
+            output::diagnose("error", format!("{cause}; the column `{name}` is left out"));
+        }
+        let rest = export.clone().without(unreadable.into_iter().map(|(name, _)| name));
+        self.write(&rest, form, watched.out)?;
+        Ok(Verdict::Failed)
     }
 
     fn form(&self) -> Result<Form> {
@@ -101,11 +135,15 @@ impl Table {
         }
     }
 
-    fn export(&self, table: &DynamicTable) -> Export {
-        let export = Export::new(table).without(&self.exclude);
-        let export = self.columns.iter().fold(export, Export::columns);
-        let export = self.rows.iter().cloned().fold(export, Export::rows);
-        if self.join { export.joined() } else { export }
+    fn export(&self, table: &DynamicTable) -> Result<Export> {
+        let mut export = Export::new(table).without(split_names(table, &self.exclude)?);
+        if let Some(lists) = &self.columns {
+            export = export.columns(split_names(table, lists)?);
+        }
+        if let Some(rows) = &self.rows {
+            export = export.rows(rows.clone());
+        }
+        Ok(if self.join { export.joined() } else { export })
     }
 
     fn write_text(&self, export: &Export, out: &mut dyn Write) -> Result<Verdict> {
@@ -118,28 +156,88 @@ impl Table {
     }
 }
 
+/// Splits lists of names at each comma that isn't part of a column's name.
+fn split_names(table: &DynamicTable, lists: &[String]) -> Result<Vec<String>> {
+    let mut names = Vec::new();
+    for list in lists {
+        let pieces: Vec<_> = list.split(',').collect();
+        let mut rest = &pieces[..];
+        while !rest.is_empty() {
+            let mut taken = rest.len();
+            while taken > 1 && !has_member(table, &rest[..taken].join(","))? {
+                taken -= 1;
+            }
+            names.push(rest[..taken].join(","));
+            rest = &rest[taken..];
+        }
+    }
+    Ok(names)
+}
+
+/// Whether the table, or a category that can be opened, lists a member of this name.
+fn has_member(table: &DynamicTable, path: &str) -> Result<bool> {
+    let (category, name) = path.rsplit_once('/').unwrap_or(("", path));
+    let Ok(holder) = table.file().group(table.path().join(category)) else { return Ok(false) };
+    Ok(holder.children()?.iter().any(|(member, _)| member == name))
+}
+
 /// It goes by what the group holds, as a file that caches no schema may have types of any name.
-fn as_table(object: &Container) -> Option<DynamicTable> {
-    let has_ids = object.as_group()?.entry("id").ok()?.is_some();
-    let is_table =
-        object.attribute("colnames").ok()?.is_some() || object.is_a("DynamicTable").ok()?;
-    (has_ids && is_table).then(|| DynamicTable::wrap(object.clone()))
+fn is_table(object: &Container) -> Result<bool> {
+    let Some(group) = object.as_group() else { return Ok(false) };
+    // Damaged ids are there all the same, and are named when they are read.
+    let has_ids = !matches!(group.entry("id"), Ok(None));
+    Ok(has_ids && (object.attribute("colnames")?.is_some() || object.is_a("DynamicTable")?))
 }
 
 fn find(file: &File, path: &str) -> Result<DynamicTable> {
     let object: Container = TypedFile::new(file).get(path)?;
-    as_table(&object).ok_or_else(|| {
-        let within = object.descendants::<Container>().take(2000).flatten();
-        let tables = within.filter_map(|found| as_table(&found)).take(20);
-        let tables: Vec<_> = tables.map(|table| table.path().to_string()).collect();
-        let hint =
-            if tables.is_empty() { String::new() } else { format!("; try {}", tables.join(", ")) };
-        Error::invalid(format!("this is no table{hint}")).at(object.path()).in_file(file.location())
-    })
+    if is_table(&object)? {
+        return Ok(DynamicTable::wrap(object));
+    }
+    // What can't be read makes no good hint.
+    let within = object.descendants::<Container>().take(2000).flatten();
+    let tables = within.filter(|found| matches!(is_table(found), Ok(true))).take(20);
+    let tables: Vec<_> = tables.map(|table| table.path().to_string()).collect();
+    let hint =
+        if tables.is_empty() { String::new() } else { format!("; try {}", tables.join(", ")) };
+    Err(Error::invalid(format!("this is no table{hint}"))
+        .at(object.path())
+        .in_file(file.location()))
+}
+
+/// The real cause, if there is no table because the file is of NWB 1.
+fn blame_nwb_1(file: &File, error: Error) -> Error {
+    let is_absence = matches!(error.kind(), ErrorKind::NotFound | ErrorKind::Invalid);
+    match nwb_1_cause(file).filter(|_| is_absence) {
+        Some(cause) => {
+            let cause = format!("{}: {cause}", error.cause());
+            Error::new(error.kind(), cause)
+                .at(error.object().unwrap_or("/"))
+                .in_file(file.location())
+        }
+        None => error,
+    }
+}
+
+/// Remembers whether anything was written.
+struct Watched<'a> {
+    out: &'a mut (dyn Write + Send),
+    is_used: bool,
+}
+
+impl Write for Watched<'_> {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.is_used |= !bytes.is_empty();
+        self.out.write(bytes)
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        self.out.flush()
+    }
 }
 
 /// Passes on whole lines, with the characters escaped that a terminal would obey.
-struct Terminal<'a>(&'a mut dyn Write, Vec<u8>);
+struct Terminal<'a>(&'a mut (dyn Write + Send), Vec<u8>);
 
 impl Write for Terminal<'_> {
     fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
