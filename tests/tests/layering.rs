@@ -1,4 +1,4 @@
-//! Dependencies between our crates point down only, and `unsafe` stays in the HDF5 crate.
+//! Dependencies between our crates point down only, and `unsafe` stays in the crates that bind C.
 
 use std::collections::BTreeMap;
 use std::process::Command;
@@ -67,7 +67,7 @@ fn dependencies_point_down() {
 }
 
 #[test]
-fn only_the_hdf5_crate_allows_unsafe() {
+fn only_the_crates_that_bind_c_allow_unsafe() {
     let mut allowing = Vec::new();
     for (name, package) in published_crates().unwrap() {
         let manifest = std::path::Path::new(package["manifest_path"].as_str().unwrap());
@@ -86,5 +86,5 @@ fn only_the_hdf5_crate_allows_unsafe() {
             }
         }
     }
-    assert_eq!(allowing, ["hdmf-io-hdf5"]);
+    assert_eq!(allowing, ["hdmf-codec", "hdmf-io-hdf5"]);
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::backend::Sink;
+use crate::backend::{Encoding, Sink};
 use crate::{Block, DataType, Error, Grid, Result, Shape, TypeOrigin, Values, limits};
 
 /// The size that a chunk gets where nobody chose one.
@@ -197,6 +197,9 @@ pub struct Storage {
     pub automatic_chunks: bool,
     /// The backend chose `codecs` for its own sake, so a copy needn't keep them.
     pub automatic_codecs: bool,
+    /// On creation, stands for `codecs` in a dataset that will be given another's chunks as they are.
+    /// A backend of another format drops it.
+    pub encoding: Option<Box<Encoding>>,
 }
 
 impl Storage {

@@ -69,15 +69,37 @@ pub(crate) fn differences(bytes: Vec<u8>, size: usize) -> Result<Vec<u8>> {
     scan(bytes, size, |value| value.wrapping_sub(std::mem::replace(&mut previous, value)))
 }
 
-pub(crate) fn sums(bytes: Vec<u8>, size: usize, on_floats: bool) -> Result<Vec<u8>> {
-    let add: fn(u64, u64) -> u64 = match (on_floats, size) {
-        (false, _) => u64::wrapping_add,
-        (true, 4) => |a, b| (f32::from_bits(a as u32) + f32::from_bits(b as u32)).to_bits().into(),
-        (true, 8) => |a, b| (f64::from_bits(a) + f64::from_bits(b)).to_bits(),
-        (true, _) => {
-            return Err(Error::unsupported(format!("floats of {size} bytes can't be summed")));
+pub(crate) fn sums(bytes: Vec<u8>, size: usize) -> Result<Vec<u8>> {
+    let mut sum = 0_u64;
+    scan(bytes, size, |value| {
+        sum = sum.wrapping_add(value);
+        sum
+    })
+}
+
+/// Undoes a shuffle of bits, which stores the lowest bit of all elements, then the next, and so on.
+/// It takes elements eight at a time, and those that are left over stay as they are.
+pub(crate) fn unshuffle_bits(bytes: &[u8], size: usize) -> Vec<u8> {
+    let groups = bytes.len() / size / 8;
+    let (shuffled, rest) = bytes.split_at(groups * 8 * size);
+    let mut planes = Vec::with_capacity(shuffled.len());
+    for rows in shuffled.chunks_exact((groups * 8).max(1)) {
+        for group in 0..groups {
+            let bits = u64::from_le_bytes(std::array::from_fn(|bit| rows[bit * groups + group]));
+            planes.extend(transpose_bits(bits).to_le_bytes());
         }
-    };
-    let mut sum = None;
-    scan(bytes, size, |value| *sum.insert(sum.map_or(value, |sum| add(sum, value))))
+    }
+    let mut output = unshuffle(&planes, size);
+    output.extend(rest);
+    output
+}
+
+/// Transposes a matrix of eight by eight bits, by swapping ever larger squares across its diagonal.
+fn transpose_bits(mut matrix: u64) -> u64 {
+    let squares = [(7, 0x00aa_00aa_00aa_00aa), (14, 0x0000_cccc_0000_cccc), (28, 0xf0f0_f0f0)];
+    for (distance, mask) in squares {
+        let differing = (matrix ^ (matrix >> distance)) & mask;
+        matrix ^= differing ^ (differing << distance);
+    }
+    matrix
 }

@@ -3,6 +3,10 @@
 //! They run on any thread, outside libhdf5's lock, and write the same bytes as the HDF5 filters and
 //! numcodecs codecs of the same names. Decoding never grows past the size that a chunk can have.
 //!
+//! Start with [`Pipeline`]. It encodes and decodes the codecs that [`hdmf_build::Codec`] names, and
+//! decodes those of [`Decoder`] too. The features `bzip2`, `lzma`, `wavpack` and `zfp` each
+//! add the decoder of that name. How a format spells its codecs is left to its backend.
+//!
 //! ```
 //! use hdmf_build::Codec;
 //! use hdmf_codec::Pipeline;
@@ -15,42 +19,63 @@
 
 mod checksum;
 mod compress;
+mod cursor;
+mod decoder;
 mod filter;
 mod framing;
+mod size;
+mod step;
+#[allow(unsafe_code, reason = "it binds C libraries")]
+mod sys;
 
 use std::borrow::Cow;
 
 use hdmf_build::{Codec, Error, Result, limits};
 
-use crate::compress::Room;
+pub use crate::checksum::Checksum;
+pub use crate::decoder::{Decoder, LzmaFilter, NumberType};
+use crate::size::Size;
+use crate::step::Step;
 
 /// A sequence of codecs, each knowing the elements that it works on.
 #[derive(Debug, Clone, Default)]
 pub struct Pipeline(Vec<Step>);
 
-#[derive(Debug, Clone)]
-struct Step {
-    codec: Codec,
-    element_size: usize,
-    on_floats: bool,
-}
-
 impl Pipeline {
     /// These codecs, in the order of encoding, on elements of `element_size` bytes.
     pub fn new(codecs: &[Codec], element_size: usize) -> Self {
-        let mut pipeline = Self::default();
-        codecs.iter().for_each(|codec| pipeline.push(codec.clone(), element_size));
-        pipeline
+        Self(codecs.iter().map(|codec| Step::new(codec.clone(), element_size)).collect())
     }
 
     /// Adds a codec with an element size of its own.
     pub fn push(&mut self, codec: Codec, element_size: usize) {
-        self.0.push(Step { codec, element_size: element_size.max(1), on_floats: false });
+        self.0.push(Step::new(codec, element_size));
     }
 
     /// Adds [`Codec::Delta`] on floating-point numbers. That rounds, so it can only be decoded.
     pub fn push_float_delta(&mut self, element_size: usize) {
-        self.0.push(Step { codec: Codec::Delta, element_size, on_floats: true });
+        let floats = NumberType::float(element_size);
+        let decoder = Decoder::Delta { decoded: floats, stored: floats };
+        self.0.push(Step::decoded_by(Codec::Delta, decoder));
+    }
+
+    /// Adds a codec that can only be decoded. It is listed as [`Codec::Other`] with this name.
+    ///
+    /// ```
+    /// use hdmf_codec::{Decoder, Pipeline};
+    ///
+    /// let mut pipeline = Pipeline::default();
+    /// pipeline.push_decoder("transpose", Decoder::Transpose { shape: vec![2, 3], order: vec![1, 0] });
+    /// assert_eq!(pipeline.decode(vec![1, 4, 2, 5, 3, 6], Some(6))?, [1, 2, 3, 4, 5, 6]);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    pub fn push_decoder(&mut self, name: impl Into<String>, decoder: Decoder) {
+        self.0.push(Step::decoded_by(Codec::Other(name.into()), decoder));
+    }
+
+    /// Adds the codecs of another pipeline after these.
+    pub fn append(&mut self, other: &Self) {
+        self.0.extend_from_slice(&other.0);
     }
 
     /// The codecs, in the order of encoding.
@@ -60,18 +85,28 @@ impl Pipeline {
 
     /// Whether every codec can be decoded here.
     pub fn is_known(&self) -> bool {
-        self.0.iter().all(|step| !matches!(step.codec, Codec::Other(_)))
+        self.require_known().is_ok()
+    }
+
+    /// Checks that every codec can be decoded here.
+    ///
+    /// # Errors
+    ///
+    /// `Unsupported`, which names the first codec that can't, and the feature that would add it.
+    pub fn require_known(&self) -> Result<()> {
+        self.0.iter().try_for_each(Step::require_known)
+    }
+
+    /// Whether every codec can be encoded here.
+    pub fn can_encode(&self) -> bool {
+        self.0.iter().all(Step::can_encode)
     }
 
     /// Whether the list of codecs and this element size say all that is needed to decode.
     pub fn is_plain(&self, element_size: usize) -> bool {
         let is_sized = |step: &&Step| matches!(step.codec, Codec::Shuffle | Codec::Delta);
-        self.is_known()
-            && self
-                .0
-                .iter()
-                .filter(is_sized)
-                .all(|step| step.element_size == element_size && !step.on_floats)
+        self.can_encode()
+            && self.0.iter().filter(is_sized).all(|step| step.element_size == element_size)
     }
 
     /// The pipeline without the codecs whose bits are set in `mask`, the lowest bit for the first.
@@ -82,14 +117,33 @@ impl Pipeline {
         Self(kept.map(|(step, _)| step.clone()).collect())
     }
 
-    /// Whether `stored` ends in a Zstandard frame that omits its size, which HDF5's filter can't read.
+    /// Whether `stored` ends in Zstandard data whose first frame doesn't state the whole size, which
+    /// HDF5's filter can't read.
     pub fn omits_size(&self, stored: &[u8]) -> bool {
-        let outer = self.0.iter().rfind(|step| !step.codec.is_checksum());
+        let checksums = self.0.iter().rev().take_while(|step| step.codec.is_checksum()).count();
+        let outer = self.0.iter().rev().nth(checksums);
+        let frames = &stored[..stored.len().saturating_sub(4 * checksums)];
         outer.is_some_and(|step| matches!(step.codec, Codec::Zstd(_)))
-            && compress::zstd_size(stored).is_none()
+            && !framing::is_one_sized_zstd_frame(frames)
     }
 
-    /// Checks all that can be checked of an encoded chunk without decompressing it.
+    /// The encoded size of `size` bytes, if it doesn't depend on what they are.
+    pub fn encoded_size(&self, size: usize) -> Option<usize> {
+        self.0.iter().fold(Size::Exact(size), |size, step| step.encoded_size(size)).exact()
+    }
+
+    /// Each step with the size of its input, in the order of decoding.
+    fn steps_backward(&self, mut size: Size) -> impl Iterator<Item = (&Step, Size)> {
+        let mut steps = Vec::with_capacity(self.0.len());
+        for step in &self.0 {
+            steps.push((step, size));
+            size = step.encoded_size(size);
+        }
+        steps.into_iter().rev()
+    }
+
+    /// Checks all that can be checked of an encoded chunk without decompressing it: its length, the
+    /// outer checksums, and what the header and trailer of the outermost compressor state.
     ///
     /// # Errors
     ///
@@ -98,80 +152,61 @@ impl Pipeline {
         if stored.is_empty() {
             return Err(Error::corrupt("it is empty"));
         }
-        let mut steps = &self.0[..];
-        while let [inner @ .., outer] = steps
-            && outer.codec.is_checksum()
-        {
-            let sum =
-                if outer.codec == Codec::Crc32c { crc32c::crc32c } else { checksum::fletcher32 };
-            checksum::strip(stored.to_vec(), sum)?;
-            stored = &stored[..stored.len() - 4];
-            steps = inner;
+        if let Some(size) = self.encoded_size(decoded_size) {
+            Size::Exact(size).check(stored.len())?;
         }
-        let keeps_size = |step: &Step| matches!(step.codec, Codec::Shuffle | Codec::Delta);
-        match steps {
-            _ if steps.iter().all(keeps_size) && stored.len() != decoded_size => {
-                Err(Error::corrupt(format!("it holds {} bytes, not {decoded_size}", stored.len())))
-            }
-            [inner @ .., outer] => {
-                let size = inner.iter().all(keeps_size).then_some(decoded_size);
-                framing::check(&outer.codec, stored, size).map_err(|e| e.context(&outer.codec))
-            }
-            [] => Ok(()),
+        for (step, size) in self.steps_backward(Size::Exact(decoded_size)) {
+            let name_codec = |error: Error| error.context(&step.codec);
+            let Some((checksum, is_first)) = step.checksum() else {
+                return framing::check(&step.codec, stored, size).map_err(name_codec);
+            };
+            stored = &stored[checksum.verify(stored, is_first).map_err(name_codec)?];
         }
+        Ok(())
     }
 
     /// Encodes one chunk.
+    ///
+    /// # Errors
+    ///
+    /// `Unsupported` for a codec that can't be encoded here, and `Invalid` for a level out of range.
     pub fn encode(&self, bytes: &[u8]) -> Result<Vec<u8>> {
-        let encoded = self
-            .0
-            .iter()
-            .try_fold(Cow::from(bytes), |bytes, step| step.encode(bytes).map(Cow::from))?;
-        Ok(encoded.into_owned())
+        let mut bytes = Cow::from(bytes);
+        for step in &self.0 {
+            bytes = step.encode(bytes)?.into();
+        }
+        Ok(bytes.into_owned())
     }
 
     /// Decodes one chunk, whose decoded `size` is known unless it holds text or objects.
+    ///
+    /// # Errors
+    ///
+    /// `Corrupt` if the chunk is damaged or has another size, `Unsupported` for a codec that isn't
+    /// built in, and `Limit` past 4 GiB, or 1 GiB where the size isn't known.
     pub fn decode(&self, stored: Vec<u8>, size: Option<usize>) -> Result<Vec<u8>> {
         if size.is_some_and(|size| size as u64 > limits::CHUNK_BYTES) {
             return Err(Error::limit("the decoded size of the chunk", "4 GiB"));
         }
-        let decoded = self
-            .0
-            .iter()
-            .rev()
-            .try_fold(stored, |bytes, step| step.decode(bytes, Room::new(size)))?;
-        match size {
-            Some(size) if size != decoded.len() => {
-                Err(Error::corrupt(format!("it holds {} bytes, not {size}", decoded.len())))
-            }
-            _ => Ok(decoded),
-        }
-    }
-}
-
-impl Step {
-    fn encode(&self, bytes: Cow<'_, [u8]>) -> Result<Vec<u8>> {
-        match &self.codec {
-            Codec::Shuffle => Ok(filter::shuffle(&bytes, self.element_size)),
-            Codec::Delta if self.on_floats => {
-                Err(Error::unsupported("the delta codec would round these floats"))
-            }
-            Codec::Delta => filter::differences(bytes.into_owned(), self.element_size),
-            Codec::Fletcher32 => Ok(checksum::append(bytes.into_owned(), checksum::fletcher32)),
-            Codec::Crc32c => Ok(checksum::append(bytes.into_owned(), crc32c::crc32c)),
-            codec => compress::compress(codec, &bytes, self.element_size),
-        }
+        self.decode_to(stored, size.map_or(Size::Unknown, Size::Exact))
     }
 
-    fn decode(&self, bytes: Vec<u8>, room: Room) -> Result<Vec<u8>> {
-        match &self.codec {
-            Codec::Shuffle => Ok(filter::unshuffle(&bytes, self.element_size)),
-            Codec::Delta => filter::sums(bytes, self.element_size, self.on_floats),
-            Codec::Fletcher32 => checksum::strip(bytes, checksum::fletcher32),
-            Codec::Crc32c => checksum::strip(bytes, crc32c::crc32c),
-            codec => compress::decompress(codec, &bytes, room),
+    /// Decodes one chunk of which only the largest possible size is known.
+    ///
+    /// # Errors
+    ///
+    /// `Corrupt` if the chunk is damaged or larger, and `Unsupported` for a codec that isn't built in.
+    pub fn decode_at_most(&self, stored: Vec<u8>, most: usize) -> Result<Vec<u8>> {
+        self.decode_to(stored, Size::AtMost(most))
+    }
+
+    fn decode_to(&self, mut bytes: Vec<u8>, size: Size) -> Result<Vec<u8>> {
+        self.require_known()?;
+        for (step, size) in self.steps_backward(size) {
+            bytes = step.decode(bytes, size).map_err(|error| error.context(&step.codec))?;
         }
-        .map_err(|error| error.context(&self.codec))
+        size.check(bytes.len())?;
+        Ok(bytes)
     }
 }
 
@@ -237,5 +272,44 @@ mod tests {
             stored[2] ^= 1;
             assert!(pipeline.decode(stored, Some(5)).unwrap_err().cause().contains("checksum"));
         }
+    }
+
+    #[test]
+    fn the_check_passes_whole_chunks_and_catches_cut_or_missized_ones() {
+        let input: Vec<u8> = (0..4000_u32).map(|n| (n * n % 251) as u8).collect();
+        let states_size = |codec: &Codec| !matches!(codec, Codec::Gzip(_) | Codec::Lzf);
+        for codec in compressors().into_iter().chain([Codec::Shuffle, Codec::Crc32c]) {
+            let pipeline = Pipeline::new(&[Codec::Shuffle, codec.clone()], 2);
+            let stored = pipeline.encode(&input).unwrap();
+            pipeline.check(&stored, 4000).unwrap();
+            assert!(pipeline.check(&[], 4000).is_err(), "{codec}");
+            if states_size(&codec) {
+                assert!(pipeline.check(&stored, 4002).is_err(), "{codec}");
+            }
+            if states_size(&codec) && codec != Codec::Lz4 {
+                assert!(pipeline.check(&stored[..stored.len() - 3], 4000).is_err(), "{codec}");
+            }
+        }
+    }
+
+    #[test]
+    fn members_and_frames_are_decoded_one_after_another() {
+        for codec in [Codec::GzipFrame(4), Codec::Zstd(1)] {
+            let pipeline = Pipeline::new(std::slice::from_ref(&codec), 1);
+            let stored =
+                [pipeline.encode(b"abc").unwrap(), pipeline.encode(b"de").unwrap()].concat();
+            pipeline.check(&stored, 5).unwrap();
+            assert_eq!(pipeline.omits_size(&stored), codec == Codec::Zstd(1));
+            assert_eq!(pipeline.decode(stored.clone(), None).unwrap(), b"abcde");
+            assert!(pipeline.decode(stored, Some(3)).is_err());
+        }
+    }
+
+    #[test]
+    fn a_decoder_that_is_left_out_names_its_feature() {
+        let mut pipeline = Pipeline::default();
+        pipeline.push_decoder("bz2", Decoder::Bzip2);
+        let error = pipeline.decode(vec![0; 20], Some(4)).unwrap_err();
+        assert_eq!(error.cause().contains("the feature `bzip2`"), !cfg!(feature = "bzip2"));
     }
 }

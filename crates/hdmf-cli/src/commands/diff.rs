@@ -40,9 +40,11 @@ impl Diff {
         (options.ignore_ids, options.ignore, options.tolerance) =
             (self.ignore_ids, self.ignore, self.tolerance);
         let bar = Bar::watch(&mut options.resources);
-        let differences =
-            hdmf::compare(&crate::input::open(&self.a)?, &crate::input::open(&self.b)?, &options)?;
+        let first = crate::input::open(&self.a)?;
+        let second = crate::input::open(&self.b)?;
+        let (differences, notes) = hdmf::compare_with_notes(&first, &second, &options)?;
         drop(bar);
+        output::diagnose_notes(&notes);
         output::print_findings(|out| {
             if self.json {
                 return Ok(writeln!(

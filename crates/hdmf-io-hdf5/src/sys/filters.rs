@@ -129,7 +129,10 @@ impl Filter {
         if self.is_optional || self.decoder().is_none() {
             return Ok(());
         }
-        Err(Error::unsupported(format!("it is encoded with {}, which we can't write", self.label())))
+        Err(Error::unsupported(format!(
+            "it is encoded with {}, which we can't write",
+            self.label()
+        )))
     }
 }
 

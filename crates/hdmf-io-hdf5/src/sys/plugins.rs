@@ -66,13 +66,16 @@ pub(crate) fn through_filters<T>(
 ) -> Result<T> {
     let innermost = filters.iter().map(|filter| filter.id).find(|id| *id != H5Z_FILTER_SHUFFLE);
     let is_once = |id: &c_int| filters.iter().filter(|filter| filter.id == *id).count() == 1;
-    let outer = BOUND.replace(size.map(|size| Bound { size, innermost: innermost.filter(is_once) }));
+    let outer =
+        BOUND.replace(size.map(|size| Bound { size, innermost: innermost.filter(is_once) }));
     FAILURE.take();
     let outcome = work();
     BOUND.set(outer);
     outcome.map_err(|error| match FAILURE.take() {
         Some(failure) => failure,
-        None if error.kind() == ErrorKind::Corrupt => check_available(filters).err().unwrap_or(error),
+        None if error.kind() == ErrorKind::Corrupt => {
+            check_available(filters).err().unwrap_or(error)
+        }
         None => error,
     })
 }
@@ -147,7 +150,8 @@ unsafe extern "C" fn apply<const ID: c_int>(
     buffer: *mut *mut c_void,
 ) -> usize {
     // SAFETY: the library passes `count` parameters.
-    let values = if count == 0 { &[] } else { unsafe { std::slice::from_raw_parts(values, count) } };
+    let values =
+        if count == 0 { &[] } else { unsafe { std::slice::from_raw_parts(values, count) } };
     // SAFETY: the library passes a buffer of `len` bytes.
     let input = unsafe { std::slice::from_raw_parts((*buffer).cast::<u8>(), len) };
     let filter = Filter::new(ID, values.to_vec());

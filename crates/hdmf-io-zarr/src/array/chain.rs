@@ -53,8 +53,9 @@ pub(super) struct Shard {
 /// Each codec of a v3 list, with its JSON.
 fn steps_of<'a>(list: &'a Json, what: &str) -> Result<Vec<(Step<'a>, &'a Json)>> {
     let codecs = list.list().filter(|codecs| !codecs.is_empty());
-    let codecs = codecs
-        .ok_or_else(|| Error::corrupt(format!("its {what} are {list:.60}, not a list of codecs")))?;
+    let codecs = codecs.ok_or_else(|| {
+        Error::corrupt(format!("its {what} are {list:.60}, not a list of codecs"))
+    })?;
     codecs.iter().map(|json| Ok((Step::new(json)?, json))).collect()
 }
 

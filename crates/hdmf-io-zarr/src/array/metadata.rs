@@ -75,7 +75,13 @@ impl Metadata {
         Ok(metadata)
     }
 
-    fn new(shape: Vec<u64>, chunks: Vec<u64>, keys: Keys, elements: Elements, chain: Chain) -> Self {
+    fn new(
+        shape: Vec<u64>,
+        chunks: Vec<u64>,
+        keys: Keys,
+        elements: Elements,
+        chain: Chain,
+    ) -> Self {
         let pipeline = chain.pipeline();
         let nested = (!chain.is_flat(&elements)).then(|| Box::new(chain));
         Self { shape, chunks, sharding: None, keys, elements, pipeline, nested, encoding: None }

@@ -47,7 +47,9 @@ impl Decoding<'_> {
         let cells = match &chain.core {
             Core::Elements if self.objects.is_some() => self.number_objects(chain, stored)?,
             Core::Elements => chain.on_bytes.decode(stored, Some(cell_bytes as usize))?,
-            Core::Foreign(serializer) => serializer.decode(stored, &chain.on_bytes, &chain.shape)?,
+            Core::Foreign(serializer) => {
+                serializer.decode(stored, &chain.on_bytes, &chain.shape)?
+            }
             Core::Shard(shard) => {
                 let bytes = match self.objects {
                     Some(_) => chain.on_bytes.decode(stored, None)?,

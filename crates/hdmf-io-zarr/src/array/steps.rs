@@ -32,9 +32,9 @@ impl<'a> Step<'a> {
         match name_and_settings(json) {
             ("", _) => Err(Error::corrupt(format!("its codec {json:.60} has no name"))),
             (name, settings @ (Json::Object(_) | Json::Null)) => Ok(Self { name, settings }),
-            (name, settings) => {
-                Err(Error::corrupt(format!("the configuration of its codec {name} is {settings:.60}")))
-            }
+            (name, settings) => Err(Error::corrupt(format!(
+                "the configuration of its codec {name} is {settings:.60}"
+            ))),
         }
     }
 
