@@ -227,10 +227,11 @@ def test_a_listing_is_read_to_its_end_or_not_used(bucket, run, tmp_path, paging)
         run("diff", "s3://lab/a.zarr", "a.zarr")
 
 
-def test_a_listed_chunk_that_vanishes_is_an_error(bucket, run, tmp_path):
-    bucket.add(write_store(tmp_path / "a.zarr"), "a.zarr")
-    bucket.fault = lambda handler: handler.path.endswith("/x/c/1/0") and (handler.answer(404) or True)
-    assert "x/c/1/0" in run("convert", "s3://lab/a.zarr", "copy.h5", status=2).stderr
+@pytest.mark.parametrize("key", ["x/c/1/0", "x/zarr.json", ".hdmf.json"])
+def test_a_listed_file_that_vanishes_is_an_error(bucket, run, tmp_path, key):
+    run("convert", write_file(tmp_path / "a.h5"), "s3://lab/a.zarr")
+    bucket.fault = lambda handler: handler.path.endswith(key) and (handler.answer(404) or True)
+    assert key in run("convert", "s3://lab/a.zarr", "copy.h5", status=2).stderr
 
 
 @pytest.mark.parametrize("may_list", [True, False])

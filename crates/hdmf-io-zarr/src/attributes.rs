@@ -72,7 +72,8 @@ pub(crate) fn decode(
         Array::new(dtype, shape, if entry.is_some() { unescaped(values) } else { values }).ok()
     };
     // The record yields to a value that it no longer describes, but must itself make sense.
-    if let Some(recorded) = entry.and_then(|entry| entry.at("attributes").get(key)) {
+    let recorded = entry.map_or(&Json::Null, |entry| entry.at("attributes").at(key));
+    if *recorded != Json::Null {
         let (dtype, shape) = match recorded.list() {
             Some([dtype, shape]) => (record::dtype_from(dtype), record::shape_from(shape)),
             _ => (record::dtype_from(recorded), Some(shape_of(json))),

@@ -12,7 +12,7 @@ use hdmf_build::{Error, ErrorKind, Result};
 pub(super) struct Identity {
     root: PathBuf,
     /// Held open, so that no other folder can get its number. Not every system opens folders.
-    handle: Option<fs::File>,
+    handle: Option<(fs::File, fs::Metadata)>,
     /// When each was made, where the file system says.
     listed: Mutex<HashMap<PathBuf, Option<SystemTime>>>,
 }
@@ -35,7 +35,11 @@ fn is_same(a: &fs::Metadata, b: &fs::Metadata) -> bool {
 impl Identity {
     pub(super) fn new(root: &Path) -> Self {
         // Opening a pipe would wait for its writer.
-        let handle = if root.is_dir() { fs::File::open(root).ok() } else { None };
+        let folder = if root.is_dir() { fs::File::open(root).ok() } else { None };
+        let handle = folder.and_then(|folder| {
+            let metadata = folder.metadata().ok()?;
+            Some((folder, metadata))
+        });
         Self { root: root.to_owned(), handle, listed: Mutex::default() }
     }
 
@@ -45,7 +49,10 @@ impl Identity {
 
     pub(super) fn confirm_root(&self) -> Result<()> {
         let is_unchanged = match (self.root.metadata(), &self.handle) {
-            (Ok(now), Some(handle)) => is_same(&now, &handle.metadata()?),
+            // Some network file systems renumber a folder, and then the open one too.
+            (Ok(now), Some((folder, then))) => {
+                is_same(&now, then) || is_same(&now, &folder.metadata()?)
+            }
             (Ok(_), None) => true,
             (Err(error), _) if error.kind() == std::io::ErrorKind::NotFound => false,
             (Err(error), _) => return Err(error.into()),

@@ -173,7 +173,10 @@ impl Tree {
         let record = match state.record.take() {
             Some(record) => record,
             None => match self.get_optional(names::RECORD)? {
-                Some(text) => Record::parse(&text).map_err(|error| error.context(names::RECORD))?,
+                Some(text) => {
+                    state.has_stored_record = true;
+                    Record::parse(&text).map_err(|error| error.context(names::RECORD))?
+                }
                 // Only stores that we wrote have one.
                 None => Record::default(),
             },
@@ -239,6 +242,10 @@ impl Tree {
         let is_complete = listing.is_some();
         let mut keys = BTreeSet::new();
         for (key, _) in listing.unwrap_or_default() {
+            if key == names::RECORD && !self.state().has_stored_record {
+                let cause = format!("{key} is listed, but the server didn't send it");
+                return Err(Error::new(ErrorKind::Io, cause));
+            }
             files.add_folders_above(&key);
             if self.version.is_node_file(store::name_in(&key)) {
                 keys.insert(key);

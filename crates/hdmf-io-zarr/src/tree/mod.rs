@@ -48,6 +48,7 @@ struct State {
     created: HashMap<ObjectPath, BTreeSet<String>>,
     /// Read when the first node is.
     record: Option<Record>,
+    has_stored_record: bool,
     /// Nodes that differ from their files, each with whether its entry in the record does too.
     changed: HashMap<ObjectPath, bool>,
     /// Groups whose links are yet to be listed for Python.

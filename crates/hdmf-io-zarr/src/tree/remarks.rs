@@ -23,8 +23,7 @@ impl Tree {
             let message = format!("the consolidated metadata is damaged, and wasn't used: {cause}");
             notes.push(Note::new(&ObjectPath::root(), message));
         }
-        let has_record = self.state().record.as_ref().is_some_and(|record| !record.0.is_empty());
-        if !has_record && self.hides_absence.get() == Some(&true) {
+        if !self.state().has_stored_record && self.hides_absence.get() == Some(&true) {
             let message = format!(
                 "the server refuses {}, as it does any missing file. If hdmf wrote this store, the \
                  exact types and the links that only that file holds are left out",
