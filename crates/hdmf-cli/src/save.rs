@@ -33,6 +33,9 @@ pub(crate) fn check_name(path: &Path, content: &str) -> Result<()> {
         return Ok(());
     };
     let mut cause = format!("the name ends in .{ending}, but the content would be {content}");
+    if path.exists() {
+        cause += ", so it won't be overwritten";
+    }
     if ending == "zip" {
         cause += "; zip archives are only read, so write a .zarr and zip that";
     } else if let Some(format) = fitting.last().filter(|format| format.parse::<Format>().is_ok())
@@ -44,9 +47,12 @@ pub(crate) fn check_name(path: &Path, content: &str) -> Result<()> {
 }
 
 /// Publishes what `write` writes once it is whole, and never in place of a data file.
+///
+/// `content` says what that is, in the words of [`PROMISES`].
 pub(crate) fn save<T>(
     source: &File,
     path: &Path,
+    content: &str,
     write: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>,
 ) -> Result<T> {
     let path = &*hdmf::local_path(path)?;
@@ -54,6 +60,7 @@ pub(crate) fn save<T>(
         let cause = "this is a data file or a folder, so it won't be replaced";
         return Err(Error::invalid(cause).in_file(path.display()));
     }
+    check_name(path, content)?;
     let staging = Staging::new(path, true)?;
     let fill = || {
         let mut out = BufWriter::new(std::fs::File::create(staging.path())?);

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use hdmf::{DataType, Dataset, Error, File, Object, Result, Selection, Values};
 
 use super::Verdict;
-use crate::save::{check_name, save};
+use crate::save::save;
 use crate::{npy, output};
 
 /// About the most bytes that are held at once.
@@ -50,8 +50,7 @@ impl Get {
                 .locate(dataset.file().source().confirm_unchanged())
                 .map(|()| Verdict::Fine);
         };
-        check_name(path, "npy")?;
-        save(dataset.file(), path, |out| npy::write(dataset.dtype(), &shape, pieces, out))
+        save(dataset.file(), path, "npy", |out| npy::write(dataset.dtype(), &shape, pieces, out))
             .map(|()| Verdict::Fine)
     }
 }
@@ -93,10 +92,13 @@ fn write_text(
         let values = values?;
         for index in 0..values.len() {
             let text = match &values {
-                Values::Text(texts) if !matches!(dtype, DataType::Opaque { .. }) => texts.text(index),
+                Values::Text(texts) if !matches!(dtype, DataType::Opaque { .. }) => {
+                    texts.text(index)
+                }
                 _ => values.show_as(dtype, index).map(Into::into),
             };
-            let text = text.ok_or_else(|| Error::corrupt("the fields of its rows differ in length"))?;
+            let text =
+                text.ok_or_else(|| Error::corrupt("the fields of its rows differ in length"))?;
             count += 1;
             let end = if count % row == 0 { '\n' } else { '\t' };
             // A lone text keeps its lines; in an array they would pass for other elements.

@@ -73,8 +73,8 @@ fn only_a_data_file_is_overwritten_and_only_when_asked() {
     place.refuses("hdmf convert a.zarr/units a.zarr --overwrite", "holds the source");
     place.refuses("hdmf convert session.nwb thesis --overwrite", "won't be overwritten");
     place.refuses("hdmf convert session.nwb notes.txt --overwrite", "won't be overwritten");
-    place.output("hdmf convert session.nwb wreck.nwb --overwrite && hdmf convert wreck.nwb a.zarr --overwrite --format hdf5", 0);
-    place.output("hdmf convert session.nwb a.zarr --overwrite && hdmf diff session.nwb a.zarr", 0);
+    place.output("hdmf convert session.nwb wreck.nwb --overwrite && hdmf convert a.zarr wreck.nwb --overwrite --format zarr3", 0);
+    place.output("hdmf convert a.zarr wreck.nwb --overwrite && hdmf diff session.nwb wreck.nwb", 0);
     assert_eq!(
         place.names(),
         ["a.zarr", "alias.nwb", "notes.txt", "session.nwb", "thesis", "wreck.nwb"]
