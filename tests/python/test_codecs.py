@@ -258,6 +258,8 @@ def test_zarr2_codecs_are_read_and_kept(hdmf, tmp_path):
         store(f"kept numbers {nth}", WALK[:20], fill_value=9, **layout)
         store(f"kept rows {nth}", ROWS, **layout)
         store(f"words {nth}", WORDS, dtype=str, **layout)
+        store(f"kept fixed words {nth}", WORDS.astype("U30"), **layout)
+        store(f"kept fixed bytes {nth}", ROWS["s"], **layout)
     for nth, layout in enumerate(v2_number_layouts()):
         store(f"kept filtered {nth}", WALK[:20].astype(layout["dtype"]), numcodecs.Zlib(), **layout)
     assert_read_and_kept(hdmf, tmp_path / "a.zarr", "zarr2", ".zarray", ["order", "filters", "compressor"])

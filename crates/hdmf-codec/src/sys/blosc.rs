@@ -57,12 +57,16 @@ pub(crate) fn decompress(stored: &[u8], size: Size) -> Result<Vec<u8>> {
     if status != 0 {
         return Err(damaged());
     }
-    // Zeroed, since a false header can make the library leave gaps.
-    let mut output = vec![0_u8; size.allow(length)?];
+    let mut output = Vec::<u8>::with_capacity(size.allow(length)?);
     // SAFETY: the library has just found the input safe to decompress, and the output is passed with
-    // its length.
+    // its capacity.
     let written = unsafe {
         blosc_decompress_ctx(stored.as_ptr().cast(), output.as_mut_ptr().cast(), length, THREADS)
     };
-    if usize::try_from(written) == Ok(length) { Ok(output) } else { Err(damaged()) }
+    if usize::try_from(written) != Ok(length) {
+        return Err(damaged());
+    }
+    // SAFETY: the library has just written that many.
+    unsafe { output.set_len(length) };
+    Ok(output)
 }

@@ -212,7 +212,8 @@ impl Dataset {
                 let is_self_contained = info.dtype.size().is_some() && !info.dtype.has_references();
                 layout.has_portable_chunks = filters_edges
                     && is_self_contained
-                    && stored.equals(&Type::new(&info.dtype, info.storage.byte_order)?)?;
+                    && Type::new(&info.dtype, info.storage.byte_order)
+                        .map_or(Ok(false), |ours| stored.equals(&ours))?;
             }
             H5D_CONTIGUOUS => {
                 layout.raw_segments = elsewhere::raw_segments(&creation)?;
