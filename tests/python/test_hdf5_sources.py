@@ -123,7 +123,7 @@ def test_hdmf_zarr_reads_every_kind_of_value(hdmf, zarr_format, tmp_path, unpick
             assert root[path].data.dtype.newbyteorder("=") == f[path].dtype.newbyteorder("=")
         assert np.ravel(root["scalar"].data).tolist() == [1.5] and np.ravel(root["word"].data).tolist() == ["µV"]
         assert root["words"].data[...].tolist() == [["a", ""], ["脳", ""]]
-        assert root["fixed"].data[...].tolist() in (["ab", "c"], [b"ab", b"c"])
+        assert root["fixed"].data[...].tolist() == ["ab", "c"]
         assert root["labelled"].data[...].tolist() == [(1, "é" * 600)]
         assert [root["refs"].data[i] for i in range(2)] == [root["word"], root["numbers"]]
         assert list(root["rows"].data[0]) == [7, "x", root["word"]]
@@ -182,7 +182,7 @@ def test_an_edit_by_python_outranks_our_record(hdmf, zarr_format, tmp_path):
     hdmf("convert", tmp_path / "a.h5", tmp_path / "b.zarr", "--format", zarr_format)
     root = zarr.open_group(tmp_path / "b.zarr", mode="r+")
     root.attrs["edited"] = -300
-    root["fixed"][0] = b"much longer" if zarr_format == "zarr2" else "much longer"
+    root["fixed"][0] = "much longer"
     root["grown"].append(np.array([9], "u1"))
     hdmf("convert", tmp_path / "b.zarr", tmp_path / "c.h5", "--verify")
     with h5py.File(tmp_path / "c.h5") as f:
@@ -192,9 +192,9 @@ def test_an_edit_by_python_outranks_our_record(hdmf, zarr_format, tmp_path):
 
 def test_a_filter_that_is_missing_is_named(hdmf, tmp_path):
     with h5py.File(tmp_path / "a.h5", "w") as f:
-        f.create_dataset("x", data=RAMP, **hdf5plugin.Bitshuffle())
+        f.create_dataset("x", data=RAMP.astype("f4"), **hdf5plugin.SZ3(absolute=0.1))
     error = hdmf("convert", tmp_path / "a.h5", tmp_path / "b.zarr", status=2).stderr
-    assert "a.h5: /x: " in error and "bitshuffle" in error
+    assert "a.h5: /x: " in error and "HDF5 filter 32024" in error
 
 
 def test_get_writes_what_numpy_loads(hdmf, tmp_path):
