@@ -17,7 +17,7 @@ pub use crate::encoding::{Encoding, VerbatimReader, VerbatimWriter};
 pub use crate::escape::{escape, unescape};
 use crate::{
     Array, Attribute, Attributes, Block, DatasetInfo, Error, File, Link, Note, ObjectPath, Result,
-    Storage, Values,
+    Storage, Values, limits,
 };
 
 /// What a name in a group stands for.
@@ -319,6 +319,9 @@ pub fn read_by_chunk<R: ChunkReader>(
             .map_err(|error| in_chunk(cell, error))
     };
     let decode = |cell: &[u64], stored| {
+        // A chunk is held as it enters a codec, as it leaves, and as values.
+        let bytes = grid.cell(cell).bytes(info.dtype.size().map_or(32, |size| size as u64));
+        limits::check_memory(bytes.saturating_mul(3), "decoding it").map_err(|error| in_chunk(cell, error))?;
         let checked = reader.decode(stored).and_then(|chunk| match grid.cell(cell).count()? {
             count if chunk.len() != count => {
                 Err(Error::corrupt(format!("it holds {} elements, not {count}", chunk.len())))

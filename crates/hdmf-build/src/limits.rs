@@ -1,5 +1,7 @@
 //! Bounds on what a file may ask of us, each far above real use.
 
+use crate::{Error, Result};
+
 /// Levels of groups within groups.
 pub const GROUP_DEPTH: usize = 256;
 /// Links followed to resolve one path.
@@ -18,3 +20,31 @@ pub const PICKLE_BYTES: u64 = 256 << 20;
 pub const TEXT_CHUNK_BYTES: u64 = 1 << 30;
 /// Values in one attribute or chunk that is JSON.
 pub const JSON_VALUES: usize = 1 << 24;
+
+/// Checks that `bytes` of memory can be had, before work that would abort the process without them.
+///
+/// Small amounts pass unasked. Nothing stays reserved, so give the peak of the whole work.
+///
+/// ```
+/// use hdmf_build::limits::check_memory;
+///
+/// assert!(check_memory(1 << 20, "a chunk").is_ok());
+/// assert!(check_memory(u64::MAX, "a chunk").is_err());
+/// ```
+///
+/// # Errors
+///
+/// Of kind [`Limit`](crate::ErrorKind::Limit), naming `what`, if the system refuses that much.
+pub fn check_memory(bytes: u64, what: &str) -> Result<()> {
+    const SMALL: u64 = 64 << 20;
+    if bytes <= SMALL {
+        return Ok(());
+    }
+    let mut probe = Vec::<u8>::new();
+    // The compiler would drop an allocation that nothing uses.
+    let outcome = std::hint::black_box(&mut probe).try_reserve_exact(bytes.try_into().unwrap_or(usize::MAX));
+    outcome.map_err(|_| {
+        let need = format!("{what} needs about {} MiB, which", bytes >> 20);
+        Error::limit(need, "the memory that is free")
+    })
+}

@@ -4,11 +4,11 @@ use std::collections::HashSet;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use hdmf_build::backend::{DatasetReader, DatasetWriter, Entry, Fit, Sink, Source};
-use hdmf_build::{Array, Attribute, DatasetInfo, Error, Link, Note, ObjectPath, Result};
+use hdmf_build::{Array, Attribute, DatasetInfo, Error, Link, Note, ObjectPath, Result, limits};
 
 use crate::array::{self, ZarrDataset};
 use crate::beyond_python::BeyondPython;
-use crate::json::object;
+use crate::json::{Json, object};
 use crate::tree::{Node, Tree};
 use crate::{attributes, names};
 
@@ -25,6 +25,22 @@ fn parent(path: &ObjectPath) -> Result<ObjectPath> {
 impl ZarrFile {
     pub(crate) fn new(tree: Tree) -> Self {
         Self(Arc::new(tree), Mutex::default())
+    }
+
+    /// An error if an object with this attribute would have more values than we read of one document.
+    fn check_readable(&self, path: &ObjectPath, key: &str, value: &Json) -> Result<()> {
+        const NEGLIGIBLE: usize = 1 << 12;
+        let count = value.count();
+        if count <= NEGLIGIBLE {
+            return Ok(());
+        }
+        let node = self.0.require(path)?;
+        let others = node.attributes.count() - node.attributes.get(key).map_or(0, Json::count);
+        if count + others > limits::JSON_VALUES {
+            let what = "the number of values in the object's attributes, as JSON,";
+            return Err(Error::limit(what, limits::JSON_VALUES));
+        }
+        Ok(())
     }
 
     fn beyond_python(&self) -> MutexGuard<'_, BeyondPython> {
@@ -141,8 +157,13 @@ impl Sink for ZarrFile {
 
     fn set_attribute(&self, path: &ObjectPath, name: &str, value: &Array) -> Result<()> {
         self.beyond_python().add_attribute(path, name, value.dtype());
-        let (key, (json, recorded)) =
-            (names::attribute_key(name), attributes::encode(name, value, self.0.version()));
+        let key = names::attribute_key(name);
+        let count = (value.values().len() as u64).max(1);
+        let bytes =
+            count.saturating_mul(Json::PEAK_BYTES + value.dtype().size().unwrap_or(0) as u64);
+        limits::check_memory(bytes, "writing it as JSON")?;
+        let (json, recorded) = attributes::encode(name, value, self.0.version());
+        self.check_readable(path, &key, &json)?;
         self.0.change(path, true, |node| {
             node.attributes.set(&key, json);
             let entry = node.entry.get_or_insert(object! {});

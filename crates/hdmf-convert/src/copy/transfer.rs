@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use hdmf_build::backend::{DatasetWriter, VerbatimReader, VerbatimWriter};
-use hdmf_build::{Block, Dataset, DatasetInfo, Error, Grid, Result, Values};
+use hdmf_build::{Block, Dataset, DatasetInfo, Error, Grid, Result, Values, limits};
 use hdmf_codec::Pipeline;
 
 use crate::spill::BlockReader;
@@ -156,6 +156,7 @@ impl Transfer {
 
     /// Copies a part, and gives the number of chunks that moved as stored.
     pub(super) fn copy(&self, part: Part) -> Result<u64> {
+        self.source.locate(limits::check_memory(self.memory, "copying a part of it"))?;
         match part {
             Part::Block(block) => {
                 let blocks = self.blocks.as_ref().ok_or_else(not_as_planned)?;

@@ -41,6 +41,7 @@ pub(crate) struct SourceView {
 
 impl SourceView {
     pub(crate) fn new(source: &File, options: &CopyOptions, relink: Option<Relink>) -> Result<Self> {
+        hdmf_build::support::store_waiting_rows(source)?;
         source.root().locate(source.source().prepare_to_read_all())?;
         let (mounts, mut notes) = if options.copy_external {
             Mounts::gather(source)?

@@ -68,10 +68,13 @@ impl Object {
             let stored = Type(Handle::new(|| H5Aget_type(attribute.0))?);
             let dtype = stored.describe()?;
             let (shape, _) = Space(Handle::new(|| H5Aget_space(attribute.0))?).extent()?;
-            if Block::whole(shape.axes()).bytes(cell_size(&dtype)? as u64) > limits::ATTRIBUTE_BYTES
-            {
+            let bytes = Block::whole(shape.axes()).bytes(cell_size(&dtype)? as u64);
+            if bytes > limits::ATTRIBUTE_BYTES {
                 return Err(Error::limit("the size of the attribute", "256 MiB"));
             }
+            // It is read, unpacked and copied on its way out, and text takes more than its cells.
+            let copies = if dtype.is_plain() { 3 } else { 24 };
+            limits::check_memory(copies * bytes, "the attribute")?;
             let values = read_values(&stored, &dtype, shape.count()?, addresses, |memory, cells| {
                 H5Aread(attribute.0, memory, cells)
             })?;

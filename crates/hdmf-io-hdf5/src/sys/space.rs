@@ -142,7 +142,11 @@ impl Space {
             bytes if bytes > limits::ATTRIBUTE_BYTES => {
                 Err(Error::limit("the size of a region", "256 MiB"))
             }
-            _ => Ok(vec![0_u64; count as usize * width]),
+            bytes => {
+                // Each point or box becomes a vector of its own, and perhaps JSON.
+                limits::check_memory(32 * bytes, "the region")?;
+                Ok(vec![0_u64; count as usize * width])
+            }
         };
         // SAFETY: each buffer is sized from the rank and the count that the library has just given.
         unsafe {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use hdmf_build::backend::{ChunkReader, DatasetReader, DatasetWriter, EncodedReader, EncodedWriter, Encoding, VerbatimReader, VerbatimWriter, for_each_cell, read_by_chunk};
-use hdmf_build::{Block, DatasetInfo, Error, Grid, ObjectPath, Result, Values};
+use hdmf_build::{Block, DatasetInfo, Error, Grid, ObjectPath, Result, Values, limits};
 use rayon::prelude::*;
 
 use super::chunks::{Change, Chunks};
@@ -87,6 +87,8 @@ impl ZarrDataset {
     }
 
     fn encode(&self, values: &Values) -> Result<Vec<u8>> {
+        let bytes = self.metadata.elements.chunk_bytes(&self.metadata.chunks).unwrap_or(0);
+        limits::check_memory((bytes as u64).saturating_mul(3), "encoding a chunk")?;
         self.metadata
             .pipeline
             .encode(&self.metadata.elements.encode(values, &self.metadata.chunks)?)

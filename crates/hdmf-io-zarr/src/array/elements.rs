@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use hdmf_build::{Block, DataType, Error, Field, Reference, Result, Texts, Values};
+use hdmf_build::{Block, DataType, Error, Field, Reference, Result, Texts, Values, limits};
 
 use super::Packed;
 use crate::json::{self, Json};
@@ -120,7 +120,10 @@ impl Elements {
                 paths_to_references(self.packed.unpack(bytes)?, &self.dtype, origin)
             }
             Serializer::VlenUtf8 | Serializer::VlenBytes => {
-                paths_to_references(Values::Text(read_vlen(bytes)?), &self.dtype, origin)
+                // The texts and their places lie in vectors that double, and may be escaped once more.
+                let places = Block::whole(shape).bytes(16).min(4 * bytes.len() as u64);
+                limits::check_memory(4 * (bytes.len() as u64 + places), "its text")?;
+                paths_to_references(Values::Text(read_vlen(bytes, Block::whole(shape).bytes(1))?), &self.dtype, origin)
             }
             Serializer::Pickle => self.read_objects(pickle::read(bytes)?, origin),
             Serializer::Json2 => {
@@ -186,7 +189,7 @@ impl Elements {
         let size = self
             .chunk_bytes(shape)
             .map_or_else(|| Block::whole(shape).bytes(4), |size| size as u64);
-        if size > hdmf_build::limits::CHUNK_BYTES {
+        if size > limits::CHUNK_BYTES {
             Err(Error::limit(format!("a chunk of shape {shape:?}"), "4 GiB"))
         } else {
             Ok(())
@@ -267,14 +270,14 @@ fn references_to_paths(values: &Values) -> Cow<'_, Values> {
 }
 
 /// A count, then each text after its length; all as 32 bits, little-endian.
-fn read_vlen(mut bytes: &[u8]) -> Result<Texts> {
+fn read_vlen(mut bytes: &[u8], count: u64) -> Result<Texts> {
     fn number(bytes: &mut &[u8]) -> Option<usize> {
         Some(u32::from_le_bytes(bytes.split_off(..4)?.try_into().ok()?) as usize)
     }
-    let texts = number(&mut bytes).and_then(|count| {
+    let texts = number(&mut bytes).filter(|&stated| stated as u64 == count).and_then(|count| {
         (0..count).map(|_| number(&mut bytes).and_then(|len| bytes.split_off(..len))).collect()
     });
-    texts.ok_or_else(|| Error::corrupt("its text is cut short"))
+    texts.ok_or_else(|| Error::corrupt(format!("it doesn't hold {count} whole texts")))
 }
 
 fn write_vlen(values: &Values) -> Result<Vec<u8>> {

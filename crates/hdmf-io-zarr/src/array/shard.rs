@@ -63,10 +63,11 @@ impl Sharding {
     pub(super) fn len(&self) -> Result<usize> {
         let all = Block::whole(&self.counts);
         if all.bytes(ENTRY_BYTES as u64) > limits::METADATA_BYTES {
-            Err(Error::limit("the index of a shard", "1 GiB"))
-        } else {
-            all.count()
+            return Err(Error::limit("the index of a shard", "1 GiB"));
         }
+        // It is held as stored, as decoded and as ranges, and a writer has a list of chunks too.
+        limits::check_memory(all.bytes(6 * ENTRY_BYTES as u64), "the index of a shard")?;
+        all.count()
     }
 
     fn index_bytes(&self) -> Result<u64> {

@@ -30,6 +30,15 @@ macro_rules! object {
 pub(crate) use object;
 
 impl Json {
+    /// About the most memory that a value takes, with the copies made in reading or writing it.
+    pub(crate) const PEAK_BYTES: u64 = 6 * size_of::<Self>() as u64;
+
+    /// The number of values in it, itself included.
+    pub(crate) fn count(&self) -> usize {
+        let members = self.entries().iter().map(|(_, value)| value);
+        1 + self.items().iter().chain(members).map(Self::count).sum::<usize>()
+    }
+
     /// The member `key`, or null if there is none.
     pub(crate) fn at(&self, key: &str) -> &Self {
         self.get(key).unwrap_or(&Self::Null)

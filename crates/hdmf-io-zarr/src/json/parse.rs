@@ -5,6 +5,9 @@ use hdmf_build::{Error, Result, limits};
 
 use super::Json;
 
+/// How often a growing document is held against the memory that is free.
+const VALUES_BETWEEN_CHECKS: usize = 1 << 19;
+
 pub(crate) fn parse(text: &[u8]) -> Result<Json> {
     Parser::whole(text, |parser| parser.value(0))
 }
@@ -27,6 +30,8 @@ impl<'a> Parser<'a> {
         if text.len() as u64 > limits::METADATA_BYTES {
             return Err(Error::limit("the size of the JSON document", "1 GiB"));
         }
+        // Its text is held as parsed, as values, and again as it is written.
+        limits::check_memory(4 * text.len() as u64, "the JSON document")?;
         let mut parser = Self {
             text: text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text),
             at: 0,
@@ -93,6 +98,9 @@ impl<'a> Parser<'a> {
                 "the number of values in the JSON document",
                 limits::JSON_VALUES,
             ));
+        }
+        if self.values.is_multiple_of(VALUES_BETWEEN_CHECKS) {
+            limits::check_memory(self.values as u64 * Json::PEAK_BYTES, "the JSON document")?;
         }
         Ok(match self.peek() {
             Some(b'{') => Json::Object(

@@ -12,7 +12,7 @@ const EXPANSION: usize = 1024;
 
 pub(super) fn elements(objects: &[Object<'_>], root: Id, size: usize) -> Result<Vec<Json>> {
     let budget = size.saturating_mul(EXPANSION).min(limits::METADATA_BYTES as usize);
-    match (Reader { objects, budget }).data(root, 0)? {
+    match (Reader { objects, budget, spent: 0 }).data(root, 0)? {
         Json::List(elements) => Ok(elements),
         _ => Err(Error::corrupt("the pickle doesn't hold an array")),
     }
@@ -22,6 +22,7 @@ struct Reader<'a> {
     objects: &'a [Object<'a>],
     /// The bytes that the result may still take.
     budget: usize,
+    spent: usize,
 }
 
 impl<'a> Reader<'a> {
@@ -30,6 +31,11 @@ impl<'a> Reader<'a> {
         self.budget = left.ok_or_else(|| {
             Error::limit("the expansion of the pickle", format!("{EXPANSION} times or 1 GiB"))
         })?;
+        const STEP: usize = 16 << 20;
+        if (self.spent + bytes) / STEP > self.spent / STEP {
+            limits::check_memory(4 * (self.spent + bytes) as u64, "the pickle")?;
+        }
+        self.spent += bytes;
         Ok(())
     }
 

@@ -4,6 +4,11 @@ use std::collections::HashMap;
 
 use hdmf_build::{Error, Result, limits};
 
+use crate::json::Json;
+
+/// After this many more objects, a pickle is held against the memory that is free.
+const CHECK_EVERY: usize = 1 << 19;
+
 /// An index into the objects of a pickle, which may be shared and may form loops.
 pub(super) type Id = usize;
 
@@ -48,11 +53,19 @@ pub(super) fn run(input: &[u8]) -> Result<(Vec<Object<'_>>, Id)> {
     if input.len() as u64 > limits::PICKLE_BYTES {
         return Err(Error::limit("the size of the pickle", "256 MiB"));
     }
+    // Each object lies in a vector that doubles, and then becomes a value.
+    let peak = size_of::<Object<'_>>() as u64 * 2 + Json::PEAK_BYTES;
+    let mut next_check = CHECK_EVERY;
     let mut machine = Machine { input, ..Machine::default() };
     loop {
         match machine.take(1)?[0] {
             b'.' => return machine.pop().map(|root| (machine.objects, root)),
             opcode => machine.step(opcode)?,
+        }
+        let size = machine.objects.len() + machine.stack.len() + machine.marks.len() + machine.memo.len();
+        if size >= next_check {
+            limits::check_memory(size as u64 * peak, "the pickle")?;
+            next_check += CHECK_EVERY;
         }
     }
 }
