@@ -36,6 +36,8 @@ pub enum ErrorKind {
 }
 
 /// A failure, shown as `file: object: cause`.
+///
+/// Decide by its [`kind`](Self::kind), not by its text. If another error led to it, `source()` gives that.
 #[derive(Debug)]
 pub struct Error(Box<Details>);
 
@@ -89,12 +91,30 @@ impl Error {
     pub fn caller(error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
         match error.into().downcast::<Self>() {
             Ok(ours) => *ours,
-            Err(inner) => Self::new(ErrorKind::Caller, &inner).holding(inner),
+            Err(inner) => Self::wrap(ErrorKind::Caller, inner),
         }
     }
 
-    fn holding(mut self, inner: Box<dyn std::error::Error + Send + Sync>) -> Self {
-        self.0.inner = Some(inner);
+    /// An error whose cause is the text of `source`, which it keeps.
+    ///
+    /// ```
+    /// use std::error::Error as _;
+    ///
+    /// use hdmf_build::{Error, ErrorKind};
+    ///
+    /// let parsed = "many".parse::<u32>().map_err(|error| Error::wrap(ErrorKind::Corrupt, error));
+    /// let error = parsed.unwrap_err();
+    /// assert_eq!(error.source().map(ToString::to_string).as_deref(), Some(error.cause()));
+    /// ```
+    pub fn wrap(kind: ErrorKind, source: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        let source = source.into();
+        Self::new(kind, &source).caused_by(source)
+    }
+
+    /// Keeps the error that led to this one, for `source()` and [`Self::downcast_ref`]. The text stays.
+    #[must_use]
+    pub fn caused_by(mut self, source: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        self.0.inner = Some(source.into());
         self
     }
 
@@ -161,7 +181,11 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.0.inner.as_deref().map(|inner| inner as _)
+    }
+}
 
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
@@ -170,7 +194,7 @@ impl From<io::Error> for Error {
             io::ErrorKind::AlreadyExists => ErrorKind::AlreadyExists,
             _ => ErrorKind::Io,
         };
-        Self::new(kind, &error).holding(Box::new(error))
+        Self::wrap(kind, error)
     }
 }
 
