@@ -282,10 +282,16 @@ fn resuming_refuses_a_linked_file_that_has_changed() -> Result<()> {
     let link = Link::External { file: "raw".into(), path: "/data".into() };
     hdmf::create(folder.path().join("main"), Format::Hdf5, |file| file.root().link("data", link))?;
     let run = |resumes: bool| {
-        reencode(&hdmf::open(folder.path().join("main"))?, &copy, Format::Hdf5, !resumes, |options| {
-            options.copy.copy_external = true;
-            options.resume = resumes;
-        })
+        reencode(
+            &hdmf::open(folder.path().join("main"))?,
+            &copy,
+            Format::Hdf5,
+            !resumes,
+            |options| {
+                options.copy.copy_external = true;
+                options.resume = resumes;
+            },
+        )
     };
     assert_eq!(run(false).unwrap_err().kind(), ErrorKind::Cancelled);
 
@@ -302,7 +308,11 @@ fn resuming_from_a_source_that_cannot_show_changes_gives_no_mixture() -> Result<
         let folder = tempfile::tempdir()?;
         let copy = folder.path().join("copy");
         let source = File::in_memory();
-        let data = source.root().put_with("data", ramp(16_000, 64), Storage::default().chunks([500, 64]))?;
+        let data = source.root().put_with(
+            "data",
+            ramp(16_000, 64),
+            Storage::default().chunks([500, 64]),
+        )?;
         reencode(&source, &copy, format, true, |_| {}).unwrap_err();
         data.write(&[0, 0], Array2::from_elem((1, 1), -1))?;
         let report = reencode(&source, &copy, format, false, |options| options.resume = true)?;

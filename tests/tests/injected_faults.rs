@@ -23,7 +23,8 @@ fn fill(file: &File) -> Result<()> {
     group.put_with("packed", ramp, Storage::default().chunks([30_000]).codec(Codec::Zstd(1)))?;
     for (name, chunk) in [("gaps", 20_000), ("sparse", 250)] {
         let info = DatasetInfo::new(DataType::Int32, [70_000]);
-        let dataset = group.create_dataset(name, &info.with_storage(Storage::default().chunks([chunk])))?;
+        let dataset =
+            group.create_dataset(name, &info.with_storage(Storage::default().chunks([chunk])))?;
         dataset.write(&[5], vec![7])?;
         dataset.write(&[69_000], vec![8])?;
     }
@@ -49,7 +50,10 @@ fn scratch_store(folder: &Path) -> Result<File> {
 }
 
 /// Runs `attempt` with each fault at each call, and gives how many of the runs it refused.
-fn for_every_call(strikes: fn(&str) -> bool, mut attempt: impl FnMut(&Arc<Plan>) -> Result<bool>) -> Result<usize> {
+fn for_every_call(
+    strikes: fn(&str) -> bool,
+    mut attempt: impl FnMut(&Arc<Plan>) -> Result<bool>,
+) -> Result<usize> {
     let mut refusals = 0;
     for fault in FAULTS {
         for nth in 0.. {
@@ -64,7 +68,12 @@ fn for_every_call(strikes: fn(&str) -> bool, mut attempt: impl FnMut(&Arc<Plan>)
 }
 
 /// Whether the copy succeeded, in which case it must be right.
-fn is_right_if_done(outcome: Result<impl Sized>, original: &File, copy: &File, plan: &Plan) -> Result<bool> {
+fn is_right_if_done(
+    outcome: Result<impl Sized>,
+    original: &File,
+    copy: &File,
+    plan: &Plan,
+) -> Result<bool> {
     if outcome.is_ok() {
         assert_eq!(exact_differences(original, copy)?, [""; 0], "after {:?}", plan.struck());
     }
@@ -113,12 +122,15 @@ fn verifying_catches_a_copier_that_drops_or_cuts_any_write() -> Result<()> {
     let original = original(folder.path(), Format::Hdf5)?;
     for compression in [Compression::Keep, Compression::With(Codec::Lz4)] {
         let options = options(true, compression);
-        let refusals = for_every_call(|_| true, |plan| {
-            let copy = scratch_store(folder.path())?;
-            let outcome = hdmf::copy(&original, &FaultySink::wrap(&copy, plan), &options);
-            assert_eq!(outcome.is_err(), plan.struck().is_some(), "{:?}", plan.struck());
-            is_right_if_done(outcome, &original, &copy, plan)
-        })?;
+        let refusals = for_every_call(
+            |_| true,
+            |plan| {
+                let copy = scratch_store(folder.path())?;
+                let outcome = hdmf::copy(&original, &FaultySink::wrap(&copy, plan), &options);
+                assert_eq!(outcome.is_err(), plan.struck().is_some(), "{:?}", plan.struck());
+                is_right_if_done(outcome, &original, &copy, plan)
+            },
+        )?;
         assert!(refusals > 20, "{refusals}");
     }
     Ok(())
@@ -127,7 +139,8 @@ fn verifying_catches_a_copier_that_drops_or_cuts_any_write() -> Result<()> {
 #[test]
 fn a_listing_that_always_leaves_a_chunk_out_is_caught_in_an_array_of_terabytes() -> Result<()> {
     let length = 1 << 42;
-    let info = DatasetInfo::new(DataType::Int32, [length]).with_storage(Storage::default().chunks([1000]));
+    let info =
+        DatasetInfo::new(DataType::Int32, [length]).with_storage(Storage::default().chunks([1000]));
     for format in FORMATS {
         let folder = tempfile::tempdir()?;
         let path = folder.path().join("sparse");
@@ -157,12 +170,15 @@ fn a_fault_in_the_bytes_of_an_hdf5_file_gives_an_error_or_the_right_data() -> Re
     let original = original(folder.path(), Format::Hdf5)?;
     let bytes = std::fs::read(folder.path().join("original"))?;
     let options = options(false, Compression::Keep);
-    let refusals = for_every_call(|_| true, |plan| {
-        let copy = scratch_store(folder.path())?;
-        let source = hdmf_io_hdf5::open_bytes(FaultyBytes::wrap(&bytes, plan));
-        let outcome = source.and_then(|source| hdmf::copy(&source, &copy, &options));
-        is_right_if_done(outcome, &original, &copy, plan)
-    })?;
+    let refusals = for_every_call(
+        |_| true,
+        |plan| {
+            let copy = scratch_store(folder.path())?;
+            let source = hdmf_io_hdf5::open_bytes(FaultyBytes::wrap(&bytes, plan));
+            let outcome = source.and_then(|source| hdmf::copy(&source, &copy, &options));
+            is_right_if_done(outcome, &original, &copy, plan)
+        },
+    )?;
     assert!(refusals > 20, "{refusals}");
     Ok(())
 }
@@ -173,11 +189,14 @@ fn a_fault_in_the_bytes_of_a_zipped_store_gives_an_error_or_the_right_data() -> 
     let bytes = std::fs::read(&path)?;
     let read = |file: File| file.dataset("target")?.select(..);
     let expected = read(hdmf::open(path)?)?;
-    let refusals = for_every_call(|_| true, |plan| {
-        let outcome = hdmf_io_zarr::open_zip(FaultyBytes::wrap(&bytes, plan)).and_then(read);
-        assert!(outcome.as_ref().map_or(plan.struck().is_some(), |found| *found == expected));
-        Ok(outcome.is_ok())
-    })?;
+    let refusals = for_every_call(
+        |_| true,
+        |plan| {
+            let outcome = hdmf_io_zarr::open_zip(FaultyBytes::wrap(&bytes, plan)).and_then(read);
+            assert!(outcome.as_ref().map_or(plan.struck().is_some(), |found| *found == expected));
+            Ok(outcome.is_ok())
+        },
+    )?;
     assert!(refusals > 10, "{refusals}");
     Ok(())
 }

@@ -56,7 +56,8 @@ pub trait Source: Send + Sync {
         let mut all = Attributes::new();
         for name in self.attribute_names(path)? {
             let vanished = || Error::corrupt("it was listed, but has vanished");
-            let attribute = self.attribute(path, &name).and_then(|found| found.ok_or_else(vanished));
+            let attribute =
+                self.attribute(path, &name).and_then(|found| found.ok_or_else(vanished));
             let attribute = attribute.map_err(|error| error.at(format!("{path}@{name}")))?;
             all.insert(name, attribute);
         }
@@ -321,7 +322,8 @@ pub fn read_by_chunk<R: ChunkReader>(
     let decode = |cell: &[u64], stored| {
         // A chunk is held as it enters a codec, as it leaves, and as values.
         let bytes = grid.cell(cell).bytes(info.dtype.size().map_or(32, |size| size as u64));
-        limits::check_memory(bytes.saturating_mul(3), "decoding it").map_err(|error| in_chunk(cell, error))?;
+        limits::check_memory(bytes.saturating_mul(3), "decoding it")
+            .map_err(|error| in_chunk(cell, error))?;
         let checked = reader.decode(stored).and_then(|chunk| match grid.cell(cell).count()? {
             count if chunk.len() != count => {
                 Err(Error::corrupt(format!("it holds {} elements, not {count}", chunk.len())))

@@ -106,14 +106,20 @@ impl Error {
     /// let error = parsed.unwrap_err();
     /// assert_eq!(error.source().map(ToString::to_string).as_deref(), Some(error.cause()));
     /// ```
-    pub fn wrap(kind: ErrorKind, source: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+    pub fn wrap(
+        kind: ErrorKind,
+        source: impl Into<Box<dyn std::error::Error + Send + Sync>>,
+    ) -> Self {
         let source = source.into();
         Self::new(kind, &source).caused_by(source)
     }
 
     /// Keeps the error that led to this one, for `source()` and [`Self::downcast_ref`]. The text stays.
     #[must_use]
-    pub fn caused_by(mut self, source: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+    pub fn caused_by(
+        mut self,
+        source: impl Into<Box<dyn std::error::Error + Send + Sync>>,
+    ) -> Self {
         self.0.inner = Some(source.into());
         self
     }

@@ -42,7 +42,8 @@ pub fn check_memory(bytes: u64, what: &str) -> Result<()> {
     }
     let mut probe = Vec::<u8>::new();
     // The compiler would drop an allocation that nothing uses.
-    let outcome = std::hint::black_box(&mut probe).try_reserve_exact(bytes.try_into().unwrap_or(usize::MAX));
+    let outcome =
+        std::hint::black_box(&mut probe).try_reserve_exact(bytes.try_into().unwrap_or(usize::MAX));
     outcome.map_err(|_| {
         let need = format!("{what} needs about {} MiB, which", bytes >> 20);
         Error::limit(need, "the memory that is free")

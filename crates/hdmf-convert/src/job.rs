@@ -192,7 +192,8 @@ impl<'a> Job<'a> {
         resumable: Option<(EarlierRun, Survey)>,
         identity: &Identity,
     ) -> Result<(Report, Journal)> {
-        let mut note = self.options.resume.then_some("there was nothing to resume, so all was copied");
+        let mut note =
+            self.options.resume.then_some("there was nothing to resume, so all was copied");
         if let Some((earlier, survey)) = resumable {
             match self.resume(earlier, survey, identity) {
                 Err(error) if self.is_damage_to_the_copy(&error) => {
@@ -257,7 +258,13 @@ impl<'a> Job<'a> {
     }
 
     /// Copies the large datasets, and closes the file.
-    fn fill(&self, file: File, survey: Survey, journal: &Journal, report: &mut Report) -> Result<()> {
+    fn fill(
+        &self,
+        file: File,
+        survey: Survey,
+        journal: &Journal,
+        report: &mut Report,
+    ) -> Result<()> {
         let sink = file.sink()?.clone();
         let filled = copy::fill(&self.source, &file, survey, &self.workers, Some(journal), report);
         if filled.is_err() {

@@ -156,7 +156,11 @@ struct State {
 }
 
 impl Journal {
-    fn new(mut file: fs::File, length: u64, earlier_parts: Option<HashSet<PartId>>) -> Result<Self> {
+    fn new(
+        mut file: fs::File,
+        length: u64,
+        earlier_parts: Option<HashSet<PartId>>,
+    ) -> Result<Self> {
         file.set_len(length)?;
         file.seek(SeekFrom::End(0))?;
         let state = State { file, unflushed_parts: Vec::new(), last_checkpoint: Instant::now() };
@@ -206,7 +210,8 @@ impl Journal {
         let parts = std::mem::take(&mut lock(&self.state).unflushed_parts);
         self.record("flushing")?;
         destination.flush()?;
-        let parts: String = parts.iter().map(|(dataset, part)| format!(" {dataset}:{part}")).collect();
+        let parts: String =
+            parts.iter().map(|(dataset, part)| format!(" {dataset}:{part}")).collect();
         self.record(&format!("flushed{parts}"))
     }
 

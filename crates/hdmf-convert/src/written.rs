@@ -102,7 +102,8 @@ fn probe(reader: &dyn DatasetReader, cells: &[Vec<u64>], are_listed: bool) -> Re
     let Some((cell, _)) = cells.iter().zip(found).find(|(_, exists)| *exists != are_listed) else {
         return Ok(true);
     };
-    let fault = if are_listed { "was listed, but has vanished" } else { "exists, but wasn't listed" };
+    let fault =
+        if are_listed { "was listed, but has vanished" } else { "exists, but wasn't listed" };
     Err(Error::corrupt(format!("chunk {cell:?} {fault}")))
 }
 

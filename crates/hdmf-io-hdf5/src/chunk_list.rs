@@ -11,7 +11,8 @@ pub(crate) fn listed_cells(handle: &sys::Dataset, info: &DatasetInfo) -> Result<
     let correction = Correction::needed_for(handle, info, chunk)?;
     let mut cells = Vec::new();
     handle.visit_chunks(&mut |start, _| {
-        let mut cell: Vec<_> = start.iter().zip(chunk).map(|(start, length)| start / length).collect();
+        let mut cell: Vec<_> =
+            start.iter().zip(chunk).map(|(start, length)| start / length).collect();
         if let Some(correction) = &correction {
             correction.apply(&mut cell);
         }
@@ -34,7 +35,11 @@ struct Correction {
 }
 
 impl Correction {
-    fn needed_for(handle: &sys::Dataset, info: &DatasetInfo, chunk: &[u64]) -> Result<Option<Self>> {
+    fn needed_for(
+        handle: &sys::Dataset,
+        info: &DatasetInfo,
+        chunk: &[u64],
+    ) -> Result<Option<Self>> {
         let limits = info.storage.max_shape.iter().flatten().map_while(|limit| *limit);
         let leading_counts: Vec<_> =
             limits.zip(chunk).map(|(limit, length)| limit.div_ceil(*length).max(1)).collect();

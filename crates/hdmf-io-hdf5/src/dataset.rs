@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use hdmf_build::backend::{ChunkReader, DatasetReader, DatasetWriter, EncodedReader, EncodedWriter, Encoding, VerbatimReader, VerbatimWriter, for_each_cell, read_by_chunk};
-use hdmf_build::{
-    Block, DataType, DatasetInfo, Error, ErrorKind, Grid, Result, Values,
+use hdmf_build::backend::{
+    ChunkReader, DatasetReader, DatasetWriter, EncodedReader, EncodedWriter, Encoding,
+    VerbatimReader, VerbatimWriter, for_each_cell, read_by_chunk,
 };
+use hdmf_build::{Block, DataType, DatasetInfo, Error, ErrorKind, Grid, Result, Values};
 use hdmf_codec::Pipeline;
 
 use crate::chunk_list;
@@ -101,7 +102,9 @@ impl Hdf5Dataset {
 
     /// The chunks, if we can turn them into values without libhdf5.
     fn decodable_chunks(&self) -> Option<&Chunks> {
-        self.chunks.as_ref().filter(|chunks| self.info.dtype.is_plain() && chunks.pipeline.is_known())
+        self.chunks
+            .as_ref()
+            .filter(|chunks| self.info.dtype.is_plain() && chunks.pipeline.is_known())
     }
 
     /// The chunks, if their list of codecs says all there is to know, and we can write those.
@@ -155,7 +158,11 @@ impl Hdf5Dataset {
     }
 
     /// Cuts a block into parts that each touch at most `most_chunks`.
-    fn parts_of(&self, block: &Block, most_chunks: u64) -> Result<impl Iterator<Item = Block> + use<>> {
+    fn parts_of(
+        &self,
+        block: &Block,
+        most_chunks: u64,
+    ) -> Result<impl Iterator<Item = Block> + use<>> {
         let grid = self.info.grid()?;
         let cells = grid.cells_touching(block);
         let groups = Grid::with_budget(cells.shape(), &vec![1; cells.shape().len()], most_chunks)?;
@@ -238,8 +245,7 @@ impl DatasetReader for Hdf5Dataset {
         }
         // Without codecs, libhdf5 can read part of a chunk, but only one chunk at a time.
         let can_decode = self.decodable_chunks().is_some();
-        if can_decode && (!self.info.storage.codecs.is_empty() || self.prefers_batches())
-        {
+        if can_decode && (!self.info.storage.codecs.is_empty() || self.prefers_batches()) {
             return read_by_chunk(&self.info, block, self);
         }
         let values = self.read_through_library(block)?;
@@ -306,7 +312,9 @@ impl ChunkReader for Hdf5Dataset {
         let grid = &self.chunks()?.grid;
         let file = self.file.file();
         let Some(bytes) = self.file.bytes() else {
-            let read = |cell: &Vec<u64>| sys::locked(|| self.handle.read_chunk(grid.cell(cell).start(), file));
+            let read = |cell: &Vec<u64>| {
+                sys::locked(|| self.handle.read_chunk(grid.cell(cell).start(), file))
+            };
             let stored = cells.iter().map(read).collect::<Result<_>>()?;
             self.file.confirm_not_cut()?;
             return Ok(stored);

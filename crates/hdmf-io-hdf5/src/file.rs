@@ -6,8 +6,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use hdmf_build::backend::{DatasetReader, DatasetWriter, Entry, Fit, Sink, Source};
 use hdmf_build::store::{ByteSource, local_stamp};
 use hdmf_build::{
-    Array, Attribute, Attributes, Codec, DataType, DatasetInfo, Error, ErrorKind, Link, Note, ObjectPath,
-    Reference, Result, TypeOrigin,
+    Array, Attribute, Attributes, Codec, DataType, DatasetInfo, Error, ErrorKind, Link, Note,
+    ObjectPath, Reference, Result, TypeOrigin,
 };
 
 use crate::dataset::Hdf5Dataset;
@@ -125,7 +125,12 @@ impl Addresses for Shared {
 }
 
 impl Hdf5File {
-    pub(crate) fn new(handle: sys::File, location: String, medium: Medium, place: Option<Place>) -> Self {
+    pub(crate) fn new(
+        handle: sys::File,
+        location: String,
+        medium: Medium,
+        place: Option<Place>,
+    ) -> Self {
         Self(Arc::new(Shared { handle, location, medium, place, state: Mutex::default() }), 0)
     }
 

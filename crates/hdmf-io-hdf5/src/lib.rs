@@ -52,7 +52,8 @@ pub fn open(path: impl AsRef<Path>, mode: Mode) -> Result<File> {
 /// Opens an HDF5 file that isn't on a local disk, for reading.
 pub fn open_bytes(bytes: Arc<dyn ByteSource>) -> Result<File> {
     let location = bytes.location().to_owned();
-    let open = || sys::File::open_bytes(bytes.clone(), recovery::is_marked_recording(bytes.as_ref())?);
+    let open =
+        || sys::File::open_bytes(bytes.clone(), recovery::is_marked_recording(bytes.as_ref())?);
     let handle = open().map_err(|error| error.in_file(&location))?;
     Ok(File::from_source(Arc::new(Hdf5File::new(handle, location, Medium::Bytes(bytes), None))))
 }
@@ -72,9 +73,14 @@ impl Options {
     /// Opens or creates an HDF5 file with these settings.
     pub fn open(&self, path: impl AsRef<Path>, mode: Mode) -> Result<File> {
         let path = path.as_ref();
-        let backend = self.open_backend(path, mode).map_err(|error| error.in_file(path.display()))?;
+        let backend =
+            self.open_backend(path, mode).map_err(|error| error.in_file(path.display()))?;
         let backend = Arc::new(backend);
-        Ok(if mode == Mode::Read { File::from_source(backend) } else { File::from_backend(backend) })
+        Ok(if mode == Mode::Read {
+            File::from_source(backend)
+        } else {
+            File::from_backend(backend)
+        })
     }
 
     fn open_backend(&self, path: &Path, mode: Mode) -> Result<Hdf5File> {
@@ -82,7 +88,10 @@ impl Options {
         let (handle, medium) = match mode {
             Mode::Read => self.open_to_read(path)?,
             Mode::Create if is_being_written(path) => {
-                return Err(Error::new(ErrorKind::Io, "another program has the file open for writing"));
+                return Err(Error::new(
+                    ErrorKind::Io,
+                    "another program has the file open for writing",
+                ));
             }
             Mode::Create => self.open_to_write(path, sys::Access::Replace)?,
             _ if starts_empty => self.open_to_write(path, sys::Access::CreateNew)?,
@@ -98,7 +107,8 @@ impl Options {
             return Ok((sys::File::open_bytes(Arc::new(file), true)?, Medium::Followed));
         }
         let handle = sys::File::open(path, sys::Access::Read, self)?;
-        let medium = if handle.is_open_for_writing()? { Medium::Disk } else { Medium::Watched(file) };
+        let medium =
+            if handle.is_open_for_writing()? { Medium::Disk } else { Medium::Watched(file) };
         Ok((handle, medium))
     }
 
@@ -106,7 +116,8 @@ impl Options {
         let handle = sys::File::open(path, access, self)?;
         // A new file that fails to be written is of no use anyway.
         let holds_value = access == sys::Access::Edit || self.for_recording;
-        let medium = if holds_value { Medium::Guarded(guard::Guard::new(path)?) } else { Medium::Disk };
+        let medium =
+            if holds_value { Medium::Guarded(guard::Guard::new(path)?) } else { Medium::Disk };
         Ok((handle, medium))
     }
 }

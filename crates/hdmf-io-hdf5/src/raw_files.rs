@@ -45,7 +45,8 @@ impl RawFiles<'_> {
             let piece = pieces.clipped(&cell);
             let needed = piece.intersect(block);
             let last: Vec<_> = needed.ranges().map(|range| range.end - 1).collect();
-            let byte_of = |position: &[u64]| flat_index(position, shape).saturating_mul(element_bytes);
+            let byte_of =
+                |position: &[u64]| flat_index(position, shape).saturating_mul(element_bytes);
             let start = byte_of(needed.start());
             let length = byte_of(&last) - start + element_bytes;
             let mut bytes = vec![0; piece.bytes(element_bytes) as usize];
@@ -98,7 +99,13 @@ impl RawFiles<'_> {
         let path = path_from(name);
         let folders = match std::env::var_os("HDF5_EXTFILE_PREFIX").filter(|set| !set.is_empty()) {
             Some(prefix) => vec![self.place.expand(prefix.as_ref())],
-            None => self.place.working_folder.iter().cloned().chain([self.place.folder().into()]).collect(),
+            None => self
+                .place
+                .working_folder
+                .iter()
+                .cloned()
+                .chain([self.place.folder().into()])
+                .collect(),
         };
         let mut found: Vec<_> =
             folders.iter().filter_map(|folder| folder.join(&path).canonicalize().ok()).collect();
@@ -117,6 +124,7 @@ impl RawFiles<'_> {
 
 /// The number of elements that come before a position, last axis fastest.
 pub(crate) fn flat_index(position: &[u64], shape: &[u64]) -> u64 {
-    let step = |index: u64, (at, length): (&u64, &u64)| index.saturating_mul(*length).saturating_add(*at);
+    let step =
+        |index: u64, (at, length): (&u64, &u64)| index.saturating_mul(*length).saturating_add(*at);
     position.iter().zip(shape).fold(0, step)
 }

@@ -17,7 +17,8 @@ pub(crate) struct BeyondPython {
 impl BeyondPython {
     pub(crate) fn add_attribute(&mut self, path: &ObjectPath, name: &str, dtype: &DataType) {
         if dtype.is_unsigned() {
-            let (.., count) = self.unsigned.get_or_insert_with(|| (path.clone(), name.to_owned(), 0));
+            let (.., count) =
+                self.unsigned.get_or_insert_with(|| (path.clone(), name.to_owned(), 0));
             *count += 1;
         }
     }
@@ -32,9 +33,11 @@ impl BeyondPython {
         let node = |path: &ObjectPath| tree.node(path).ok().flatten();
         let mut notes = Vec::new();
         // Only a schema makes Python ask for a sign.
-        let is_typed = node(&ObjectPath::root()).is_some_and(|root| root.attributes.get("namespace").is_some());
+        let is_typed = node(&ObjectPath::root())
+            .is_some_and(|root| root.attributes.get("namespace").is_some());
         if let Some((path, name, count)) = self.unsigned.filter(|_| is_typed) {
-            let others = if count > 1 { format!(" and {} more are", count - 1) } else { " is".into() };
+            let others =
+                if count > 1 { format!(" and {} more are", count - 1) } else { " is".into() };
             let message = format!(
                 "the attribute {name:?}{others} unsigned; hdmf-zarr reads such attributes as signed, \
                  from its own stores too, and PyNWB may then refuse them"
@@ -45,7 +48,9 @@ impl BeyondPython {
         if tree.version() == Version::V2 {
             let message = "hdmf-zarr 0.14 can't read a ragged column of references from Zarr v2; \
                            0.13 can, and 0.14 reads it from Zarr v3";
-            notes.extend(self.references.iter().filter(is_ragged).map(|path| Note::new(path, message)));
+            notes.extend(
+                self.references.iter().filter(is_ragged).map(|path| Note::new(path, message)),
+            );
         }
         notes
     }

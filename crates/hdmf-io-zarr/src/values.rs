@@ -141,12 +141,18 @@ pub(crate) fn escaped(values: Values) -> Values {
 }
 
 /// Applies `change` to the values, but for opaque ones that Zarr stores as bytes: alone or as a field.
-pub(crate) fn except_opaque(values: Values, dtype: &DataType, change: fn(Values) -> Values) -> Values {
+pub(crate) fn except_opaque(
+    values: Values,
+    dtype: &DataType,
+    change: fn(Values) -> Values,
+) -> Values {
     match (values, dtype) {
         (values, DataType::Opaque { .. }) => values,
         (Values::Compound(columns), DataType::Compound(fields)) => {
             let pairs = columns.into_iter().zip(fields);
-            Values::Compound(pairs.map(|(column, field)| except_opaque(column, &field.dtype, change)).collect())
+            Values::Compound(
+                pairs.map(|(column, field)| except_opaque(column, &field.dtype, change)).collect(),
+            )
         }
         (values, _) => change(values),
     }

@@ -40,7 +40,13 @@ impl Plan {
     }
 
     fn with(fault: Fault, nth: Option<usize>, can_strike: fn(&str) -> bool) -> Arc<Self> {
-        Arc::new(Self { fault, nth, can_strike, calls: AtomicUsize::new(0), struck: OnceLock::new() })
+        Arc::new(Self {
+            fault,
+            nth,
+            can_strike,
+            calls: AtomicUsize::new(0),
+            struck: OnceLock::new(),
+        })
     }
 
     /// The fault, with the name and the number of the first call that it struck.

@@ -69,7 +69,10 @@ impl DatasetReader for FaultyReader {
     }
 
     fn probe_chunks(&self, cells: &[Vec<u64>]) -> Result<Option<Vec<bool>>> {
-        self.inner.probe_chunks(cells)?.map(|found| self.plan.cut("probe_chunks", found)).transpose()
+        self.inner
+            .probe_chunks(cells)?
+            .map(|found| self.plan.cut("probe_chunks", found))
+            .transpose()
     }
 
     fn count_written_chunks(&self) -> Result<Option<u64>> {

@@ -17,7 +17,11 @@ impl FaultySink {
         File::from_backend(Arc::new(Self { file: file.clone(), plan: plan.clone() }))
     }
 
-    fn unless_dropped(&self, call: &'static str, work: impl FnOnce(&dyn Sink) -> Result<()>) -> Result<()> {
+    fn unless_dropped(
+        &self,
+        call: &'static str,
+        work: impl FnOnce(&dyn Sink) -> Result<()>,
+    ) -> Result<()> {
         match self.plan.allowance(call, 1)? {
             0 => Ok(()),
             _ => work(self.file.sink()?.as_ref()),
@@ -64,7 +68,11 @@ impl Sink for FaultySink {
         self.file.sink().map_or_else(|_| Fit::new(info.storage.clone()), |sink| sink.fit(info))
     }
 
-    fn create_dataset(&self, path: &ObjectPath, info: &DatasetInfo) -> Result<Arc<dyn DatasetWriter>> {
+    fn create_dataset(
+        &self,
+        path: &ObjectPath,
+        info: &DatasetInfo,
+    ) -> Result<Arc<dyn DatasetWriter>> {
         self.plan.all_or_error("create_dataset")?;
         Ok(self.faulty(self.file.sink()?.create_dataset(path, info)?))
     }

@@ -23,7 +23,10 @@ impl Values {
     pub fn show_as(&self, dtype: &DataType, index: usize) -> Option<String> {
         match (self, dtype) {
             (Self::Compound(columns), DataType::Compound(fields)) => {
-                let cells = columns.iter().zip(fields).map(|(column, field)| column.show_as(&field.dtype, index));
+                let cells = columns
+                    .iter()
+                    .zip(fields)
+                    .map(|(column, field)| column.show_as(&field.dtype, index));
                 Some(format!("({})", cells.collect::<Option<Vec<_>>>()?.join(", ")))
             }
             (Self::Text(texts), _) if dtype.numpy_time().is_some() => {
@@ -35,7 +38,8 @@ impl Values {
 }
 
 fn show_time(name: &str, bytes: [u8; 8]) -> String {
-    let count = if name.starts_with('>') { i64::from_be_bytes(bytes) } else { i64::from_le_bytes(bytes) };
+    let count =
+        if name.starts_with('>') { i64::from_be_bytes(bytes) } else { i64::from_le_bytes(bytes) };
     if count == NOT_A_TIME {
         return "NaT".into();
     }

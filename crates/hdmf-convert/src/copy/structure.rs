@@ -1,7 +1,9 @@
 //! Copying groups, links, attributes and small datasets, and declaring the large ones.
 
 use hdmf_build::backend::{Entry, Sink};
-use hdmf_build::{Array, Dataset, Error, ErrorKind, File, Link, Note, ObjectPath, Reference, Result};
+use hdmf_build::{
+    Array, Dataset, Error, ErrorKind, File, Link, Note, ObjectPath, Reference, Result,
+};
 
 use super::layout::Layouts;
 use super::report::Report;
@@ -92,7 +94,9 @@ impl<'a> Structure<'a> {
     }
 
     fn set_attribute(&self, path: &ObjectPath, name: &str, value: &Array) -> Result<()> {
-        self.sink.set_attribute(path, name, value).map_err(|error| error.at(format!("{path}@{name}")))
+        self.sink
+            .set_attribute(path, name, value)
+            .map_err(|error| error.at(format!("{path}@{name}")))
     }
 
     fn is_missing(&self, target: &ObjectPath) -> bool {

@@ -168,7 +168,9 @@ impl Transfer {
                 let count = chunks.len() as u64;
                 match self.verbatim() {
                     Some((_, writer)) => writer.write_verbatim(chunks)?,
-                    None => self.writer.encoded().ok_or_else(not_as_planned)?.write_chunks(chunks)?,
+                    None => {
+                        self.writer.encoded().ok_or_else(not_as_planned)?.write_chunks(chunks)?
+                    }
                 }
                 Ok(count)
             }
@@ -180,10 +182,13 @@ impl Transfer {
         let verbatim = self.verbatim();
         let stored = match verbatim {
             Some((reader, _)) => reader.read_verbatim(&cells)?,
-            None => self.source.reader().encoded().ok_or_else(not_as_planned)?.read_chunks(&cells)?,
+            None => {
+                self.source.reader().encoded().ok_or_else(not_as_planned)?.read_chunks(&cells)?
+            }
         };
         if stored.len() != cells.len() {
-            let cause = format!("{} chunks were asked for, and {} given", cells.len(), stored.len());
+            let cause =
+                format!("{} chunks were asked for, and {} given", cells.len(), stored.len());
             return Err(Error::corrupt(cause));
         }
         let info = self.source.info();

@@ -43,7 +43,8 @@ impl Plan {
         let mut plan =
             Self { path: message.text()?.into(), memory: message.number()?, datasets: Vec::new() };
         while !message.0.is_empty() {
-            plan.datasets.push(LargeDataset { path: message.text()?.into(), bytes: message.number()? });
+            plan.datasets
+                .push(LargeDataset { path: message.text()?.into(), bytes: message.number()? });
         }
         Ok(plan)
     }

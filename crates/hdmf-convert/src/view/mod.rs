@@ -40,7 +40,11 @@ pub(crate) struct SourceView {
 }
 
 impl SourceView {
-    pub(crate) fn new(source: &File, options: &CopyOptions, relink: Option<Relink>) -> Result<Self> {
+    pub(crate) fn new(
+        source: &File,
+        options: &CopyOptions,
+        relink: Option<Relink>,
+    ) -> Result<Self> {
         hdmf_build::support::store_waiting_rows(source)?;
         source.root().locate(source.source().prepare_to_read_all())?;
         let (mounts, mut notes) = if options.copy_external {
@@ -219,9 +223,8 @@ impl Source for View {
     }
 
     fn stamp(&self) -> Result<Option<String>> {
-        let stamp_of = |file: &File| {
-            file.source().stamp().map_err(|error| error.in_file(file.location()))
-        };
+        let stamp_of =
+            |file: &File| file.source().stamp().map_err(|error| error.in_file(file.location()));
         let stamps: Option<Vec<_>> =
             self.places.mounts.files().map(stamp_of).collect::<Result<_>>()?;
         Ok(stamps.map(|stamps| stamps.join(" ")))

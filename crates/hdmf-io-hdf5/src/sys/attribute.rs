@@ -75,9 +75,10 @@ impl Object {
             // It is read, unpacked and copied on its way out, and text takes more than its cells.
             let copies = if dtype.is_plain() { 3 } else { 24 };
             limits::check_memory(copies * bytes, "the attribute")?;
-            let values = read_values(&stored, &dtype, shape.count()?, addresses, |memory, cells| {
-                H5Aread(attribute.0, memory, cells)
-            })?;
+            let values =
+                read_values(&stored, &dtype, shape.count()?, addresses, |memory, cells| {
+                    H5Aread(attribute.0, memory, cells)
+                })?;
             Array::new(dtype, shape, values)
         }
     }

@@ -67,7 +67,14 @@ pub(super) fn convert(stored: &Type, mut bytes: Vec<u8>, dtype: &DataType) -> Re
     // SAFETY: both buffers hold `count` elements of either type, and neither type has pointers.
     call(|| unsafe {
         let elements = bytes.as_mut_ptr().cast();
-        H5Tconvert(stored.0.0, memory.0.0, count, elements, background.as_mut_ptr().cast(), H5P_DEFAULT)
+        H5Tconvert(
+            stored.0.0,
+            memory.0.0,
+            count,
+            elements,
+            background.as_mut_ptr().cast(),
+            H5P_DEFAULT,
+        )
     })?;
     Values::from_bytes(dtype, &bytes[..count * memory.size()], ByteOrder::NATIVE)
 }

@@ -33,13 +33,18 @@ impl Dataset {
             // SAFETY: `walk` is the pair below, and the library passes coordinates of that rank.
             unsafe {
                 let (rank, visit) = &mut *walk.cast::<Walk<'_>>();
-                visit(std::slice::from_raw_parts(start, *rank), address..address.saturating_add(size));
+                visit(
+                    std::slice::from_raw_parts(start, *rank),
+                    address..address.saturating_add(size),
+                );
             }
             0
         }
         let mut walk: Walk<'_> = (self.shape()?.axes().len(), visit);
         // SAFETY: `walk` outlives the iteration.
-        call(|| unsafe { H5Dchunk_iter(self.id(), H5P_DEFAULT, Some(step), (&raw mut walk).cast()) })?;
+        call(|| unsafe {
+            H5Dchunk_iter(self.id(), H5P_DEFAULT, Some(step), (&raw mut walk).cast())
+        })?;
         Ok(())
     }
 

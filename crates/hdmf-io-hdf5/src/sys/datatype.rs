@@ -52,7 +52,9 @@ impl Type {
                 DataType::Json => Self::new(&DataType::UTF8, order),
                 DataType::Reference => Self::copy(H5T_STD_REF_OBJ),
                 DataType::Region => Self::copy(H5T_STD_REF_DSETREG),
-                DataType::Compound(fields) => Self::compound(fields, |_, field| Self::new(field, order)),
+                DataType::Compound(fields) => {
+                    Self::compound(fields, |_, field| Self::new(field, order))
+                }
                 DataType::Enum { base, members } => {
                     let integers = Self::new(base, order)?;
                     let named = Self::from(|| H5Tenum_create(integers.0.0))?;
@@ -108,7 +110,8 @@ impl Type {
     }
 
     fn needs_own_kind(&self, dtype: &DataType) -> Result<bool> {
-        let may_stand_in = |part: &DataType| part.is_unsigned() || matches!(part, DataType::Compound(_));
+        let may_stand_in =
+            |part: &DataType| part.is_unsigned() || matches!(part, DataType::Compound(_));
         // SAFETY: no pointers.
         let has = |class| call(|| unsafe { H5Tdetect_class(self.0.0, class) }).map(|has| has > 0);
         Ok(dtype.contains(&may_stand_in)
@@ -142,7 +145,10 @@ impl Type {
     }
 
     /// Fields packed without gaps, each of the type that `member` gives for its position and dtype.
-    fn compound(fields: &[Field], member: impl Fn(c_uint, &DataType) -> Result<Self>) -> Result<Self> {
+    fn compound(
+        fields: &[Field],
+        member: impl Fn(c_uint, &DataType) -> Result<Self>,
+    ) -> Result<Self> {
         let size = buffer::cell_size(&DataType::Compound(fields.to_vec()))?;
         // SAFETY: no pointers.
         let compound = Self::from(|| unsafe { H5Tcreate(H5T_class_t::H5T_COMPOUND, size) })?;
@@ -360,7 +366,8 @@ impl Type {
                 let value = Values::from_bytes(&base, &value, self.order())?
                     .number(0)
                     .and_then(Number::to_i128);
-                let value = value.ok_or_else(|| Error::corrupt("an enumeration isn't of integers"))?;
+                let value =
+                    value.ok_or_else(|| Error::corrupt("an enumeration isn't of integers"))?;
                 members.push((take_text(|| H5Tget_member_name(id, nth)), value));
             }
         }

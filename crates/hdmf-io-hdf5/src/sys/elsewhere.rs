@@ -60,7 +60,8 @@ pub(super) fn mappings(creation: &Handle) -> Result<Vec<StoredMapping>> {
         Ok(StoredMapping {
             file: name_from(|name| H5Pget_virtual_filename(id, nth, name, LONGEST_NAME))?,
             dataset: name_from(|name| H5Pget_virtual_dsetname(id, nth, name, LONGEST_NAME))?,
-            source: Space(Handle::new(|| H5Pget_virtual_srcspace(id, nth))?).selection_as_stored()?,
+            source: Space(Handle::new(|| H5Pget_virtual_srcspace(id, nth))?)
+                .selection_as_stored()?,
             target: Space(Handle::new(|| H5Pget_virtual_vspace(id, nth))?).selection_as_stored()?,
         })
     };

@@ -97,7 +97,9 @@ impl File {
             // libhdf5 may hold the file as the source of a virtual dataset, and then shares it only
             // with those who close files as it does.
             // SAFETY: no pointers.
-            call(|| unsafe { H5Pset_fclose_degree(settings.0, H5F_close_degree_t::H5F_CLOSE_WEAK) })?;
+            call(|| unsafe {
+                H5Pset_fclose_degree(settings.0, H5F_close_degree_t::H5F_CLOSE_WEAK)
+            })?;
             opened = open().or(opened);
         }
         let file = Self::new(opened?);

@@ -27,13 +27,13 @@ pub(crate) use elsewhere::{RawSegment, StoredMapping};
 pub(crate) use file::{Access, CHUNK_CACHE_BYTES, File};
 pub(crate) use filters::{encoding_of, filter_of, filters_in, pipeline_of};
 pub(crate) use group::{Kind, Member, Object, Status};
-pub(crate) use plugins::through_filters;
 use hdf5_sys::h5::{H5dont_atexit, H5free_memory, H5open};
 use hdf5_sys::h5e::{H5E_DEFAULT, H5E_WALK_UPWARD, H5E_error2_t, H5Eset_auto2, H5Ewalk2};
 use hdf5_sys::h5i::{H5Idec_ref, hid_t};
 use hdf5_sys::h5p::H5Pcreate;
 use hdmf_build::backend::{escape, unescape};
 use hdmf_build::{Error, ErrorKind, Result};
+pub(crate) use plugins::through_filters;
 
 /// Runs `work` under the library's lock, which may be taken again inside.
 pub(crate) fn locked<T>(work: impl FnOnce() -> T) -> T {

@@ -53,7 +53,11 @@ pub(crate) struct VirtualDataset {
 
 impl VirtualDataset {
     /// Also lengthens the shape in `info` to what the sources of unlimited mappings hold.
-    pub(crate) fn new(file: &Hdf5File, stored: &[StoredMapping], info: &mut DatasetInfo) -> Result<Self> {
+    pub(crate) fn new(
+        file: &Hdf5File,
+        stored: &[StoredMapping],
+        info: &mut DatasetInfo,
+    ) -> Result<Self> {
         if file.depth() >= MOST_NESTED {
             let what = "the chain of virtual datasets, which may be a loop,";
             return Err(Error::limit(what, MOST_NESTED));
@@ -81,7 +85,12 @@ impl VirtualDataset {
     }
 
     /// What a mapping that has no end along `axis` comes to, with the sources as they are now.
-    fn bounded(&self, stored: &StoredMapping, mut target: Pattern, axis: usize) -> Result<Vec<Mapping>> {
+    fn bounded(
+        &self,
+        stored: &StoredMapping,
+        mut target: Pattern,
+        axis: usize,
+    ) -> Result<Vec<Mapping>> {
         let name = SourceName::numbered(&stored.file, &stored.dataset, 0);
         let first = self.sources.get(&name)?;
         let mut source = Pattern::new(&stored.source, first.shape())?;
@@ -112,7 +121,8 @@ impl VirtualDataset {
         let mut number = 0;
         while exists(number)? {
             let mut part = slab.clone();
-            part[axis].start = part[axis].start.saturating_add(number.saturating_mul(part[axis].stride));
+            part[axis].start =
+                part[axis].start.saturating_add(number.saturating_mul(part[axis].stride));
             part[axis].count = 1;
             mappings.push(Mapping {
                 name: name_of(number),
@@ -133,7 +143,9 @@ impl VirtualDataset {
     /// The other files that it draws on, and those that they draw on in turn.
     pub(crate) fn files(&self) -> Result<Vec<PathBuf>> {
         let mut files = BTreeSet::new();
-        for Mapping { name, .. } in self.mappings.iter().filter(|mapping| mapping.target.count() > 0) {
+        for Mapping { name, .. } in
+            self.mappings.iter().filter(|mapping| mapping.target.count() > 0)
+        {
             let source = self.sources.get(name)?;
             if !name.is_in_own_file() {
                 files.insert(self.sources.path_of(name)?);
@@ -210,7 +222,8 @@ impl Output<'_> {
 
     /// Reads the box around the pieces, or halves them until that is small enough.
     fn add_pieces(&mut self, source: &Dataset, pieces: &[Piece]) -> Result<()> {
-        let Some(bounds) = pieces.iter().map(|piece| piece.source.block()).reduce(|a, b| around(&a, &b))
+        let Some(bounds) =
+            pieces.iter().map(|piece| piece.source.block()).reduce(|a, b| around(&a, &b))
         else {
             return Ok(());
         };
@@ -221,7 +234,8 @@ impl Output<'_> {
         }
         let values = self.read(source, &bounds)?;
         for Piece { source, target } in pieces {
-            let inside: Vec<_> = source.start.iter().zip(bounds.start()).map(|(at, start)| at - start).collect();
+            let inside: Vec<_> =
+                source.start.iter().zip(bounds.start()).map(|(at, start)| at - start).collect();
             let first = flat_index(&inside, bounds.shape()) as usize;
             let run = values.slice(first..first + source.len as usize)?;
             let place = Run { start: target.clone(), ..source.clone() }.block();

@@ -92,8 +92,12 @@ impl Pattern {
             RegionSelection::All => Ok(Self::Regular(
                 shape.iter().map(|&length| Steps::new(&(0..length).into())).collect(),
             )),
-            RegionSelection::Hyperslabs(slabs) if slabs.iter().any(|slab| slab.len() != shape.len()) => {
-                Err(Error::corrupt(format!("its mapping doesn't have the axes of the shape {shape:?}")))
+            RegionSelection::Hyperslabs(slabs)
+                if slabs.iter().any(|slab| slab.len() != shape.len()) =>
+            {
+                Err(Error::corrupt(format!(
+                    "its mapping doesn't have the axes of the shape {shape:?}"
+                )))
             }
             RegionSelection::Hyperslabs(slabs) => match &slabs[..] {
                 [only] => Ok(Self::Regular(only.iter().map(Steps::new).collect())),
@@ -125,8 +129,12 @@ impl Pattern {
     /// The number of elements that it picks.
     pub(super) fn count(&self) -> u64 {
         match self {
-            Self::Regular(axes) => axes.iter().fold(1, |count, axis| axis.len.saturating_mul(count)),
-            Self::Irregular(runs) => runs.last().map_or(0, |run| run.ordinal.saturating_add(run.len)),
+            Self::Regular(axes) => {
+                axes.iter().fold(1, |count, axis| axis.len.saturating_mul(count))
+            }
+            Self::Irregular(runs) => {
+                runs.last().map_or(0, |run| run.ordinal.saturating_add(run.len))
+            }
         }
     }
 
@@ -150,7 +158,10 @@ impl Pattern {
     }
 
     /// What it picks of `block`, in order.
-    pub(super) fn runs_within<'a>(&'a self, block: &'a Block) -> Box<dyn Iterator<Item = Run> + 'a> {
+    pub(super) fn runs_within<'a>(
+        &'a self,
+        block: &'a Block,
+    ) -> Box<dyn Iterator<Item = Run> + 'a> {
         match self {
             Self::Regular(axes) => Box::new(regular_runs(axes, block)),
             Self::Irregular(runs) => Box::new(runs.iter().filter_map(|run| {

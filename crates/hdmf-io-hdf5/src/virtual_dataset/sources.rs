@@ -7,9 +7,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use hdmf_build::backend::Opener;
 use hdmf_build::{Dataset, Error, File, Mode, Result};
 
+use crate::Options;
 use crate::disk_file::{Place, path_from};
 use crate::file::Hdf5File;
-use crate::Options;
 
 /// How many sources stay open, as a process may open only so many files.
 const MOST_OPEN: usize = 32;
@@ -27,7 +27,8 @@ impl SourceName {
     /// The names with `%b` replaced by the number of a block, and `%%` by `%`.
     pub(super) fn numbered(file: &str, dataset: &str, block: u64) -> Self {
         let expand = |name: &str| {
-            let parts: Vec<_> = name.split("%%").map(|part| part.replace("%b", &block.to_string())).collect();
+            let parts: Vec<_> =
+                name.split("%%").map(|part| part.replace("%b", &block.to_string())).collect();
             parts.join("%")
         };
         Self { file: expand(file), dataset: expand(dataset) }

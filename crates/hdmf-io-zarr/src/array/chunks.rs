@@ -107,7 +107,8 @@ impl Chunks {
         if let Some(sharding) = &self.sharding {
             return Ok(self.places(sharding, chunks)?.iter().map(Option::is_some).collect());
         }
-        let starts: Vec<_> = chunks.iter().map(|chunk| (chunk.clone(), Part::Range(0..1))).collect();
+        let starts: Vec<_> =
+            chunks.iter().map(|chunk| (chunk.clone(), Part::Range(0..1))).collect();
         Ok(self.files.get(&starts)?.iter().map(Option::is_some).collect())
     }
 

@@ -1,9 +1,7 @@
 //! Choosing how a new dataset is stored, and writing its metadata.
 
 use hdmf_build::backend::Fit;
-use hdmf_build::{
-    ByteOrder, Codec, DataType, DatasetInfo, Field, ObjectPath, Result, Shape,
-};
+use hdmf_build::{ByteOrder, Codec, DataType, DatasetInfo, Field, ObjectPath, Result, Shape};
 
 use super::elements::{Elements, Serializer};
 use super::shard::Sharding;
@@ -36,7 +34,11 @@ pub(super) fn stored_type(dtype: &DataType) -> Option<DataType> {
     };
     match dtype {
         // Zarr v3 gives all fields one byte order.
-        DataType::Compound(fields) if fields.iter().any(|field| is_big_endian_time(&field.dtype)) => None,
+        DataType::Compound(fields)
+            if fields.iter().any(|field| is_big_endian_time(&field.dtype)) =>
+        {
+            None
+        }
         DataType::Compound(fields)
             if dtype.has_references()
                 && fields.iter().any(|field| matches!(field.dtype, DataType::Opaque { .. })) =>
@@ -65,7 +67,11 @@ pub(super) fn stored_shape(shape: &Shape, is_spec: bool, version: Version) -> Ve
 fn elements(info: &DatasetInfo, is_spec: bool, version: Version) -> Elements {
     let dtype = stored_type(&info.dtype).unwrap_or(DataType::UTF8);
     if info.dtype == DataType::Json && version == Version::V2 {
-        return Elements { packed: Packed::Object, serializer: Serializer::Json2, dtype: DataType::Json };
+        return Elements {
+            packed: Packed::Object,
+            serializer: Serializer::Json2,
+            dtype: DataType::Json,
+        };
     }
     let is_pickled = version == Version::V2 && dtype.has_references();
     let (packed, serializer) = match (&dtype, version) {
@@ -211,7 +217,14 @@ pub(crate) fn describe(path: &ObjectPath, info: &DatasetInfo, version: Version) 
     let recorded = [
         ("shape", (is_reshaped || is_spec).then(|| record::shape_json(&info.shape))),
         ("max_shape", storage.max_shape.clone().map(Json::from)),
-        ("fill", storage.fill.clone().filter(|_| !info.dtype.is_plain()).map(|fill| to_json(&escaped(fill), 0))),
+        (
+            "fill",
+            storage
+                .fill
+                .clone()
+                .filter(|_| !info.dtype.is_plain())
+                .map(|fill| to_json(&escaped(fill), 0)),
+        ),
         ("automatic_chunks", storage.automatic_chunks.then_some(true.into())),
         ("automatic_codecs", storage.automatic_codecs.then_some(true.into())),
         ("named_type", info.is_named_type.then_some(true.into())),

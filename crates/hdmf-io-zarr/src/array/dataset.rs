@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
-use hdmf_build::backend::{ChunkReader, DatasetReader, DatasetWriter, EncodedReader, EncodedWriter, Encoding, VerbatimReader, VerbatimWriter, for_each_cell, read_by_chunk};
+use hdmf_build::backend::{
+    ChunkReader, DatasetReader, DatasetWriter, EncodedReader, EncodedWriter, Encoding,
+    VerbatimReader, VerbatimWriter, for_each_cell, read_by_chunk,
+};
 use hdmf_build::{Block, DatasetInfo, Error, Grid, ObjectPath, Result, Values, limits};
 use rayon::prelude::*;
 
@@ -13,8 +16,8 @@ use super::logical::{self, Form};
 use super::metadata::Metadata;
 use super::objects;
 use crate::json::Json;
-use crate::tree::Tree;
 use crate::names;
+use crate::tree::Tree;
 
 pub(crate) struct ZarrDataset {
     tree: Arc<Tree>,
@@ -40,18 +43,13 @@ impl ZarrDataset {
         let mut stored = logical::stored_info(&node, &metadata, tree.origin())?;
         let (info, form) = logical::describe(path, &node, &metadata, &stored, tree.version())?;
         if form != Form::JsonText {
-            stored.storage.fill =
-                info.storage.fill.as_ref().map(|fill| form.to_stored(fill, &info.dtype).into_owned());
+            stored.storage.fill = info
+                .storage
+                .fill
+                .as_ref()
+                .map(|fill| form.to_stored(fill, &info.dtype).into_owned());
         }
-        Ok(Self {
-            tree: tree.clone(),
-            path: path.clone(),
-            info,
-            stored,
-            form,
-            metadata,
-            chunks,
-        })
+        Ok(Self { tree: tree.clone(), path: path.clone(), info, stored, form, metadata, chunks })
     }
 
     fn is_reshaped(&self) -> bool {
@@ -134,7 +132,8 @@ impl ZarrDataset {
 
     fn inside_shape(&self, cells: Option<Vec<Vec<u64>>>) -> Result<Option<Vec<Vec<u64>>>> {
         let grid = self.stored.grid()?;
-        Ok(cells.map(|cells| cells.into_iter().filter(|cell| !grid.clipped(cell).is_empty()).collect()))
+        Ok(cells
+            .map(|cells| cells.into_iter().filter(|cell| !grid.clipped(cell).is_empty()).collect()))
     }
 
     /// Gives text in Zarr v2 the fill value that suits it; see [`PYTHON_TEXT_FILL`].
@@ -143,7 +142,8 @@ impl ZarrDataset {
             return Ok(());
         }
         let empty = Json::from("");
-        let (old, new) = if may_have_gaps { (PYTHON_TEXT_FILL, empty) } else { (empty, PYTHON_TEXT_FILL) };
+        let (old, new) =
+            if may_have_gaps { (PYTHON_TEXT_FILL, empty) } else { (empty, PYTHON_TEXT_FILL) };
         if *self.tree.require(&self.path)?.document.at("fill_value") != old {
             return Ok(());
         }
@@ -189,7 +189,8 @@ impl DatasetReader for ZarrDataset {
 
     fn written_chunks(&self) -> Result<Option<Vec<Vec<u64>>>> {
         // Asking for one chunk costs no more than listing it.
-        let is_worth_listing = self.stored.grid()?.cells().bytes(1) > 1 || !self.tree.store().is_remote();
+        let is_worth_listing =
+            self.stored.grid()?.cells().bytes(1) > 1 || !self.tree.store().is_remote();
         if !(self.has_own_chunks() && is_worth_listing) {
             return Ok(None);
         }

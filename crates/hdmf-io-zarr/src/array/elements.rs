@@ -123,7 +123,11 @@ impl Elements {
                 // The texts and their places lie in vectors that double, and may be escaped once more.
                 let places = Block::whole(shape).bytes(16).min(4 * bytes.len() as u64);
                 limits::check_memory(4 * (bytes.len() as u64 + places), "its text")?;
-                paths_to_references(Values::Text(read_vlen(bytes, Block::whole(shape).bytes(1))?), &self.dtype, origin)
+                paths_to_references(
+                    Values::Text(read_vlen(bytes, Block::whole(shape).bytes(1))?),
+                    &self.dtype,
+                    origin,
+                )
             }
             Serializer::Pickle => self.read_objects(pickle::read(bytes)?, origin),
             Serializer::Json2 => {
@@ -157,7 +161,9 @@ impl Elements {
     pub(super) fn encode<'v>(&self, values: &'v Values, shape: &[u64]) -> Result<Cow<'v, [u8]>> {
         let objects = || -> Result<Vec<_>> {
             match values {
-                Values::Text(texts) if self.dtype == DataType::Json => texts.iter().map(parse_object).collect(),
+                Values::Text(texts) if self.dtype == DataType::Json => {
+                    texts.iter().map(parse_object).collect()
+                }
                 _ => Ok((0..values.len()).map(|index| to_json(values, index)).collect()),
             }
         };
@@ -171,7 +177,8 @@ impl Elements {
                 pickle::write(&self.packed.to_v2(), shape, &objects()?).into()
             }
             (Serializer::Json2, _) => {
-                let rows = nest(&mut objects()?.into_iter(), if shape.is_empty() { &[1] } else { shape });
+                let rows =
+                    nest(&mut objects()?.into_iter(), if shape.is_empty() { &[1] } else { shape });
                 rows.items()
                     .iter()
                     .cloned()
@@ -230,7 +237,11 @@ fn check_is_json(object: &Json) -> Result<()> {
 }
 
 /// Turns the text that stands for references in `dtype` into them.
-pub(super) fn paths_to_references(values: Values, dtype: &DataType, origin: &Origin) -> Result<Values> {
+pub(super) fn paths_to_references(
+    values: Values,
+    dtype: &DataType,
+    origin: &Origin,
+) -> Result<Values> {
     match (values, dtype) {
         (Values::Text(paths), DataType::Reference) => {
             let mut known = HashMap::new();
@@ -245,7 +256,8 @@ pub(super) fn paths_to_references(values: Values, dtype: &DataType, origin: &Ori
         }
         (Values::Compound(columns), DataType::Compound(fields)) => {
             let pairs = columns.into_iter().zip(fields);
-            let columns = pairs.map(|(column, field)| paths_to_references(column, &field.dtype, origin));
+            let columns =
+                pairs.map(|(column, field)| paths_to_references(column, &field.dtype, origin));
             columns.collect::<Result<_>>().map(Values::Compound)
         }
         (values, _) => Ok(values),
@@ -254,7 +266,9 @@ pub(super) fn paths_to_references(values: Values, dtype: &DataType, origin: &Ori
 
 fn parse_reference(text: &[u8], origin: &Origin) -> Result<Reference> {
     let reference = std::str::from_utf8(text).ok().and_then(|text| origin.reference(&text.into()));
-    reference.ok_or_else(|| Error::corrupt(format!("{:.60} is not a reference", text.escape_ascii().to_string())))
+    reference.ok_or_else(|| {
+        Error::corrupt(format!("{:.60} is not a reference", text.escape_ascii().to_string()))
+    })
 }
 
 fn references_to_paths(values: &Values) -> Cow<'_, Values> {

@@ -8,10 +8,10 @@ use hdmf_build::{Error, ErrorKind, Result};
 
 use super::keys::Keys;
 use super::metadata::Metadata;
+use crate::Version;
 use crate::json::Json;
 use crate::store::{self, Part};
 use crate::tree::{Node, Tree};
-use crate::Version;
 
 /// A file's grid coordinates, and a part of it.
 type Request = (Vec<u64>, Part);
@@ -37,7 +37,12 @@ pub(super) struct Listing {
 }
 
 impl ChunkFiles {
-    pub(super) fn new(tree: &Arc<Tree>, folder: String, node: &Node, metadata: &Metadata) -> Result<Self> {
+    pub(super) fn new(
+        tree: &Arc<Tree>,
+        folder: String,
+        node: &Node,
+        metadata: &Metadata,
+    ) -> Result<Self> {
         let rank = metadata.chunks.len();
         // Before zarr-python 2.8, a store with nested chunk keys didn't say so.
         let is_unstated = tree.version() == Version::V2
@@ -101,11 +106,13 @@ impl ChunkFiles {
     }
 
     fn ask(&self, keys: &Keys, requests: &[Request]) -> Result<Vec<Option<Vec<u8>>>> {
-        let by_key = |(file, part): &Request| (store::key(&self.folder, &keys.key(file)), part.clone());
+        let by_key =
+            |(file, part): &Request| (store::key(&self.folder, &keys.key(file)), part.clone());
         let parts: Vec<_> = requests.iter().map(by_key).collect();
         let answers = self.tree.store().get_many(&parts)?;
         if answers.len() != parts.len() {
-            let cause = format!("{} files were asked for, and {} given", parts.len(), answers.len());
+            let cause =
+                format!("{} files were asked for, and {} given", parts.len(), answers.len());
             return Err(Error::corrupt(cause));
         }
         for ((key, part), answer) in parts.iter().zip(&answers) {
@@ -114,7 +121,11 @@ impl ChunkFiles {
                 Part::Last(count) => Some(*count),
                 _ => None,
             };
-            if answer.as_ref().zip(length).is_some_and(|(bytes, length)| bytes.len() as u64 != length) {
+            if answer
+                .as_ref()
+                .zip(length)
+                .is_some_and(|(bytes, length)| bytes.len() as u64 != length)
+            {
                 return Err(Error::corrupt(format!("{key} is cut short")));
             }
         }

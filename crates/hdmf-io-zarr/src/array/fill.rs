@@ -37,7 +37,8 @@ pub(super) fn read(json: &Json, elements: &Elements, origin: &Origin) -> Result<
 
 /// Zarr v2 has null for no fill value, and Python writes 0 whatever the type.
 fn is_stand_in(json: &Json, elements: &Elements) -> bool {
-    let is_pickled_zero = |text: &str| BASE64.decode(text).is_ok_and(|pickle| pickle.ends_with(b"K\0."));
+    let is_pickled_zero =
+        |text: &str| BASE64.decode(text).is_ok_and(|pickle| pickle.ends_with(b"K\0."));
     match json {
         _ if elements.dtype == DataType::Json => false,
         Json::Null => elements.dtype.numpy_time().is_none(),
@@ -74,7 +75,9 @@ fn read_packed(json: &Json, packed: &Packed) -> Option<Values> {
             Values::from_numbers(dtype, [Number::Int(read_integer(json)?)]).ok()
         }
         (Packed::Plain(dtype, order), _) if dtype.numpy_time().is_some() => read_time(json, *order),
-        (Packed::Plain(DataType::Compound(parts), _), _) => read_complex(json, &parts.first()?.dtype),
+        (Packed::Plain(DataType::Compound(parts), _), _) => {
+            read_complex(json, &parts.first()?.dtype)
+        }
         (Packed::Struct(fields), Json::Object(_)) => {
             let columns = fields.iter().map(|(name, field)| read_packed(json.get(name)?, field));
             columns.collect::<Option<_>>().map(Values::Compound)
@@ -139,7 +142,8 @@ fn read_float(json: &Json, dtype: &DataType) -> Option<Values> {
 fn read_float_bits(digits: &str, dtype: &DataType) -> Option<Values> {
     let bytes = u64::from_str_radix(digits, 16).ok()?.to_le_bytes();
     let size = digits.len() / 2;
-    let written = DataType::NUMBERS.iter().find(|kind| kind.is_float() && kind.size() == Some(size))?;
+    let written =
+        DataType::NUMBERS.iter().find(|kind| kind.is_float() && kind.size() == Some(size))?;
     let value = Values::from_bytes(written, &bytes[..size], ByteOrder::Little).ok()?;
     if written == dtype {
         return Some(value);
@@ -179,7 +183,9 @@ fn write_packed(fill: &Values, packed: &Packed) -> Option<Json> {
             if dtype.numpy_time().is_none() {
                 return Some(BASE64.encode(bytes).into());
             }
-            Some(Json::Int(Values::from_bytes(&DataType::Int64, &bytes, *order).ok()?.number(0)?.to_i128()?))
+            Some(Json::Int(
+                Values::from_bytes(&DataType::Int64, &bytes, *order).ok()?.number(0)?.to_i128()?,
+            ))
         }
         _ => write_plain(fill),
     }

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use hdmf_build::{
-    BloscCompressor, BloscShuffle, ByteOrder, Codec, DataType, DatasetInfo, Error, ObjectPath, Result,
-    Shape, TypeOrigin, Values,
+    BloscCompressor, BloscShuffle, ByteOrder, Codec, DataType, DatasetInfo, Error, ObjectPath,
+    Result, Shape, TypeOrigin, Values,
 };
 
 use super::create::{stored_shape, stored_type};
@@ -73,7 +73,11 @@ impl Form {
 }
 
 /// The array as it is stored.
-pub(super) fn stored_info(node: &Node, metadata: &Metadata, origin: &Origin) -> Result<DatasetInfo> {
+pub(super) fn stored_info(
+    node: &Node,
+    metadata: &Metadata,
+    origin: &Origin,
+) -> Result<DatasetInfo> {
     let mut info = DatasetInfo::new(metadata.elements.dtype.clone(), metadata.shape.clone());
     let storage = &mut info.storage;
     storage.chunks = Some(metadata.chunks.clone());
@@ -136,7 +140,8 @@ fn recorded(
     let Some(entry) = node.entry.as_ref().filter(|entry| entry.get("dtype").is_some()) else {
         return Ok(None);
     };
-    let dtype = recorded_field(entry, "dtype", record::dtype_from)?.ok_or_else(|| damaged("dtype"))?;
+    let dtype =
+        recorded_field(entry, "dtype", record::dtype_from)?.ok_or_else(|| damaged("dtype"))?;
     let Some(form) = form_for(&dtype, metadata) else { return Ok(None) };
     let mut info = stored.clone();
     info.origin = TypeOrigin::Recorded;
@@ -148,9 +153,11 @@ fn recorded(
     info.is_named_type = entry.at("named_type").is_true() && info.shape == Shape::Null;
     let axes = info.shape.axes();
     let holds_shape = |max: &Vec<Option<u64>>| {
-        max.len() == axes.len() && max.iter().zip(axes).all(|(max, now)| max.is_none_or(|max| max >= *now))
+        max.len() == axes.len()
+            && max.iter().zip(axes).all(|(max, now)| max.is_none_or(|max| max >= *now))
     };
-    info.storage.max_shape = recorded_field(entry, "max_shape", max_shape_from)?.filter(holds_shape);
+    info.storage.max_shape =
+        recorded_field(entry, "max_shape", max_shape_from)?.filter(holds_shape);
     info.storage.automatic_chunks = entry.at("automatic_chunks").is_true();
     info.storage.automatic_codecs = entry.at("automatic_codecs").is_true();
     // The array's own fill value wins, as Python may have changed it, unless it couldn't state ours.
@@ -161,7 +168,8 @@ fn recorded(
         let read = |fill: &Json| from_json(&dtype, &[fill], &Origin::default()).ok();
         info.storage.fill = recorded_field(entry, "fill", read)?.map(unescaped);
     } else if form == Form::Escaped {
-        info.storage.fill = stored.storage.fill.clone().map(|fill| except_opaque(fill, &dtype, unescaped));
+        info.storage.fill =
+            stored.storage.fill.clone().map(|fill| except_opaque(fill, &dtype, unescaped));
     }
     // Python may have given it a fill value that is longer than the recorded length.
     let fits = info.storage.fill.as_ref().is_none_or(|fill| fill.check(&dtype, 1).is_ok());
@@ -170,7 +178,11 @@ fn recorded(
 }
 
 /// A field of an entry, which may be absent but not unreadable.
-fn recorded_field<T>(entry: &Json, key: &str, read: impl Fn(&Json) -> Option<T>) -> Result<Option<T>> {
+fn recorded_field<T>(
+    entry: &Json,
+    key: &str,
+    read: impl Fn(&Json) -> Option<T>,
+) -> Result<Option<T>> {
     entry.get(key).map(|json| read(json).ok_or_else(|| damaged(key))).transpose()
 }
 

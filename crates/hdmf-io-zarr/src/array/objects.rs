@@ -12,15 +12,22 @@ use crate::pointers::Origin;
 use crate::tree::Node;
 
 /// Gives such an array the type `json`, unless all its objects are text. That takes reading it.
-pub(super) fn settle_type(node: &Node, metadata: &mut Metadata, chunks: &Chunks, origin: &Origin) -> Result<()> {
+pub(super) fn settle_type(
+    node: &Node,
+    metadata: &mut Metadata,
+    chunks: &Chunks,
+    origin: &Origin,
+) -> Result<()> {
     let elements = &metadata.elements;
     let holds_objects = elements.packed == Packed::Object
         && matches!(elements.serializer, Serializer::Json2 | Serializer::Pickle);
-    let has_stated_type = [names::V2_DTYPE, names::V3_DTYPE].iter().any(|key| node.attributes.get(key).is_some());
+    let has_stated_type =
+        [names::V2_DTYPE, names::V3_DTYPE].iter().any(|key| node.attributes.get(key).is_some());
     if !holds_objects || has_stated_type || !metadata.is_decodable() {
         return Ok(());
     }
-    let is_recorded_json = node.entry.as_ref().is_some_and(|entry| *entry.at("dtype") == Json::from("json"));
+    let is_recorded_json =
+        node.entry.as_ref().is_some_and(|entry| *entry.at("dtype") == Json::from("json"));
     if is_recorded_json || !holds_only_text(metadata, chunks, origin)? {
         metadata.elements.dtype = DataType::Json;
     }
@@ -42,7 +49,9 @@ fn holds_only_text(metadata: &Metadata, chunks: &Chunks, origin: &Origin) -> Res
         let Some(stored) = chunks.get(&[cell])?.pop().flatten() else { continue };
         has_chunks = true;
         // What can't be decoded as JSON is read as text, which then gives the right error or bytes.
-        let Ok(Values::Text(objects)) = as_json.decode(stored, None, origin) else { return Ok(true) };
+        let Ok(Values::Text(objects)) = as_json.decode(stored, None, origin) else {
+            return Ok(true);
+        };
         for object in objects.iter() {
             match object {
                 [b'"', ..] => has_text = true,

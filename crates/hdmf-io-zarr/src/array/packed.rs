@@ -127,7 +127,9 @@ impl Packed {
         let plain = |dtype: Option<DataType>| dtype.map(|dtype| Self::Plain(dtype, order));
         let packed = match json.text().or(json.at("name").text()).unwrap_or_default() {
             "string" | "bytes" | "variable_length_bytes" => Some(Self::Object),
-            "fixed_length_utf32" => size.filter(|size| size % 4 == 0).map(|size| Self::Utf32(size / 4, order)),
+            "fixed_length_utf32" => {
+                size.filter(|size| size % 4 == 0).map(|size| Self::Utf32(size / 4, order))
+            }
             "null_terminated_bytes" if size == Some(0) => Some(Self::Utf32(0, order)),
             "numpy.datetime64" => plain(time_from_v3('M', settings, order)),
             "numpy.timedelta64" => plain(time_from_v3('m', settings, order)),
@@ -193,7 +195,9 @@ impl Packed {
             }
             Self::Plain(dtype @ DataType::Opaque { size, .. }, _) => match dtype.numpy_time() {
                 Some(name) => time_to_v3(name),
-                None => object! {"name": "raw_bytes", "configuration": object! {"length_bytes": *size}},
+                None => {
+                    object! {"name": "raw_bytes", "configuration": object! {"length_bytes": *size}}
+                }
             },
             Self::Plain(dtype, _) => dtype.to_string().into(),
             Self::Utf32(length, _) => {

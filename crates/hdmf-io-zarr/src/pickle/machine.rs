@@ -62,7 +62,8 @@ pub(super) fn run(input: &[u8]) -> Result<(Vec<Object<'_>>, Id)> {
             b'.' => return machine.pop().map(|root| (machine.objects, root)),
             opcode => machine.step(opcode)?,
         }
-        let size = machine.objects.len() + machine.stack.len() + machine.marks.len() + machine.memo.len();
+        let size =
+            machine.objects.len() + machine.stack.len() + machine.marks.len() + machine.memo.len();
         if size >= next_check {
             limits::check_memory(size as u64 * peak, "the pickle")?;
             next_check += CHECK_EVERY;
