@@ -5,46 +5,11 @@
 use std::fs;
 use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
 use hdmf_build::store::ByteSource;
 use hdmf_build::{Error, ErrorKind, Result};
-
-/// Where a local file is, whatever becomes of the working folder.
-#[derive(Debug, Clone)]
-pub(crate) struct Place {
-    pub(crate) path: PathBuf,
-    /// The working folder when the file was opened, from which libhdf5 takes some relative paths.
-    pub(crate) working_folder: Option<PathBuf>,
-}
-
-impl Place {
-    pub(crate) fn of(path: &Path) -> Result<Self> {
-        Ok(Self { path: std::path::absolute(path)?, working_folder: std::env::current_dir().ok() })
-    }
-
-    pub(crate) fn folder(&self) -> &Path {
-        self.path.parent().unwrap_or(&self.path)
-    }
-
-    /// A folder that a variable of libhdf5's names, where `${ORIGIN}` stands for the file's own.
-    pub(crate) fn expand(&self, prefix: &Path) -> PathBuf {
-        match prefix.strip_prefix("${ORIGIN}") {
-            Ok(rest) => self.folder().join(rest),
-            Err(_) => prefix.to_owned(),
-        }
-    }
-}
-
-/// A path as a file names it, in bytes that needn't be UTF-8.
-pub(crate) fn path_from(name: &str) -> PathBuf {
-    let bytes = hdmf_build::backend::unescape(name);
-    #[cfg(unix)]
-    return <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(&bytes).into();
-    #[cfg(not(unix))]
-    return String::from_utf8_lossy(&bytes).into_owned().into();
-}
 
 /// An open file, which knows how it was when it was opened.
 pub(crate) struct DiskFile {
@@ -87,16 +52,31 @@ impl DiskFile {
 
     /// Whether `path` still leads to this file, and not to one that has taken its name.
     pub(crate) fn is_at(&self, path: &Path) -> bool {
-        path.metadata().is_ok_and(|found| {
-            #[cfg(unix)]
-            return std::os::unix::fs::MetadataExt::ino(&found)
-                == std::os::unix::fs::MetadataExt::ino(&self.at_opening);
-            #[cfg(not(unix))]
-            return found.created().ok() == self.at_opening.created().ok();
-        })
+        path.metadata().is_ok_and(|found| is_same_file(&found, &self.at_opening))
+    }
+
+    fn read_range(&self, range: &Range<u64>) -> Result<Vec<u8>> {
+        if range.end > self.size() {
+            return Err(Error::corrupt("the file is cut short"));
+        }
+        let mut bytes = vec![0; range.end.saturating_sub(range.start) as usize];
+        self.read_at(range.start, &mut bytes)?;
+        Ok(bytes)
     }
 }
 
+#[cfg(unix)]
+fn is_same_file(a: &fs::Metadata, b: &fs::Metadata) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    a.ino() == b.ino()
+}
+
+#[cfg(not(unix))]
+fn is_same_file(a: &fs::Metadata, b: &fs::Metadata) -> bool {
+    a.created().ok() == b.created().ok()
+}
+
+#[allow(clippy::missing_trait_methods, reason = "it wraps no other source")]
 impl ByteSource for DiskFile {
     fn location(&self) -> &str {
         &self.location
@@ -114,14 +94,6 @@ impl ByteSource for DiskFile {
     }
 
     fn read_ranges(&self, ranges: &[Range<u64>]) -> Result<Vec<Vec<u8>>> {
-        let read = |range: &Range<u64>| {
-            if range.end > self.size() {
-                return Err(Error::corrupt("the file is cut short"));
-            }
-            let mut bytes = vec![0; range.end.saturating_sub(range.start) as usize];
-            self.read_at(range.start, &mut bytes)?;
-            Ok(bytes)
-        };
-        ranges.iter().map(read).collect()
+        ranges.iter().map(|range| self.read_range(range)).collect()
     }
 }

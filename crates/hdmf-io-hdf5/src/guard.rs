@@ -7,7 +7,7 @@ use std::fs;
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use hdmf_build::Result;
+use hdmf_build::{DataType, Result, Values};
 
 use crate::sys::disk;
 
@@ -15,6 +15,21 @@ use crate::sys::disk;
 const MARGIN: u64 = 256 << 10;
 /// libhdf5's caches hold back about this much at most.
 const MOST_HELD_BACK: u64 = 64 << 20;
+
+/// At least the bytes that values take in a file, uncompressed.
+pub(crate) fn uncompressed_size(dtype: &DataType, values: &Values) -> u64 {
+    let columns = match values {
+        Values::Compound(columns) => columns,
+        _ => std::slice::from_ref(values),
+    };
+    let mut bytes = values.len() as u64 * dtype.typical_size();
+    for column in columns {
+        if let Values::Text(texts) = column {
+            bytes += texts.iter().map(|text| text.len() as u64).sum::<u64>();
+        }
+    }
+    bytes
+}
 
 pub(crate) struct Guard {
     file: fs::File,
@@ -32,18 +47,16 @@ impl Guard {
     }
 
     fn secure(&self, size: u64, bytes: u64) -> Result<()> {
-        let end = size
-            .saturating_add(self.unflushed.load(Relaxed).min(MOST_HELD_BACK) + MARGIN)
-            .saturating_add(bytes);
-        if end > self.promised.load(Relaxed) {
-            // A flush may have cut the file to its size, and with that any earlier promise.
-            disk::allocate(
-                &self.file,
-                self.file.metadata()?.len().min(size),
-                end.saturating_add(MARGIN),
-            )?;
-            self.promised.fetch_max(end.saturating_add(MARGIN), Relaxed);
+        let held_back = self.unflushed.load(Relaxed).min(MOST_HELD_BACK);
+        let needed_end = size.saturating_add(held_back + MARGIN).saturating_add(bytes);
+        if needed_end <= self.promised.load(Relaxed) {
+            return Ok(());
         }
+        // A flush may have cut the file to its size, and with that any earlier promise.
+        let start = self.file.metadata()?.len().min(size);
+        let end = needed_end.saturating_add(MARGIN);
+        disk::allocate(&self.file, start, end)?;
+        self.promised.fetch_max(end, Relaxed);
         Ok(())
     }
 
@@ -67,7 +80,8 @@ impl Guard {
     /// Gives back the space past the end of the file, which is closed.
     pub(crate) fn release(&self) -> Result<()> {
         disk::mark(&self.file, false);
-        Ok(self.file.set_len(self.file.metadata()?.len())?)
+        self.file.set_len(self.file.metadata()?.len())?;
+        Ok(())
     }
 }
 

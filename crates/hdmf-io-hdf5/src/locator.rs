@@ -1,6 +1,7 @@
 //! Finding the path of an object from its address.
 //!
-//! libhdf5 walks the whole file for each such question. This walks it at most once, and only as far as needed.
+//! libhdf5 walks the whole file for each such question. This walks it at most once, and only as far
+//! as needed.
 
 use std::cmp::Reverse;
 use std::collections::hash_map::Entry;
@@ -13,24 +14,42 @@ use crate::sys::{self, Kind, Member, Status};
 #[derive(Debug, Default)]
 pub(crate) struct Locator {
     paths: HashMap<u64, ObjectPath>,
-    /// Groups not yet listed, each with the number of groups passed over on the way to it. The cheapest
-    /// go first, so that one crowded group doesn't hide the rest of the file.
-    unlisted: BinaryHeap<Reverse<(usize, ObjectPath)>>,
+    /// The cheapest go first, so that one crowded group doesn't hide the rest of the file.
+    unlisted: BinaryHeap<Reverse<UnlistedGroup>>,
     /// `paths` holds every object, each under its first name.
     is_complete: bool,
     has_grown: bool,
 }
 
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct UnlistedGroup {
+    /// The number of groups that were passed over on the way to it.
+    cost: usize,
+    path: ObjectPath,
+}
+
+struct NamedObject {
+    path: ObjectPath,
+    status: Status,
+}
+
+fn root_of(file: &sys::File) -> Result<NamedObject> {
+    let path = ObjectPath::root();
+    let status = file.object(&path)?.status()?;
+    Ok(NamedObject { path, status })
+}
+
 /// The groups and datasets in a group. A damaged part must not hide the rest, so it counts as empty.
-fn objects_in(file: &sys::File, group: &ObjectPath) -> Result<Vec<(ObjectPath, Status)>> {
+fn objects_in(file: &sys::File, group: &ObjectPath) -> Result<Vec<NamedObject>> {
+    if group.segments().count() >= limits::GROUP_DEPTH {
+        return Ok(Vec::new());
+    }
+    let listing = file.object(group).and_then(|object| object.members(group));
+    let Some(members) = sys::unless_damaged(listing)? else { return Ok(Vec::new()) };
     let mut objects = Vec::new();
-    if group.segments().count() < limits::GROUP_DEPTH {
-        let members =
-            sys::unless_damaged(file.object(group).and_then(|object| object.members(group)))?;
-        for (name, member) in members.into_iter().flatten() {
-            if let Some(Member::Object(status)) = sys::unless_damaged(member)? {
-                objects.push((group.join(&name), status));
-            }
+    for (name, member) in members {
+        if let Some(Member::Object(status)) = sys::unless_damaged(member)? {
+            objects.push(NamedObject { path: group.join(&name), status });
         }
     }
     Ok(objects)
@@ -44,50 +63,9 @@ impl Locator {
 
     /// The path of the object at `address`, if it still has one.
     pub(crate) fn find(&mut self, file: &sys::File, address: u64) -> Result<Option<ObjectPath>> {
-        // A search that failed halfway has passed groups over.
-        self.search(file, address).inspect_err(|_| *self = Self::default())
-    }
-
-    fn search(&mut self, file: &sys::File, address: u64) -> Result<Option<ObjectPath>> {
-        if self.has_grown && !self.paths.contains_key(&address) {
-            *self = Self::default();
-        }
-        if self.paths.is_empty() {
-            self.add(
-                file,
-                vec![(ObjectPath::root(), file.object(&ObjectPath::root())?.status()?)],
-                0,
-            )?;
-        }
-        while !self.paths.contains_key(&address)
-            && let Some(Reverse((cost, group))) = self.unlisted.pop()
-        {
-            self.add(file, objects_in(file, &group)?, cost)?;
-        }
+        let outcome = self.search(file, address);
+        self.start_over_unless(outcome)?;
         Ok(self.paths.get(&address).cloned())
-    }
-
-    fn add(
-        &mut self,
-        file: &sys::File,
-        objects: Vec<(ObjectPath, Status)>,
-        cost: usize,
-    ) -> Result<()> {
-        // A file may understate an object's number of names, so one met twice counts too.
-        if objects
-            .iter()
-            .any(|(_, status)| status.has_other_names || self.paths.contains_key(&status.address))
-        {
-            return self.complete(file);
-        }
-        let cost = cost + objects.iter().filter(|(_, status)| status.kind == Kind::Group).count();
-        for (path, status) in objects {
-            if status.kind == Kind::Group {
-                self.unlisted.push(Reverse((cost, path.clone())));
-            }
-            self.paths.insert(status.address, path);
-        }
-        Ok(())
     }
 
     /// The first name, depth first, of an object that has several.
@@ -97,21 +75,65 @@ impl Locator {
         address: u64,
     ) -> Result<Option<ObjectPath>> {
         if !self.is_complete {
-            self.complete(file).inspect_err(|_| *self = Self::default())?;
+            let outcome = self.list_all(file);
+            self.start_over_unless(outcome)?;
         }
         self.find(file, address)
     }
 
-    fn complete(&mut self, file: &sys::File) -> Result<()> {
-        *self = Self { is_complete: true, ..Self::default() };
-        let mut pending = vec![(ObjectPath::root(), file.object(&ObjectPath::root())?.status()?)];
-        while let Some((path, status)) = pending.pop() {
-            if let Entry::Vacant(slot) = self.paths.entry(status.address) {
-                if status.kind == Kind::Group {
-                    pending.extend(objects_in(file, &path)?.into_iter().rev());
-                }
-                slot.insert(path);
+    /// A search that failed halfway has passed groups over, so what it found can't be built on.
+    fn start_over_unless(&mut self, outcome: Result<()>) -> Result<()> {
+        if outcome.is_err() {
+            *self = Self::default();
+        }
+        outcome
+    }
+
+    /// Lists groups until `address` is known or none is left.
+    fn search(&mut self, file: &sys::File, address: u64) -> Result<()> {
+        if self.has_grown && !self.paths.contains_key(&address) {
+            *self = Self::default();
+        }
+        if self.paths.is_empty() {
+            self.add(file, vec![root_of(file)?], 0)?;
+        }
+        while !self.paths.contains_key(&address)
+            && let Some(Reverse(group)) = self.unlisted.pop()
+        {
+            self.add(file, objects_in(file, &group.path)?, group.cost)?;
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, file: &sys::File, objects: Vec<NamedObject>, cost: usize) -> Result<()> {
+        // A file may understate an object's number of names, so one met twice counts too.
+        let has_several_names = |object: &NamedObject| {
+            object.status.has_other_names || self.paths.contains_key(&object.status.address)
+        };
+        if objects.iter().any(has_several_names) {
+            return self.list_all(file);
+        }
+        let groups = objects.iter().filter(|object| object.status.kind == Kind::Group);
+        let cost = cost + groups.count();
+        for NamedObject { path, status } in objects {
+            if status.kind == Kind::Group {
+                self.unlisted.push(Reverse(UnlistedGroup { cost, path: path.clone() }));
             }
+            self.paths.insert(status.address, path);
+        }
+        Ok(())
+    }
+
+    /// Walks the whole file depth first, which gives each object its first name.
+    fn list_all(&mut self, file: &sys::File) -> Result<()> {
+        *self = Self { is_complete: true, ..Self::default() };
+        let mut pending = vec![root_of(file)?];
+        while let Some(NamedObject { path, status }) = pending.pop() {
+            let Entry::Vacant(slot) = self.paths.entry(status.address) else { continue };
+            if status.kind == Kind::Group {
+                pending.extend(objects_in(file, &path)?.into_iter().rev());
+            }
+            slot.insert(path);
         }
         Ok(())
     }

@@ -18,6 +18,7 @@ fn no_values() -> Error {
     Error::invalid("a named type has no values")
 }
 
+#[allow(clippy::missing_trait_methods, reason = "it wraps no other reader")]
 impl DatasetReader for NamedType {
     fn info(&self) -> &DatasetInfo {
         &self.0
@@ -28,6 +29,7 @@ impl DatasetReader for NamedType {
     }
 }
 
+#[allow(clippy::missing_trait_methods, reason = "it wraps no other writer")]
 impl DatasetWriter for NamedType {
     fn write(&self, _: &Block, _: &Values) -> Result<()> {
         Err(no_values())

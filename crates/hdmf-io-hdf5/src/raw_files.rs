@@ -5,13 +5,42 @@
 use std::path::PathBuf;
 
 use hdmf_build::store::ByteSource;
-use hdmf_build::{Block, DatasetInfo, Error, Result, Values};
+use hdmf_build::{Block, DatasetInfo, Error, ErrorKind, Result, Values};
 
-use crate::disk_file::{DiskFile, Place, path_from};
+use crate::disk_file::DiskFile;
+use crate::flat_index::flat_index;
+use crate::place::{Place, path_from};
 use crate::sys::{self, RawSegment};
 
 /// About the most bytes that are read at once.
 const PIECE_BYTES: u64 = 1 << 20;
+
+#[derive(Debug, thiserror::Error)]
+enum RawFileError {
+    #[error("its raw files have less room than its shape needs")]
+    TooFew,
+    #[error("its raw file {name} is cut short: it has {size} bytes, and this needs {needed}")]
+    CutShort { name: String, size: u64, needed: u64 },
+    #[error("its values are in {name}, which is missing")]
+    Missing { name: String },
+    #[error(
+        "its values are in {name}, which could be {} or {}; set HDF5_EXTFILE_PREFIX to the right folder",
+        .first.display(),
+        .second.display()
+    )]
+    Ambiguous { name: String, first: PathBuf, second: PathBuf },
+}
+
+impl From<RawFileError> for Error {
+    fn from(error: RawFileError) -> Self {
+        let kind = match error {
+            RawFileError::TooFew | RawFileError::CutShort { .. } => ErrorKind::Corrupt,
+            RawFileError::Missing { .. } => ErrorKind::NotFound,
+            RawFileError::Ambiguous { .. } => ErrorKind::Invalid,
+        };
+        Self::wrap(kind, error)
+    }
+}
 
 pub(crate) struct RawFiles<'a> {
     pub(crate) segments: &'a [RawSegment],
@@ -78,53 +107,46 @@ impl RawFiles<'_> {
             remaining -= length;
         }
         if remaining > 0 {
-            return Err(Error::corrupt("its raw files have less room than its shape needs"));
+            return Err(RawFileError::TooFew.into());
         }
         Ok(())
     }
 
-    fn open(&self, name: &str, least_size: u64) -> Result<DiskFile> {
+    fn open(&self, name: &str, needed: u64) -> Result<DiskFile> {
         let file = DiskFile::open(&self.find(name)?)
             .map_err(|error| error.context(format!("its raw file {name}")))?;
         let size = file.size();
-        if size < least_size {
-            return Err(Error::corrupt(format!(
-                "its raw file {name} is cut short: it has {size} bytes, and this needs {least_size}"
-            )));
+        if size < needed {
+            return Err(RawFileError::CutShort { name: name.to_owned(), size, needed }.into());
         }
         Ok(file)
     }
 
-    fn find(&self, name: &str) -> Result<PathBuf> {
+    fn find(&self, name: &str) -> Result<PathBuf, RawFileError> {
         let path = path_from(name);
-        let folders = match std::env::var_os("HDF5_EXTFILE_PREFIX").filter(|set| !set.is_empty()) {
-            Some(prefix) => vec![self.place.expand(prefix.as_ref())],
-            None => self
-                .place
-                .working_folder
-                .iter()
-                .cloned()
-                .chain([self.place.folder().into()])
-                .collect(),
-        };
+        let folders = self.folders_to_search();
         let mut found: Vec<_> =
             folders.iter().filter_map(|folder| folder.join(&path).canonicalize().ok()).collect();
         found.dedup();
+
+        let name = name.to_owned();
         match &found[..] {
-            [] => Err(Error::not_found(format!("its values are in {name}, which is missing"))),
+            [] => Err(RawFileError::Missing { name }),
             [only] => Ok(only.clone()),
-            [first, second, ..] => Err(Error::invalid(format!(
-                "its values are in {name}, which could be {} or {}; set HDF5_EXTFILE_PREFIX to the right folder",
-                first.display(),
-                second.display()
-            ))),
+            [first, second, ..] => {
+                Err(RawFileError::Ambiguous { name, first: first.clone(), second: second.clone() })
+            }
         }
     }
-}
 
-/// The number of elements that come before a position, last axis fastest.
-pub(crate) fn flat_index(position: &[u64], shape: &[u64]) -> u64 {
-    let step =
-        |index: u64, (at, length): (&u64, &u64)| index.saturating_mul(*length).saturating_add(*at);
-    position.iter().zip(shape).fold(0, step)
+    fn folders_to_search(&self) -> Vec<PathBuf> {
+        if let Some(prefix) = std::env::var_os("HDF5_EXTFILE_PREFIX")
+            && !prefix.is_empty()
+        {
+            return vec![self.place.expand(prefix.as_ref())];
+        }
+        let mut folders = Vec::from_iter(self.place.working_folder.clone());
+        folders.push(self.place.folder().to_owned());
+        folders
+    }
 }

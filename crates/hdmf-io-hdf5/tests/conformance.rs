@@ -31,12 +31,17 @@ fn names_the_cause_for_a_file_that_is_cut_short_or_foreign() {
     for (content, cause) in [(&bytes[..5000], "cut short"), (b"plain text", "not an HDF5 file")] {
         std::fs::write(&path, content).unwrap();
         let error = open(&path, Mode::Read).unwrap_err();
-        assert_eq!((error.kind(), error.file()), (ErrorKind::Corrupt, path.to_str()));
+        assert_eq!(error.kind(), ErrorKind::Corrupt);
+        assert_eq!(error.file(), path.to_str());
         assert!(error.cause().contains(cause), "{error}");
     }
 }
 
 #[test]
 fn conforms_from_several_threads_at_once() {
-    std::thread::scope(|scope| (0..3).for_each(|_| drop(scope.spawn(conforms))));
+    std::thread::scope(|scope| {
+        for _ in 0..3 {
+            scope.spawn(conforms);
+        }
+    });
 }

@@ -1,20 +1,38 @@
 //! Attributes.
 
-use std::ffi::{CStr, c_char, c_void};
+use std::ffi::{CStr, c_char, c_int, c_void};
+use std::ptr::null_mut;
 
-use hdf5_sys::h5::{H5_index_t, H5_iter_order_t};
+use hdf5_sys::h5::{H5_index_t::H5_INDEX_NAME, H5_iter_order_t::H5_ITER_INC};
 use hdf5_sys::h5a::*;
 use hdf5_sys::h5i::hid_t;
 use hdf5_sys::h5p::H5P_DEFAULT;
-use hdmf_build::{Array, Block, ByteOrder, Error, Result, limits};
+use hdmf_build::{Array, Block, ByteOrder, DataType, Error, Result, Shape, limits};
 
-use super::buffer::{cell_size, read_values, write_values};
+use super::cell::cell_size;
 use super::datatype::Type;
+use super::file::File;
+use super::handle::Handle;
+use super::library::{ask, run};
+use super::object::Object;
+use super::pack::write_values;
 use super::space::Space;
-use super::{Addresses, File, Handle, Object, c_name, call, text_at};
+use super::text::{c_name, text_at};
+use super::unpack::{Addresses, read_values};
 
 /// Where an attribute's old value waits while its new one is written.
 const SPARE_NAME: &CStr = c".hdmf-replaced";
+
+/// An error if an attribute of this type and shape is too large to read.
+fn check_size(dtype: &DataType, shape: &Shape) -> Result<()> {
+    let bytes = Block::whole(shape.axes()).bytes(cell_size(dtype)? as u64);
+    if bytes > limits::ATTRIBUTE_BYTES {
+        return Err(Error::limit("the size of the attribute", "256 MiB"));
+    }
+    // It is read, unpacked and copied on its way out, and text takes more than its cells.
+    let copies = if dtype.is_plain() { 3 } else { 24 };
+    limits::check_memory(copies * bytes, "the attribute")
+}
 
 impl Object {
     pub(crate) fn attribute_names(&self) -> Result<Vec<String>> {
@@ -23,37 +41,32 @@ impl Object {
             name: *const c_char,
             _: *const H5A_info_t,
             names: *mut c_void,
-        ) -> i32 {
+        ) -> c_int {
             // SAFETY: the library passes a valid name, and `names` is the vector below.
             unsafe { (*names.cast::<Vec<String>>()).push(text_at(name)) };
             0
         }
+
         let mut names: Vec<String> = Vec::new();
-        let (index, order) = (H5_index_t::H5_INDEX_NAME, H5_iter_order_t::H5_ITER_INC);
+        let output = (&raw mut names).cast();
         // SAFETY: `names` outlives the iteration.
-        call(|| unsafe {
-            H5Aiterate2(
-                self.0.0,
-                index,
-                order,
-                std::ptr::null_mut(),
-                Some(collect),
-                (&raw mut names).cast(),
-            )
+        run(|| unsafe {
+            H5Aiterate2(self.id(), H5_INDEX_NAME, H5_ITER_INC, null_mut(), Some(collect), output)
         })?;
         Ok(names)
     }
 
     fn has_attribute(&self, name: &CStr) -> Result<bool> {
         // SAFETY: `name` outlives the call.
-        call(|| unsafe { H5Aexists(self.0.0, name.as_ptr()) }).map(|exists| exists > 0)
+        ask(|| unsafe { H5Aexists(self.id(), name.as_ptr()) })
     }
 
     pub(crate) fn attribute(&self, name: &str, addresses: &dyn Addresses) -> Result<Option<Array>> {
         let name = c_name(name)?;
-        (!name.is_empty() && self.has_attribute(&name)?)
-            .then(|| self.read_attribute(&name, addresses))
-            .transpose()
+        if name.is_empty() || !self.has_attribute(&name)? {
+            return Ok(None);
+        }
+        self.read_attribute(&name, addresses).map(Some)
     }
 
     /// An attribute that is known to be there.
@@ -62,25 +75,21 @@ impl Object {
     }
 
     fn read_attribute(&self, name: &CStr, addresses: &dyn Addresses) -> Result<Array> {
-        // SAFETY: `name` outlives its call, and the buffer is sized from the attribute's own shape.
-        unsafe {
-            let attribute = Handle::new(|| H5Aopen(self.0.0, name.as_ptr(), H5P_DEFAULT))?;
-            let stored = Type(Handle::new(|| H5Aget_type(attribute.0))?);
-            let dtype = stored.describe()?;
-            let (shape, _) = Space(Handle::new(|| H5Aget_space(attribute.0))?).extent()?;
-            let bytes = Block::whole(shape.axes()).bytes(cell_size(&dtype)? as u64);
-            if bytes > limits::ATTRIBUTE_BYTES {
-                return Err(Error::limit("the size of the attribute", "256 MiB"));
-            }
-            // It is read, unpacked and copied on its way out, and text takes more than its cells.
-            let copies = if dtype.is_plain() { 3 } else { 24 };
-            limits::check_memory(copies * bytes, "the attribute")?;
-            let values =
-                read_values(&stored, &dtype, shape.count()?, addresses, |memory, cells| {
-                    H5Aread(attribute.0, memory, cells)
-                })?;
-            Array::new(dtype, shape, values)
-        }
+        // SAFETY: `name` outlives the call.
+        let attribute = Handle::new(|| unsafe { H5Aopen(self.id(), name.as_ptr(), H5P_DEFAULT) })?;
+        // SAFETY: no pointers.
+        let stored = Type::open(|| unsafe { H5Aget_type(attribute.id()) })?;
+        let dtype = stored.describe()?;
+        // SAFETY: no pointers.
+        let shape = Space::open(|| unsafe { H5Aget_space(attribute.id()) })?.extent()?.shape;
+        check_size(&dtype, &shape)?;
+
+        // SAFETY: the buffer is sized from the attribute's own shape.
+        let values = unsafe {
+            let read = |memory, cells| H5Aread(attribute.id(), memory, cells);
+            read_values(&stored, &dtype, shape.count()?, addresses, read)?
+        };
+        Array::new(dtype, shape, values)
     }
 
     /// Adds or replaces an attribute. If that fails, the old value stays.
@@ -89,33 +98,38 @@ impl Object {
         if !self.has_attribute(&name)? {
             return self.add_attribute(&name, value, file);
         }
-        let rename = |old: &CStr, new: &CStr| {
-            // SAFETY: both names outlive the call.
-            call(|| unsafe { H5Arename(self.0.0, old.as_ptr(), new.as_ptr()) })
-        };
-        rename(&name, SPARE_NAME)?;
-        match self.add_attribute(&name, value, file) {
-            Ok(()) => self.delete_attribute(SPARE_NAME),
-            Err(error) => rename(SPARE_NAME, &name).and(Err(error)),
+        self.rename_attribute(&name, SPARE_NAME)?;
+        if let Err(error) = self.add_attribute(&name, value, file) {
+            self.rename_attribute(SPARE_NAME, &name)?;
+            return Err(error);
         }
+        self.delete_attribute(SPARE_NAME)
     }
 
+    /// Adds an attribute with its value, or not at all.
     fn add_attribute(&self, name: &CStr, value: &Array, file: &File) -> Result<()> {
-        let (stored, space) =
-            (Type::new(value.dtype(), ByteOrder::Little)?, Space::new(value.shape(), None)?);
-        // SAFETY: `name` outlives its call, and an `Array` has as many values as its shape says.
-        let written = unsafe {
-            let attribute = Handle::new(|| {
-                H5Acreate2(self.0.0, name.as_ptr(), stored.0.0, space.0.0, H5P_DEFAULT, H5P_DEFAULT)
-            })?;
-            if value.values().is_empty() {
-                return Ok(());
-            }
-            write_values(value.dtype(), value.values(), file, |memory, cells| {
-                H5Awrite(attribute.0, memory, cells)
-            })
-        };
-        written.or_else(|error| self.delete_attribute(name).and(Err(error)))
+        let stored = Type::new(value.dtype(), ByteOrder::Little)?;
+        let space = Space::new(value.shape(), None)?;
+        // SAFETY: `name` outlives the call.
+        let attribute = Handle::new(|| unsafe {
+            H5Acreate2(self.id(), name.as_ptr(), stored.id(), space.id(), H5P_DEFAULT, H5P_DEFAULT)
+        })?;
+        if value.values().is_empty() {
+            return Ok(());
+        }
+        // SAFETY: an `Array` has as many values as its shape says.
+        let write = |memory, cells| unsafe { H5Awrite(attribute.id(), memory, cells) };
+        let written = write_values(value.dtype(), value.values(), file, write);
+        drop(attribute);
+        if written.is_err() {
+            self.delete_attribute(name)?;
+        }
+        written
+    }
+
+    fn rename_attribute(&self, old: &CStr, new: &CStr) -> Result<()> {
+        // SAFETY: both names outlive the call.
+        run(|| unsafe { H5Arename(self.id(), old.as_ptr(), new.as_ptr()) })
     }
 
     pub(crate) fn remove_attribute(&self, name: &str) -> Result<()> {
@@ -124,6 +138,6 @@ impl Object {
 
     fn delete_attribute(&self, name: &CStr) -> Result<()> {
         // SAFETY: `name` outlives the call.
-        call(|| unsafe { H5Adelete(self.0.0, name.as_ptr()) }).map(drop)
+        run(|| unsafe { H5Adelete(self.id(), name.as_ptr()) })
     }
 }

@@ -14,47 +14,47 @@ mod linux {
 
     /// Has the disk set space aside for the file up to `end`, without changing its size.
     pub(crate) fn allocate(file: &fs::File, start: u64, end: u64) -> io::Result<()> {
+        let end = match libc::off_t::try_from(end) {
+            Ok(end) if end as libc::rlim_t <= largest_allowed_file() => end,
+            _ => return Err(io::Error::from_raw_os_error(libc::EFBIG)),
+        };
+        let start = start as libc::off_t;
+        // SAFETY: no pointers.
+        let status = unsafe {
+            libc::fallocate(file.as_raw_fd(), libc::FALLOC_FL_KEEP_SIZE, start, end - start)
+        };
+        if status == 0 {
+            return Ok(());
+        }
+        let error = io::Error::last_os_error();
+        match error.raw_os_error() {
+            Some(libc::ENOSPC | libc::EDQUOT | libc::EFBIG) => Err(error),
+            // Not every file system can set space aside, which is no reason not to write.
+            _ => Ok(()),
+        }
+    }
+
+    /// The limit that this process has on the size of its files.
+    fn largest_allowed_file() -> libc::rlim_t {
         let mut limit =
             libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
         // SAFETY: `limit` outlives the call.
         unsafe { libc::getrlimit(libc::RLIMIT_FSIZE, &raw mut limit) };
-        let too_large = || io::Error::from_raw_os_error(libc::EFBIG);
-        let end = libc::off_t::try_from(end)
-            .ok()
-            .filter(|&end| end as libc::rlim_t <= limit.rlim_cur)
-            .ok_or_else(too_large)?;
-        // SAFETY: no pointers.
-        if unsafe {
-            libc::fallocate(
-                file.as_raw_fd(),
-                libc::FALLOC_FL_KEEP_SIZE,
-                start as libc::off_t,
-                end - start as libc::off_t,
-            )
-        } == 0
-        {
-            return Ok(());
-        }
-        // Not every file system can, which is no reason not to write.
-        let error = io::Error::last_os_error();
-        if matches!(error.raw_os_error(), Some(libc::ENOSPC | libc::EDQUOT | libc::EFBIG)) {
-            Err(error)
-        } else {
-            Ok(())
-        }
+        limit.rlim_cur
     }
 
+    /// Sets or tests a lock on the first byte, and gives the kind of lock that is there.
+    ///
     /// libhdf5 drops its own lock while recording, to let readers in. This kind doesn't meet theirs.
     fn lock(file: &fs::File, command: libc::c_int, kind: libc::c_int) -> libc::c_int {
-        // SAFETY: all zeros is a valid `flock`, and it outlives the call.
-        unsafe {
-            let mut lock: libc::flock = std::mem::zeroed();
-            (lock.l_type, lock.l_len) = (kind as _, 1);
-            if libc::fcntl(file.as_raw_fd(), command, &raw mut lock) == 0 {
-                lock.l_type.into()
-            } else {
-                libc::F_UNLCK
-            }
+        // SAFETY: all zeros is a valid `flock`.
+        let mut lock: libc::flock = unsafe { std::mem::zeroed() };
+        lock.l_type = kind as _;
+        lock.l_len = 1;
+        // SAFETY: `lock` outlives the call.
+        match unsafe { libc::fcntl(file.as_raw_fd(), command, &raw mut lock) } {
+            0 => lock.l_type.into(),
+            _ => libc::F_UNLCK,
         }
     }
 

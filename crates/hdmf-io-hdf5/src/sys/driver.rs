@@ -13,7 +13,8 @@ use hdf5_sys::h5i::hid_t;
 use hdmf_build::store::ByteSource;
 use hdmf_build::{Error, Result};
 
-use super::{call, locked};
+use super::failure::report_from_driver;
+use super::library::{call, locked};
 
 /// Lets libhdf5 read a stretch of a contiguous dataset at once, rather than an element at a time.
 const FEATURE_DATA_SIEVE: c_ulong = 0x8;
@@ -22,6 +23,8 @@ const FEATURE_SWMR: c_ulong = 0x1000;
 /// In the range that HDF5 leaves for drivers that aren't registered with it.
 const DRIVER_VALUE: c_int = 511;
 
+/// `H5F_CLOSE_WEAK`
+const CLOSE_WEAKLY: c_int = 1;
 /// `H5FD_MEM_DRAW`
 const RAW_DATA: c_int = 3;
 
@@ -38,18 +41,21 @@ struct Class {
     max_address: u64,
     close_degree: c_int,
     superblock_and_properties: [Unused; 11],
-    open: Option<unsafe extern "C" fn(*const c_char, c_uint, hid_t, u64) -> *mut Open>,
-    close: Option<unsafe extern "C" fn(*mut Open) -> c_int>,
+    open: Option<unsafe extern "C" fn(*const c_char, c_uint, hid_t, u64) -> *mut DriverFile>,
+    close: Option<unsafe extern "C" fn(*mut DriverFile) -> c_int>,
     compare: Unused,
-    query: Option<unsafe extern "C" fn(*const Open, *mut c_ulong) -> c_int>,
+    query: Option<unsafe extern "C" fn(*const DriverFile, *mut c_ulong) -> c_int>,
     allocation: [Unused; 3],
-    get_end: Option<unsafe extern "C" fn(*const Open, c_int) -> u64>,
-    set_end: Option<unsafe extern "C" fn(*mut Open, c_int, u64) -> c_int>,
-    get_size: Option<unsafe extern "C" fn(*const Open, c_int) -> u64>,
+    get_end: Option<unsafe extern "C" fn(*const DriverFile, c_int) -> u64>,
+    set_end: Option<unsafe extern "C" fn(*mut DriverFile, c_int, u64) -> c_int>,
+    get_size: Option<unsafe extern "C" fn(*const DriverFile, c_int) -> u64>,
     get_handle: Unused,
-    read: Option<unsafe extern "C" fn(*mut Open, c_int, hid_t, u64, usize, *mut c_void) -> c_int>,
-    write:
-        Option<unsafe extern "C" fn(*mut Open, c_int, hid_t, u64, usize, *const c_void) -> c_int>,
+    read: Option<
+        unsafe extern "C" fn(*mut DriverFile, c_int, hid_t, u64, usize, *mut c_void) -> c_int,
+    >,
+    write: Option<
+        unsafe extern "C" fn(*mut DriverFile, c_int, hid_t, u64, usize, *const c_void) -> c_int,
+    >,
     vectors_flushing_and_locking: [Unused; 10],
     free_list_map: [c_int; 7],
 }
@@ -57,9 +63,9 @@ struct Class {
 #[cfg(target_pointer_width = "64")]
 const _: () = assert!(size_of::<Class>() == 336);
 
-/// An open file.
+/// A file that is open through this driver.
 #[repr(C)]
-struct Open {
+struct DriverFile {
     /// `H5FD_t`, which is the library's to fill: ten fields of at most eight bytes, and room to spare.
     library: [u64; 16],
     bytes: Arc<dyn ByteSource>,
@@ -69,11 +75,9 @@ struct Open {
 thread_local! {
     /// The source that the next file opened on this thread reads. With none, opening fails, so that
     /// a name in a file can't lead the library anywhere else.
-    static NEXT: RefCell<Option<Arc<dyn ByteSource>>> = const { RefCell::new(None) };
+    static NEXT_SOURCE: RefCell<Option<Arc<dyn ByteSource>>> = const { RefCell::new(None) };
     /// While this is set, a read of raw data only leaves its place here.
     static INTERCEPTED: RefCell<Option<Range<u64>>> = const { RefCell::new(None) };
-    /// Why a read failed, which libhdf5 has no way to carry.
-    static FAILURE: RefCell<Option<Error>> = const { RefCell::new(None) };
 }
 
 /// Runs `read`, and gives the place of the raw data that it asked for, which is left unread.
@@ -83,58 +87,55 @@ pub(super) fn intercept<T>(read: impl FnOnce() -> T) -> (Option<Range<u64>>, T) 
     (INTERCEPTED.take().filter(|place| !place.is_empty()), outcome)
 }
 
-pub(super) fn take_failure() -> Option<Error> {
-    FAILURE.take()
-}
-
 /// Gives `open` the driver's identifier, with which it opens `bytes` under any name.
 pub(super) fn with_source<T>(
     bytes: Arc<dyn ByteSource>,
     open: impl FnOnce(hid_t) -> Result<T>,
 ) -> Result<T> {
     static DRIVER: OnceLock<hid_t> = OnceLock::new();
-    let register = || {
-        let class = Class {
-            version: 1,
-            value: DRIVER_VALUE,
-            name: c"hdmf".as_ptr() as usize,
-            max_address: i64::MAX as u64,
-            close_degree: 1,
-            open: Some(open_file),
-            close: Some(close),
-            query: Some(query),
-            get_end: Some(get_end),
-            set_end: Some(set_end),
-            get_size: Some(get_size),
-            read: Some(read),
-            write: Some(write),
-            ..Class::default()
-        };
-        // SAFETY: the class has the layout of `H5FD_class_t`, the library copies it, and the name is static.
-        unsafe { H5FDregister((&raw const class).cast()) }
-    };
     locked(|| {
         let driver = call(|| *DRIVER.get_or_init(register))?;
-        NEXT.set(Some(bytes));
+        NEXT_SOURCE.set(Some(bytes));
         let opened = open(driver);
-        NEXT.set(None);
+        NEXT_SOURCE.set(None);
         opened
     })
 }
 
-extern "C" fn open_file(_: *const c_char, _: c_uint, _: hid_t, _: u64) -> *mut Open {
-    NEXT.with_borrow(Clone::clone).map_or(null_mut(), |bytes| {
-        Box::into_raw(Box::new(Open { library: [0; 16], bytes, end: 0 }))
-    })
+/// Tells the library of the driver, and gives its identifier. The caller holds the lock.
+fn register() -> hid_t {
+    let class = Class {
+        version: 1,
+        value: DRIVER_VALUE,
+        name: c"hdmf".as_ptr() as usize,
+        max_address: i64::MAX as u64,
+        close_degree: CLOSE_WEAKLY,
+        open: Some(open_file),
+        close: Some(close),
+        query: Some(query),
+        get_end: Some(get_end),
+        set_end: Some(set_end),
+        get_size: Some(get_size),
+        read: Some(read),
+        write: Some(write),
+        ..Class::default()
+    };
+    // SAFETY: the class has the layout of `H5FD_class_t`, the library copies it, and the name is static.
+    unsafe { H5FDregister((&raw const class).cast()) }
 }
 
-unsafe extern "C" fn close(file: *mut Open) -> c_int {
+extern "C" fn open_file(_: *const c_char, _: c_uint, _: hid_t, _: u64) -> *mut DriverFile {
+    let Some(bytes) = NEXT_SOURCE.with_borrow(Clone::clone) else { return null_mut() };
+    Box::into_raw(Box::new(DriverFile { library: [0; 16], bytes, end: 0 }))
+}
+
+unsafe extern "C" fn close(file: *mut DriverFile) -> c_int {
     // SAFETY: the library passes what `open_file` gave it, once.
     drop(unsafe { Box::from_raw(file) });
     0
 }
 
-unsafe extern "C" fn query(_: *const Open, features: *mut c_ulong) -> c_int {
+unsafe extern "C" fn query(_: *const DriverFile, features: *mut c_ulong) -> c_int {
     // SAFETY: the library passes null or a place for the flags.
     if let Some(features) = unsafe { features.as_mut() } {
         *features = FEATURE_DATA_SIEVE | FEATURE_SWMR;
@@ -142,24 +143,24 @@ unsafe extern "C" fn query(_: *const Open, features: *mut c_ulong) -> c_int {
     0
 }
 
-unsafe extern "C" fn get_end(file: *const Open, _: c_int) -> u64 {
+unsafe extern "C" fn get_end(file: *const DriverFile, _: c_int) -> u64 {
     // SAFETY: the library passes what `open_file` gave it.
     unsafe { (*file).end }
 }
 
-unsafe extern "C" fn set_end(file: *mut Open, _: c_int, end: u64) -> c_int {
+unsafe extern "C" fn set_end(file: *mut DriverFile, _: c_int, end: u64) -> c_int {
     // SAFETY: the library passes what `open_file` gave it.
     unsafe { (*file).end = end };
     0
 }
 
-unsafe extern "C" fn get_size(file: *const Open, _: c_int) -> u64 {
+unsafe extern "C" fn get_size(file: *const DriverFile, _: c_int) -> u64 {
     // SAFETY: the library passes what `open_file` gave it.
     unsafe { (*file).bytes.size() }
 }
 
 unsafe extern "C" fn read(
-    file: *mut Open,
+    file: *mut DriverFile,
     kind: c_int,
     _: hid_t,
     address: u64,
@@ -170,15 +171,18 @@ unsafe extern "C" fn read(
         INTERCEPTED.set(Some(address..address.saturating_add(len as u64)));
         return 0;
     }
-    // SAFETY: the library passes what `open_file` gave it, and `len` bytes to fill, which are zeroed
-    // before they are used as a slice.
-    let (bytes, buffer) = unsafe {
+    // SAFETY: the library passes what `open_file` gave it.
+    let bytes = unsafe { (*file).bytes.as_ref() };
+    // SAFETY: the library passes `len` bytes to fill, which are zeroed before they are used as a slice.
+    let buffer = unsafe {
         buffer.cast::<u8>().write_bytes(0, len);
-        (&(*file).bytes, std::slice::from_raw_parts_mut(buffer.cast::<u8>(), len))
+        std::slice::from_raw_parts_mut(buffer.cast::<u8>(), len)
     };
-    let Err(error) = fill(bytes.as_ref(), address, buffer, kind == RAW_DATA) else { return 0 };
-    FAILURE.set(Some(error));
-    -1
+    if let Err(error) = fill(bytes, address, buffer, kind == RAW_DATA) {
+        report_from_driver(error);
+        return -1;
+    }
+    0
 }
 
 /// The library guesses at the length of a header, so only a header may run past the end of the file.
@@ -193,6 +197,13 @@ fn fill(bytes: &dyn ByteSource, address: u64, buffer: &mut [u8], is_data: bool) 
     bytes.read_at(address, &mut buffer[..available])
 }
 
-extern "C" fn write(_: *mut Open, _: c_int, _: hid_t, _: u64, _: usize, _: *const c_void) -> c_int {
+extern "C" fn write(
+    _: *mut DriverFile,
+    _: c_int,
+    _: hid_t,
+    _: u64,
+    _: usize,
+    _: *const c_void,
+) -> c_int {
     -1
 }

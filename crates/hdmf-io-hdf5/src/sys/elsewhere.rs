@@ -5,8 +5,10 @@ use std::ffi::{c_char, c_uint};
 use hdf5_sys::h5p::*;
 use hdmf_build::{RegionSelection, Result};
 
+use super::handle::Handle;
+use super::library::{call, run};
 use super::space::Space;
-use super::{Handle, call, text_at};
+use super::text::text_at;
 
 /// Longer than any path that a system opens.
 const LONGEST_NAME: usize = 4096;
@@ -39,34 +41,37 @@ fn name_from<T: Copy + PartialOrd + Default>(get: impl FnOnce(*mut c_char) -> T)
 }
 
 pub(super) fn raw_segments(creation: &Handle) -> Result<Vec<RawSegment>> {
-    let segment = |nth| {
-        let mut offset = 0;
-        let mut length = 0;
-        // SAFETY: the name is passed with its length, and the numbers outlive the call.
-        let file = name_from(|name| unsafe {
-            H5Pget_external(creation.0, nth, LONGEST_NAME, name, &raw mut offset, &raw mut length)
-        })?;
-        Ok(RawSegment { file, offset: offset as u64, length })
-    };
     // SAFETY: no pointers.
-    let count = call(|| unsafe { H5Pget_external_count(creation.0) })?;
-    (0..count as c_uint).map(segment).collect()
+    let count = call(|| unsafe { H5Pget_external_count(creation.id()) })?;
+    (0..count as c_uint).map(|nth| raw_segment(creation, nth)).collect()
+}
+
+fn raw_segment(creation: &Handle, nth: c_uint) -> Result<RawSegment> {
+    let mut offset = 0;
+    let mut length = 0;
+    // SAFETY: the name is passed with its length, and the numbers outlive the call.
+    let file = name_from(|name| unsafe {
+        H5Pget_external(creation.id(), nth, LONGEST_NAME, name, &raw mut offset, &raw mut length)
+    })?;
+    Ok(RawSegment { file, offset: offset as u64, length })
 }
 
 pub(super) fn mappings(creation: &Handle) -> Result<Vec<StoredMapping>> {
-    let id = creation.0;
+    let mut count = 0;
+    // SAFETY: `count` outlives the call.
+    run(|| unsafe { H5Pget_virtual_count(creation.id(), &raw mut count) })?;
+    (0..count).map(|nth| mapping(creation, nth)).collect()
+}
+
+fn mapping(creation: &Handle, nth: usize) -> Result<StoredMapping> {
+    let id = creation.id();
     // SAFETY: each name is passed with its length.
-    let mapping = |nth| unsafe {
+    unsafe {
         Ok(StoredMapping {
             file: name_from(|name| H5Pget_virtual_filename(id, nth, name, LONGEST_NAME))?,
             dataset: name_from(|name| H5Pget_virtual_dsetname(id, nth, name, LONGEST_NAME))?,
-            source: Space(Handle::new(|| H5Pget_virtual_srcspace(id, nth))?)
-                .selection_as_stored()?,
-            target: Space(Handle::new(|| H5Pget_virtual_vspace(id, nth))?).selection_as_stored()?,
+            source: Space::open(|| H5Pget_virtual_srcspace(id, nth))?.selection_as_stored()?,
+            target: Space::open(|| H5Pget_virtual_vspace(id, nth))?.selection_as_stored()?,
         })
-    };
-    let mut count = 0;
-    // SAFETY: `count` outlives the call.
-    call(|| unsafe { H5Pget_virtual_count(id, &raw mut count) })?;
-    (0..count).map(mapping).collect()
+    }
 }

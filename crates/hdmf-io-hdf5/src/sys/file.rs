@@ -1,22 +1,31 @@
-//! Opening and closing files.
+//! Opening and closing files, and opening the objects in them.
 
-use std::ffi::{CString, c_int, c_void};
+use std::ffi::{CStr, CString, c_int, c_void};
 use std::mem::ManuallyDrop;
 use std::path::Path;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use hdf5_sys::h5f::H5F_close_degree_t::{H5F_CLOSE_STRONG, H5F_CLOSE_WEAK};
 use hdf5_sys::h5f::*;
+use hdf5_sys::h5i::hid_t;
+use hdf5_sys::h5o::{H5Oopen, H5Oopen_by_token};
 use hdf5_sys::h5p::*;
 use hdmf_build::store::ByteSource;
-use hdmf_build::{Error, ErrorKind, Result};
-use std::sync::Arc;
+use hdmf_build::{Error, ErrorKind, ObjectPath, Result};
 
-use super::group::Loss;
-use super::{Handle, call, driver, locked};
-use crate::Options;
+use super::driver;
+use super::handle::Handle;
+use super::library::{locked, run};
+use super::object::{LostWrite, Object, Status};
+use super::text::c_name;
 
 /// The cache of decoded chunks that libhdf5 keeps for each open dataset, as in Python HDMF.
 pub(crate) const CHUNK_CACHE_BYTES: usize = 32 << 20;
+/// The library's own number of slots in that cache.
+const CHUNK_CACHE_SLOTS: usize = 521;
+/// The library's own preference for evicting chunks that were read or written whole.
+const CHUNK_CACHE_PREEMPTION: f64 = 0.75;
 /// libhdf5 reads a header again if its checksum is wrong, as a recorder may be halfway through it.
 /// The waits double from a nanosecond, so this many take about a second.
 const READ_ATTEMPTS: u32 = 30;
@@ -31,9 +40,20 @@ pub(crate) enum Access {
     CreateNew,
 }
 
-/// The handle, any write that was lost, and whether closing was tried.
+/// The oldest release of HDF5 whose layout new objects may have.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum LayoutVersion {
+    Oldest,
+    V1_8,
+    V1_10,
+}
+
 #[derive(Debug)]
-pub(crate) struct File(pub(super) ManuallyDrop<Handle>, pub(super) Arc<Loss>, AtomicBool);
+pub(crate) struct File {
+    handle: ManuallyDrop<Handle>,
+    lost_write: Arc<LostWrite>,
+    has_tried_closing: AtomicBool,
+}
 
 impl Drop for File {
     fn drop(&mut self) {
@@ -42,65 +62,73 @@ impl Drop for File {
     }
 }
 
-fn access_properties(access: Access, options: &Options) -> Result<Handle> {
+fn set_chunk_cache(settings: &Handle) -> Result<()> {
+    // SAFETY: no pointers.
+    run(|| unsafe {
+        H5Pset_cache(settings.id(), 0, CHUNK_CACHE_SLOTS, CHUNK_CACHE_BYTES, CHUNK_CACHE_PREEMPTION)
+    })
+}
+
+fn access_properties(access: Access, version: LayoutVersion) -> Result<Handle> {
     let settings = Handle::properties(H5P_CLS_FILE_ACCESS)?;
-    let oldest = if options.for_recording {
-        H5F_libver_t::H5F_LIBVER_V110
-    } else if options.large_attributes {
-        H5F_libver_t::H5F_LIBVER_V18
-    } else {
-        H5F_libver_t::H5F_LIBVER_EARLIEST
+    let oldest = match version {
+        LayoutVersion::Oldest => H5F_libver_t::H5F_LIBVER_EARLIEST,
+        LayoutVersion::V1_8 => H5F_libver_t::H5F_LIBVER_V18,
+        LayoutVersion::V1_10 => H5F_libver_t::H5F_LIBVER_V110,
     };
-    // SAFETY: the switches outlive their calls, and each is one boolean.
+    // SAFETY: no pointers.
     unsafe {
         // The variable HDF5_DRIVER could otherwise choose one whose handle is no descriptor.
-        call(|| H5Pset_fapl_sec2(settings.0))?;
-        call(|| H5Pset_libver_bounds(settings.0, oldest, H5F_libver_t::H5F_LIBVER_V114))?;
-        call(|| H5Pset_fclose_degree(settings.0, H5F_close_degree_t::H5F_CLOSE_STRONG))?;
-        call(|| H5Pset_cache(settings.0, 0, 521, CHUNK_CACHE_BYTES, 0.75))?;
-        if access == Access::Repair {
-            // The switches that the h5clear tool uses, which have no functions of their own.
-            for switch in [c"clear_status_flags", c"skip_eof_check"] {
-                let mut on = true;
-                call(|| H5Pset(settings.0, switch.as_ptr(), (&raw mut on).cast()))?;
-            }
+        run(|| H5Pset_fapl_sec2(settings.id()))?;
+        run(|| H5Pset_libver_bounds(settings.id(), oldest, H5F_libver_t::H5F_LIBVER_V114))?;
+        run(|| H5Pset_fclose_degree(settings.id(), H5F_CLOSE_STRONG))?;
+    }
+    set_chunk_cache(&settings)?;
+    if access == Access::Repair {
+        // These are the switches of the h5clear tool, which have no functions of their own.
+        for switch in [c"clear_status_flags", c"skip_eof_check"] {
+            let mut on = true;
+            // SAFETY: the name is static, and each switch is one boolean, which outlives the call.
+            run(|| unsafe { H5Pset(settings.id(), switch.as_ptr(), (&raw mut on).cast()) })?;
         }
     }
     Ok(settings)
 }
 
+fn open_handle(name: &CStr, access: Access, settings: &Handle) -> Result<Handle> {
+    let creation = Handle::timeless_properties(H5P_CLS_FILE_CREATE)?;
+    let name = name.as_ptr();
+    // SAFETY: the name outlives the call.
+    Handle::new(|| unsafe {
+        match access {
+            Access::Read => H5Fopen(name, H5F_ACC_RDONLY, settings.id()),
+            Access::Edit | Access::Repair => H5Fopen(name, H5F_ACC_RDWR, settings.id()),
+            Access::Replace => H5Fcreate(name, H5F_ACC_TRUNC, creation.id(), settings.id()),
+            Access::CreateNew => H5Fcreate(name, H5F_ACC_EXCL, creation.id(), settings.id()),
+        }
+    })
+}
+
 impl File {
     fn new(handle: Handle) -> Self {
-        Self(ManuallyDrop::new(handle), Arc::default(), AtomicBool::new(false))
+        Self {
+            handle: ManuallyDrop::new(handle),
+            lost_write: Arc::default(),
+            has_tried_closing: AtomicBool::new(false),
+        }
     }
 
-    pub(crate) fn open(path: &Path, access: Access, options: &Options) -> Result<Self> {
-        let name = CString::new(path.as_os_str().as_encoded_bytes()).map_err(Error::invalid)?;
-        let settings = access_properties(access, options)?;
-        let creation = Handle::properties(H5P_CLS_FILE_CREATE)?;
-        // SAFETY: no pointers.
-        call(|| unsafe { H5Pset_obj_track_times(creation.0, 0) })?;
-        let open = || {
-            // SAFETY: the name outlives the call.
-            Handle::new(|| unsafe {
-                let name = name.as_ptr();
-                match access {
-                    Access::Read => H5Fopen(name, H5F_ACC_RDONLY, settings.0),
-                    Access::Edit | Access::Repair => H5Fopen(name, H5F_ACC_RDWR, settings.0),
-                    Access::Replace => H5Fcreate(name, H5F_ACC_TRUNC, creation.0, settings.0),
-                    Access::CreateNew => H5Fcreate(name, H5F_ACC_EXCL, creation.0, settings.0),
-                }
-            })
-        };
-        let mut opened = open();
+    pub(crate) fn open(path: &Path, access: Access, version: LayoutVersion) -> Result<Self> {
+        let name = CString::new(path.as_os_str().as_encoded_bytes())
+            .map_err(|error| Error::wrap(ErrorKind::Invalid, error))?;
+        let settings = access_properties(access, version)?;
+        let mut opened = open_handle(&name, access, &settings);
         if opened.is_err() && access == Access::Read {
             // libhdf5 may hold the file as the source of a virtual dataset, and then shares it only
             // with those who close files as it does.
             // SAFETY: no pointers.
-            call(|| unsafe {
-                H5Pset_fclose_degree(settings.0, H5F_close_degree_t::H5F_CLOSE_WEAK)
-            })?;
-            opened = open().or(opened);
+            run(|| unsafe { H5Pset_fclose_degree(settings.id(), H5F_CLOSE_WEAK) })?;
+            opened = open_handle(&name, access, &settings).or(opened);
         }
         let file = Self::new(opened?);
         file.hide_from_child_processes()?;
@@ -110,21 +138,45 @@ impl File {
     /// Opens any bytes for reading; with `follows`, while another process may be recording them.
     pub(crate) fn open_bytes(bytes: Arc<dyn ByteSource>, follows: bool) -> Result<Self> {
         let settings = Handle::properties(H5P_CLS_FILE_ACCESS)?;
+        set_chunk_cache(&settings)?;
         let flags = if follows { H5F_ACC_RDONLY | H5F_ACC_SWMR_READ } else { H5F_ACC_RDONLY };
         // SAFETY: the name is static, and the driver takes no settings.
-        driver::with_source(bytes, |driver| unsafe {
-            call(|| H5Pset_driver(settings.0, driver, std::ptr::null()))?;
-            call(|| H5Pset_cache(settings.0, 0, 521, CHUNK_CACHE_BYTES, 0.75))?;
-            call(|| H5Pset_metadata_read_attempts(settings.0, READ_ATTEMPTS))?;
-            Handle::new(|| H5Fopen(c"bytes".as_ptr(), flags, settings.0)).map(Self::new)
-        })
+        let handle = driver::with_source(bytes, |driver| unsafe {
+            run(|| H5Pset_driver(settings.id(), driver, std::ptr::null()))?;
+            run(|| H5Pset_metadata_read_attempts(settings.id(), READ_ATTEMPTS))?;
+            Handle::new(|| H5Fopen(c"bytes".as_ptr(), flags, settings.id()))
+        })?;
+        Ok(Self::new(handle))
+    }
+
+    pub(super) fn id(&self) -> hid_t {
+        self.handle.id()
+    }
+
+    /// Makes an identifier of something in this file an object, whose lost writes the file hears of.
+    pub(super) fn adopt(&self, handle: Handle) -> Object {
+        Object::new(handle, self.lost_write.clone())
+    }
+
+    pub(crate) fn object(&self, path: &ObjectPath) -> Result<Object> {
+        let name = c_name(path.as_str())?;
+        // SAFETY: `name` outlives the call.
+        let handle = Handle::new(|| unsafe { H5Oopen(self.id(), name.as_ptr(), H5P_DEFAULT) })?;
+        Ok(self.adopt(handle))
+    }
+
+    /// Opens an object whose status was read from this file, without looking its path up again.
+    pub(crate) fn object_with(&self, status: &Status) -> Result<Object> {
+        // SAFETY: no pointers, and the token is as the library gave it.
+        let handle = Handle::new(|| unsafe { H5Oopen_by_token(self.id(), status.token()) })?;
+        Ok(self.adopt(handle))
     }
 
     /// Whether this process has the file open for writing, through this handle or another.
     pub(crate) fn is_open_for_writing(&self) -> Result<bool> {
         let mut intent = 0;
         // SAFETY: `intent` outlives the call.
-        call(|| unsafe { H5Fget_intent(self.0.0, &raw mut intent) })?;
+        run(|| unsafe { H5Fget_intent(self.id(), &raw mut intent) })?;
         Ok(intent & H5F_ACC_RDWR != 0)
     }
 
@@ -133,7 +185,7 @@ impl File {
         let mut descriptor: *mut c_void = std::ptr::null_mut();
         // SAFETY: the default driver answers with a pointer to its descriptor, valid while the file is open.
         unsafe {
-            call(|| H5Fget_vfd_handle(self.0.0, H5P_DEFAULT, &raw mut descriptor))?;
+            run(|| H5Fget_vfd_handle(self.id(), H5P_DEFAULT, &raw mut descriptor))?;
             #[cfg(unix)]
             libc::fcntl(*descriptor.cast::<c_int>(), libc::F_SETFD, libc::FD_CLOEXEC);
         }
@@ -143,41 +195,45 @@ impl File {
     pub(crate) fn size(&self) -> Result<u64> {
         let mut size = 0;
         // SAFETY: `size` outlives the call.
-        call(|| unsafe { H5Fget_filesize(self.0.0, &raw mut size) }).map(|_| size)
+        run(|| unsafe { H5Fget_filesize(self.id(), &raw mut size) })?;
+        Ok(size)
     }
 
     pub(crate) fn flush(&self) -> Result<()> {
-        if let Some(cause) = self.1.get() {
-            return Err(Error::new(
-                ErrorKind::Io,
-                format!("values were lost in an earlier write: {cause}"),
-            ));
+        if let Some(loss) = self.lost_write.get() {
+            let cause = format!("values were lost in an earlier write: {}", loss.cause());
+            return Err(Error::new(ErrorKind::Io, cause).caused_by(loss.clone()));
         }
         // SAFETY: no pointers.
-        call(|| unsafe { H5Fflush(self.0.0, H5F_scope_t::H5F_SCOPE_LOCAL) }).map(drop)
+        run(|| unsafe { H5Fflush(self.id(), H5F_scope_t::H5F_SCOPE_LOCAL) })
     }
 
     pub(crate) fn start_recording(&self) -> Result<()> {
         // SAFETY: no pointers.
-        call(|| unsafe { H5Fstart_swmr_write(self.0.0) }).map(drop)
+        run(|| unsafe { H5Fstart_swmr_write(self.id()) })
     }
 
     /// Makes the file's stated end cover all that was written, as a killed writer may not have.
     pub(crate) fn cover_all(&self) -> Result<()> {
         unsafe extern "C" {
-            fn H5Fincrement_filesize(file: i64, increment: u64) -> c_int;
+            fn H5Fincrement_filesize(file: hid_t, increment: u64) -> c_int;
         }
         // SAFETY: no pointers.
-        call(|| unsafe { H5Fincrement_filesize(self.0.0, 0) }).map(drop)
+        run(|| unsafe { H5Fincrement_filesize(self.id(), 0) })
     }
 
-    /// Closes the file and all that is open in it, once. One that can't be flushed stays open until the
-    /// process ends, as libhdf5 doesn't survive a failure in closing.
+    /// Closes the file and all that is open in it, once.
+    ///
+    /// One that can't be flushed stays open until the process ends, as libhdf5 doesn't survive a
+    /// failure in closing.
     pub(crate) fn close(&self) -> Result<()> {
-        if self.2.swap(true, Ordering::Relaxed) {
+        if self.has_tried_closing.swap(true, Ordering::Relaxed) {
             return Ok(());
         }
-        // SAFETY: no pointers; identifiers are never reused, so later calls on this one just fail.
-        locked(|| self.flush().and_then(|()| call(|| unsafe { H5Fclose(self.0.0) }).map(drop)))
+        locked(|| {
+            self.flush()?;
+            // SAFETY: no pointers; identifiers are never reused, so later calls on this one just fail.
+            run(|| unsafe { H5Fclose(self.id()) })
+        })
     }
 }

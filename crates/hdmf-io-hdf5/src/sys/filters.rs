@@ -56,6 +56,7 @@ impl Filter {
         Self { id, name: String::new(), values, is_optional: id != H5Z_FILTER_FLETCHER32 }
     }
 
+    /// A parameter, or what the filter itself takes where a file leaves it out.
     fn value(&self, nth: usize, default: c_uint) -> c_uint {
         self.values.get(nth).copied().unwrap_or(default)
     }
@@ -96,7 +97,8 @@ impl Filter {
 
     fn label(&self) -> String {
         let stated = self.name.split(';').next().unwrap_or_default();
-        match own_name(self.id).and_then(|name| name.to_str().ok()).unwrap_or(stated) {
+        let own = own_name(self.id).and_then(|name| name.to_str().ok());
+        match own.unwrap_or(stated) {
             "" => format!("HDF5 filter {}", self.id),
             name => format!("{name} (HDF5 filter {})", self.id),
         }

@@ -11,10 +11,9 @@ use hdf5_sys::h5z::{
     H5Z_CLASS_T_VERS, H5Z_FILTER_DEFLATE, H5Z_FILTER_SHUFFLE, H5Z_FILTER_SZIP, H5Z_FLAG_REVERSE,
     H5Z_class2_t, H5Zfilter_avail,
 };
-use hdmf_build::{Block, DataType, Error, ErrorKind, Result};
+use hdmf_build::{Block, DataType, Error, Result};
 
 use super::filters::{BITSHUFFLE, BLOSC, BLOSC2, BZIP2, Filter, LZ4, LZF, ZFP, ZSTD, own_name};
-use super::locked;
 
 unsafe extern "C" {
     /// What `H5Zregister` calls once it has refused the library's own numbers. We need two of those:
@@ -46,10 +45,20 @@ impl ChunkSize {
 
 /// What the filters may produce during one call.
 #[derive(Debug, Clone, Copy)]
-struct Bound {
+pub(super) struct Bound {
     size: ChunkSize,
     /// The filter that is given the chunk itself, or its shuffle.
     innermost: Option<c_int>,
+}
+
+impl Bound {
+    pub(super) fn new(filters: &[Filter], size: ChunkSize) -> Self {
+        let ids = || filters.iter().map(|filter| filter.id);
+        // A filter that is applied twice can't tell which of the two it is.
+        let is_applied_once = |id: &c_int| ids().filter(|other| other == id).count() == 1;
+        let innermost = ids().find(|id| *id != H5Z_FILTER_SHUFFLE).filter(is_applied_once);
+        Self { size, innermost }
+    }
 }
 
 thread_local! {
@@ -57,70 +66,78 @@ thread_local! {
     static FAILURE: RefCell<Option<Error>> = const { RefCell::new(None) };
 }
 
-/// Runs a read or a write of a dataset with these filters. It holds them to the size of a chunk, and
-/// gives their own reason if they fail.
-pub(crate) fn through_filters<T>(
-    filters: &[Filter],
-    size: Option<ChunkSize>,
-    work: impl FnOnce() -> Result<T>,
-) -> Result<T> {
-    let innermost = filters.iter().map(|filter| filter.id).find(|id| *id != H5Z_FILTER_SHUFFLE);
-    let is_once = |id: &c_int| filters.iter().filter(|filter| filter.id == *id).count() == 1;
-    let outer =
-        BOUND.replace(size.map(|size| Bound { size, innermost: innermost.filter(is_once) }));
-    FAILURE.take();
+/// Runs `work`, during which the filters of this thread keep to `bound`.
+pub(super) fn within_bound<T>(bound: Option<Bound>, work: impl FnOnce() -> T) -> T {
+    let outer = BOUND.replace(bound);
+    FAILURE.set(None);
     let outcome = work();
     BOUND.set(outer);
-    outcome.map_err(|error| match FAILURE.take() {
-        Some(failure) => failure,
-        None if error.kind() == ErrorKind::Corrupt => {
-            check_available(filters).err().unwrap_or(error)
+    outcome
+}
+
+/// Why a filter failed during the last [`within_bound`], if one did.
+pub(super) fn take_failure() -> Option<Error> {
+    FAILURE.take()
+}
+
+/// Supplies each filter that is built in.
+///
+/// # Safety
+///
+/// The library is open, and the caller holds its lock.
+pub(super) unsafe fn register() {
+    let classes = [
+        class_of::<H5Z_FILTER_DEFLATE>(),
+        class_of::<H5Z_FILTER_SZIP>(),
+        class_of::<BZIP2>(),
+        class_of::<LZF>(),
+        class_of::<BLOSC>(),
+        class_of::<LZ4>(),
+        class_of::<BITSHUFFLE>(),
+        class_of::<ZFP>(),
+        class_of::<ZSTD>(),
+        class_of::<BLOSC2>(),
+    ];
+    // SAFETY: the caller's promise; the library copies each class, and the names are static.
+    unsafe {
+        // This starts the library's table of filters, which would otherwise replace ours later.
+        H5Zfilter_avail(H5Z_FILTER_SHUFFLE);
+        for class in classes.iter().flatten() {
+            // A failure shows later, as a missing filter.
+            H5Z_register(class);
         }
-        None => error,
-    })
+    }
 }
 
-/// An error that names the first filter that neither we nor the library can decode.
-fn check_available(filters: &[Filter]) -> Result<()> {
-    // SAFETY: no pointers.
-    let is_missing = |filter: &&Filter| locked(|| unsafe { H5Zfilter_avail(filter.id) }) <= 0;
-    filters.iter().filter(is_missing).try_for_each(|filter| filter.pipeline(1).require_known())
-}
-
-/// Called once, under the lock.
-pub(super) fn register() {
-    register_one::<H5Z_FILTER_DEFLATE>();
-    register_one::<H5Z_FILTER_SZIP>();
-    register_one::<BZIP2>();
-    register_one::<LZF>();
-    register_one::<BLOSC>();
-    register_one::<LZ4>();
-    register_one::<BITSHUFFLE>();
-    register_one::<ZFP>();
-    register_one::<ZSTD>();
-    register_one::<BLOSC2>();
-}
-
-fn register_one<const ID: c_int>() {
-    let is_built_in = Filter::new(ID, Vec::new()).pipeline(1).is_known();
-    let Some(name) = own_name(ID).filter(|_| is_built_in) else { return };
-    let class = H5Z_class2_t {
+/// `None` if the filter isn't built in.
+fn class_of<const ID: c_int>() -> Option<H5Z_class2_t> {
+    if !Filter::new(ID, Vec::new()).pipeline(1).is_known() {
+        return None;
+    }
+    Some(H5Z_class2_t {
         version: H5Z_CLASS_T_VERS as c_int,
         id: ID,
         // Without this, a dataset couldn't be created for chunks that move as bytes.
         encoder_present: 1,
         decoder_present: 1,
-        name: name.as_ptr(),
+        name: own_name(ID)?.as_ptr(),
         can_apply: None,
         set_local: None,
         filter: Some(apply::<ID>),
-    };
-    // SAFETY: the library is open and locked, it copies the class, and the name is static. The first
-    // call starts its table of filters, which would otherwise replace ours later. A failure shows
-    // later, as a missing filter.
-    unsafe {
-        H5Zfilter_avail(H5Z_FILTER_SHUFFLE);
-        H5Z_register(&raw const class);
+    })
+}
+
+/// Encodes or decodes a chunk, as the library's `flags` say. `None` is a failure.
+fn transform(filter: &Filter, flags: c_uint, input: &[u8]) -> Option<Vec<u8>> {
+    if flags & H5Z_FLAG_REVERSE == 0 {
+        return filter.pipeline(1).encode(input).ok();
+    }
+    match decode(filter, input) {
+        Ok(output) => Some(output),
+        Err(failure) => {
+            FAILURE.set(Some(failure));
+            None
+        }
     }
 }
 
@@ -149,18 +166,18 @@ unsafe extern "C" fn apply<const ID: c_int>(
     capacity: *mut usize,
     buffer: *mut *mut c_void,
 ) -> usize {
-    // SAFETY: the library passes `count` parameters.
-    let values =
-        if count == 0 { &[] } else { unsafe { std::slice::from_raw_parts(values, count) } };
+    let values = match count {
+        0 => &[],
+        // SAFETY: the library passes `count` parameters.
+        _ => unsafe { std::slice::from_raw_parts(values, count) },
+    };
     // SAFETY: the library passes a buffer of `len` bytes.
     let input = unsafe { std::slice::from_raw_parts((*buffer).cast::<u8>(), len) };
     let filter = Filter::new(ID, values.to_vec());
-    let output = if flags & H5Z_FLAG_REVERSE == 0 {
-        filter.pipeline(1).encode(input).ok()
-    } else {
-        decode(&filter, input).map_err(|failure| FAILURE.set(Some(failure))).ok()
+    let output = match transform(&filter, flags, input) {
+        Some(output) if !output.is_empty() => output,
+        _ => return 0,
     };
-    let Some(output) = output.filter(|output| !output.is_empty()) else { return 0 };
     // SAFETY: the new buffer comes from the library's allocator and has room for the output; the old
     // one is ours to free.
     unsafe {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use hdmf_build::{Block, Error, Hyperslab, RegionSelection, Result};
 
-use crate::raw_files::flat_index;
+use crate::flat_index::flat_index;
 
 /// The most runs that a selection of several boxes may have.
 const MOST_RUNS: u64 = 1 << 22;
@@ -65,6 +65,16 @@ impl Run {
             *last = self.len;
         }
         Block::at(&self.start, &shape)
+    }
+
+    /// The part of the run that lies in `block`.
+    fn within(&self, block: &Block) -> Option<Self> {
+        let shared = self.block().intersect(block);
+        if shared.is_empty() {
+            return None;
+        }
+        let skipped = shared.start().last()? - self.start.last()?;
+        Some(Self { len: shared.bytes(1), ..self.skipping(skipped) })
     }
 
     /// The run without its first `count` elements.
@@ -164,11 +174,7 @@ impl Pattern {
     ) -> Box<dyn Iterator<Item = Run> + 'a> {
         match self {
             Self::Regular(axes) => Box::new(regular_runs(axes, block)),
-            Self::Irregular(runs) => Box::new(runs.iter().filter_map(|run| {
-                let shared = run.block().intersect(block);
-                let skipped = shared.start().last()? - run.start.last()?;
-                (!shared.is_empty()).then(|| Run { len: shared.bytes(1), ..run.skipping(skipped) })
-            })),
+            Self::Irregular(runs) => Box::new(runs.iter().filter_map(|run| run.within(block))),
         }
     }
 

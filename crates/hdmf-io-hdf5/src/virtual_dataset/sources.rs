@@ -4,17 +4,26 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use hdmf_build::backend::Opener;
-use hdmf_build::{Dataset, Error, File, Mode, Result};
+use hdmf_build::{Dataset, Error, File, Result};
 
-use crate::Options;
-use crate::disk_file::{Place, path_from};
-use crate::file::Hdf5File;
+use crate::open_file::OpenFile;
+use crate::place::{Place, path_from};
 
 /// How many sources stay open, as a process may open only so many files.
 const MOST_OPEN: usize = 32;
 /// The name by which a mapping means its own file.
-const OWN_FILE: &str = ".";
+pub(crate) const OWN_FILE: &str = ".";
+
+/// Opens the files that hold sources, which may have virtual datasets in turn.
+pub(crate) trait SourceFiles: Send + Sync {
+    /// The number of virtual datasets on the way to the files that this opens.
+    fn depth(&self) -> usize;
+    /// The same, for files that lie behind one more virtual dataset.
+    fn one_deeper(&self) -> Box<dyn SourceFiles>;
+    /// The file that holds the virtual dataset itself.
+    fn own_file(&self) -> File;
+    fn open(&self, path: &Path) -> Result<File>;
+}
 
 /// A dataset as a mapping names it.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -39,29 +48,30 @@ impl SourceName {
     }
 
     /// The error as one of the virtual dataset, since that is what was asked for.
-    pub(super) fn blame(&self, error: &Error) -> Error {
+    pub(super) fn blame(&self, error: Error) -> Error {
         let Self { file, dataset } = self;
         let cause = format!("this virtual dataset draws on {dataset} in {file}: {}", error.cause());
-        Error::new(error.kind(), cause)
+        Error::new(error.kind(), cause).caused_by(error)
     }
 }
 
 pub(super) struct Sources {
-    /// The virtual dataset's file, as seen from one level further down a chain of such datasets.
-    own_file: Hdf5File,
+    /// The virtual dataset's file.
+    own_file: Arc<OpenFile>,
+    files: Box<dyn SourceFiles>,
     open: Mutex<HashMap<SourceName, Dataset>>,
 }
 
 impl Sources {
-    pub(super) fn new(own_file: Hdf5File) -> Self {
-        Self { own_file, open: Mutex::default() }
+    pub(super) fn new(own_file: Arc<OpenFile>, files: Box<dyn SourceFiles>) -> Self {
+        Self { own_file, files, open: Mutex::default() }
     }
 
     /// The real path of the file that holds a source.
     pub(super) fn path_of(&self, name: &SourceName) -> Result<PathBuf> {
-        let place = self.own_file.shared().place_for_other_files()?;
+        let place = self.own_file.place_for_other_files()?;
         search(place, &path_from(&name.file))
-            .ok_or_else(|| name.blame(&Error::not_found("the file is missing")))
+            .ok_or_else(|| name.blame(Error::not_found("the file is missing")))
     }
 
     pub(super) fn get(&self, name: &SourceName) -> Result<Dataset> {
@@ -69,15 +79,12 @@ impl Sources {
         if let Some(dataset) = cache().get(name) {
             return Ok(dataset.clone());
         }
-        let links = LinkedFiles { depth: self.own_file.depth() };
         let file = if name.is_in_own_file() {
-            let file = File::from_source(Arc::new(self.own_file.clone()));
-            let is_local = self.own_file.shared().place_for_other_files().is_ok();
-            if is_local { file.with_opener(Arc::new(links)) } else { file }
+            self.files.own_file()
         } else {
-            links.open_path(&self.path_of(name)?).map_err(|error| name.blame(&error))?
+            self.files.open(&self.path_of(name)?).map_err(|error| name.blame(error))?
         };
-        let dataset = file.dataset(name.dataset.as_str()).map_err(|error| name.blame(&error))?;
+        let dataset = file.dataset(name.dataset.as_str()).map_err(|error| name.blame(error))?;
         // Closing takes libhdf5's lock, so it waits until ours is released.
         let mut evicted = HashMap::new();
         let mut cache = cache();
@@ -108,23 +115,4 @@ fn search(place: &Place, name: &Path) -> Option<PathBuf> {
     folders.extend(place.working_folder.clone());
     folders.extend(existing(place.path.clone()).and_then(|real| Some(real.parent()?.to_owned())));
     folders.into_iter().find_map(|folder| existing(folder.join(name)))
-}
-
-/// Opens sources, and the files that external links on the way to them name.
-#[derive(Clone, Copy)]
-struct LinkedFiles {
-    depth: usize,
-}
-
-impl LinkedFiles {
-    fn open_path(self, path: &Path) -> Result<File> {
-        let backend = Options::default().open_backend(path, Mode::Read)?.at_depth(self.depth);
-        Ok(File::from_source(Arc::new(backend)).with_opener(Arc::new(self)))
-    }
-}
-
-impl Opener for LinkedFiles {
-    fn open(&self, from: &str, target: &str) -> Result<File> {
-        self.open_path(&Path::new(from).with_file_name("").join(path_from(target)))
-    }
 }
