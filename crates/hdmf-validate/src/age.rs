@@ -5,15 +5,21 @@ use hdmf_build::support::nwb_version;
 use hdmf_build::{File, ObjectPath};
 use hdmf_spec::Version;
 
-use crate::run::Identity;
+use crate::item::Identity;
 use crate::{Finding, FindingKind};
 
-/// The types that took the place of a plainer one: the type, the version of NWB from which it is
-/// asked for, and what stood there before.
-const LATER_TYPES: [(&str, &str, &str); 3] = [
-    ("TimeSeriesReferenceVectorData", "2.5.0", "VectorData"),
-    ("ElectrodesTable", "2.9.0", "DynamicTable"),
-    ("FrequencyBandsTable", "2.9.0", "DynamicTable"),
+/// A type that took the place of a plainer one.
+struct LaterType {
+    name: &'static str,
+    /// The version of NWB from which it is asked for.
+    since: &'static str,
+    replaces: &'static str,
+}
+
+const LATER_TYPES: [LaterType; 3] = [
+    LaterType { name: "TimeSeriesReferenceVectorData", since: "2.5.0", replaces: "VectorData" },
+    LaterType { name: "ElectrodesTable", since: "2.9.0", replaces: "DynamicTable" },
+    LaterType { name: "FrequencyBandsTable", since: "2.9.0", replaces: "DynamicTable" },
 ];
 
 /// The version of NWB that a file has, where the schema in use may be of a later one.
@@ -32,8 +38,8 @@ impl Age {
 
     /// Whether `found` is what the file's own version had in the place of a `wanted`.
     pub(crate) fn excuses_type(&self, wanted: &str, found: &Identity) -> bool {
-        LATER_TYPES.iter().any(|&(later, since, earlier)| {
-            later == wanted && self.is_before(since) && !found.is_no(earlier)
+        LATER_TYPES.iter().any(|later| {
+            later.name == wanted && self.is_before(later.since) && !found.is_no(later.replaces)
         })
     }
 

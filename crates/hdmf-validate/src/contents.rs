@@ -3,18 +3,32 @@
 use hdmf_build::{Block, Charset, DataType, File, Reference, Texts, Values};
 use hdmf_spec::DType;
 
+use crate::FindingKind;
+use crate::data::Data;
 use crate::finding::Place;
+use crate::rules::{TextRule, field_dtype};
 use crate::run::Run;
 use crate::scan::Tally;
-use crate::values::Data;
-use crate::{FindingKind, timestamp};
 
-#[derive(Default)]
-struct Faults {
-    dangling: Tally,
-    wrong_type: Tally,
-    not_a_date: Tally,
-    not_ascii: Tally,
+/// The most bytes of a faulty text that a message shows.
+const MOST_SHOWN: usize = 80;
+
+impl Run<'_> {
+    /// Checks each element against `dtypes`, which are those that the stored type satisfies.
+    pub(crate) fn check_contents(&mut self, place: Place, data: Data, dtypes: &[&DType]) {
+        let stored = data.dtype();
+        if !stored.has_references() && !dtypes.iter().any(|dtype| needs_text(dtype, stored)) {
+            return;
+        }
+        let mut faults = Faults::default();
+        self.scan(place, data, |run, block, values| {
+            BlockCheck { file: data.file(), block, faults: &mut faults }.check(run, values, dtypes);
+        });
+        faults.dangling.report(self, FindingKind::DanglingReference, place);
+        faults.wrong_type.report(self, FindingKind::WrongType, place);
+        faults.not_a_date.report(self, FindingKind::DateTime, place);
+        faults.not_ascii.report(self, FindingKind::Dtype, place);
+    }
 }
 
 /// Whether only the text itself can tell if `stored` satisfies `dtype`.
@@ -29,69 +43,43 @@ fn needs_text(dtype: &DType, stored: &DataType) -> bool {
     }
 }
 
-/// The dtypes that apply to the field at `position` of a compound.
-fn field_dtypes<'a>(dtypes: &[&'a DType], position: usize) -> Vec<&'a DType> {
-    let field = |dtype: &&'a DType| match dtype {
-        DType::Compound(fields) => fields.get(position).map(|field| &field.dtype),
-        _ => None,
-    };
-    dtypes.iter().filter_map(field).collect()
+#[derive(Default)]
+struct Faults {
+    dangling: Tally,
+    wrong_type: Tally,
+    not_a_date: Tally,
+    not_ascii: Tally,
 }
 
 /// One block on its way through the checks.
-struct Pass<'a> {
+struct BlockCheck<'a> {
     file: &'a File,
     block: &'a Block,
     faults: &'a mut Faults,
 }
 
-impl Run<'_> {
-    /// `dtypes` are those that the data's stored type satisfies.
-    pub(crate) fn check_contents(&mut self, place: Place, data: Data, dtypes: &[&DType]) {
-        let stored = data.dtype();
-        if !stored.has_references() && !dtypes.iter().any(|dtype| needs_text(dtype, stored)) {
-            return;
-        }
-        let mut faults = Faults::default();
-        self.scan(place, data, |run, block, values| {
-            Pass { file: data.file(), block, faults: &mut faults }.check(run, values, dtypes);
-        });
-        faults.dangling.report(self, FindingKind::DanglingReference, place);
-        faults.wrong_type.report(self, FindingKind::WrongType, place);
-        faults.not_a_date.report(self, FindingKind::DateTime, place);
-        faults.not_ascii.report(self, FindingKind::Dtype, place);
-    }
-}
-
-impl Pass<'_> {
+impl BlockCheck<'_> {
     fn check(&mut self, run: &mut Run, values: &Values, dtypes: &[&DType]) {
         match values {
             Values::Compound(columns) => {
                 for (position, column) in columns.iter().enumerate() {
-                    self.check(run, column, &field_dtypes(dtypes, position));
+                    let of_field: Vec<_> =
+                        dtypes.iter().filter_map(|dtype| field_dtype(dtype, position)).collect();
+                    self.check(run, column, &of_field);
                 }
             }
             Values::Reference(all) => self.check_references(run, all.iter().enumerate(), dtypes),
             Values::Region(all) => {
-                self.check_references(
-                    run,
-                    all.iter().map(|region| &region.target).enumerate(),
-                    dtypes,
-                );
+                let targets = all.iter().map(|region| &region.target);
+                self.check_references(run, targets.enumerate(), dtypes);
             }
             Values::Text(texts) => self.check_texts(texts, dtypes),
             // No schema can describe these, but a reference in them can still dangle.
             Values::Array { .. } | Values::Sequence(_) => {
                 for index in 0..values.len() {
-                    let mut inner = Vec::new();
-                    if let Ok(mut element) = values.slice(index..index + 1) {
-                        element.for_each_reference(&mut |reference| inner.push(reference.clone()));
-                    }
-                    self.check_references(
-                        run,
-                        inner.iter().map(|reference| (index, reference)),
-                        &[],
-                    );
+                    let inner = references_in_element(values, index);
+                    let placed = inner.iter().map(|reference| (index, reference));
+                    self.check_references(run, placed, &[]);
                 }
             }
             _ => {}
@@ -110,41 +98,57 @@ impl Pass<'_> {
             if last_sound == Some(reference) {
                 continue;
             }
-            let mut wanted = dtypes.iter().filter_map(|dtype| dtype.target_type());
-            match run.target(self.file, reference) {
-                Err(cause) => self.faults.dangling.add(self.block, index, || match reference {
-                    Reference::Null => "the reference was never set".to_owned(),
-                    Reference::Dangling => "the reference's target has been removed".to_owned(),
-                    _ => format!("the reference to {reference} is broken: {cause}"),
+            let target = match run.target(self.file, reference) {
+                Ok(target) => target,
+                Err(cause) => {
+                    self.faults.dangling.add(self.block, index, || why_dangling(reference, &cause));
+                    continue;
+                }
+            };
+            let mut wanted_types = dtypes.iter().filter_map(|dtype| dtype.target_type());
+            match wanted_types.find(|wanted| target.is_no(wanted)) {
+                Some(wanted) => self.faults.wrong_type.add(self.block, index, || {
+                    let found = target.describe();
+                    format!("expected a reference to {wanted}, found one to {reference}, {found}")
                 }),
-                Ok(target) => match wanted.find(|wanted| target.is_no(wanted)) {
-                    Some(wanted) => self.faults.wrong_type.add(self.block, index, || {
-                        let found = target.describe();
-                        format!(
-                            "expected a reference to {wanted}, found one to {reference}, {found}"
-                        )
-                    }),
-                    None => last_sound = Some(reference),
-                },
+                None => last_sound = Some(reference),
             }
         }
     }
 
     fn check_texts(&mut self, texts: &Texts, dtypes: &[&DType]) {
-        let needs_time = dtypes.contains(&&DType::DateTime);
-        let is_date = needs_time || dtypes.contains(&&DType::Date);
-        let is_ascii = dtypes.contains(&&DType::Ascii);
-        for (index, text) in texts.iter().enumerate().filter(|_| is_date || is_ascii) {
-            let shown = || format!("{:?}", String::from_utf8_lossy(&text[..text.len().min(80)]));
-            if is_date && let Err(wanted) = timestamp::check(text, needs_time) {
-                self.faults
-                    .not_a_date
-                    .add(self.block, index, || format!("expected {wanted}, found {}", shown()));
-            } else if is_ascii && !text.is_ascii() {
-                self.faults
-                    .not_ascii
-                    .add(self.block, index, || format!("expected ascii, found {}", shown()));
+        // A text counts for the strictest rule that it breaks.
+        let mut rules = vec![TextRule::DateTime, TextRule::Date, TextRule::Ascii];
+        rules.retain(|&rule| dtypes.iter().any(|dtype| TextRule::of(dtype) == Some(rule)));
+        for (index, text) in texts.iter().enumerate() {
+            for &rule in &rules {
+                let Err(wanted) = rule.check(text) else { continue };
+                let tally = match rule {
+                    TextRule::Ascii => &mut self.faults.not_ascii,
+                    TextRule::Date | TextRule::DateTime => &mut self.faults.not_a_date,
+                };
+                tally.add(self.block, index, || {
+                    let start = String::from_utf8_lossy(&text[..text.len().min(MOST_SHOWN)]);
+                    format!("expected {wanted}, found {start:?}")
+                });
+                break;
             }
         }
+    }
+}
+
+fn references_in_element(values: &Values, index: usize) -> Vec<Reference> {
+    let mut references = Vec::new();
+    if let Ok(mut element) = values.slice(index..index + 1) {
+        element.for_each_reference(&mut |reference| references.push(reference.clone()));
+    }
+    references
+}
+
+fn why_dangling(reference: &Reference, cause: &str) -> String {
+    match reference {
+        Reference::Null => "the reference was never set".to_owned(),
+        Reference::Dangling => "the reference's target has been removed".to_owned(),
+        _ => format!("the reference to {reference} is broken: {cause}"),
     }
 }

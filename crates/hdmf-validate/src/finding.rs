@@ -139,6 +139,13 @@ impl Report {
     }
 
     /// Whether there is no error. There may be warnings.
+    ///
+    /// ```
+    /// // The root of an empty file has no type.
+    /// let report = hdmf_validate::validate(&hdmf_build::File::in_memory())?;
+    /// assert!(!report.is_valid());
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
     pub fn is_valid(&self) -> bool {
         self.errors().next().is_none()
     }

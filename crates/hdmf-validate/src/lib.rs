@@ -1,6 +1,10 @@
 //! Checks an HDMF or NWB file against its schema, and for the faults that corrupt an analysis.
 //!
-//! It works on the format-neutral tree, so every backend gives the same findings.
+//! It works on the format-neutral tree, so every backend gives the same findings. It knows nothing
+//! of storage formats or of containers, and it never changes a file.
+//!
+//! Start with [`validate`], which gives a [`Report`] of [`Finding`]s. A [`Validator`] holds a file
+//! to another schema than the one that it caches.
 //!
 //! ```
 //! use hdmf_build::File;
@@ -20,14 +24,19 @@
 
 mod age;
 mod contents;
+mod data;
 mod finding;
+mod item;
 mod members;
-mod rules;
+#[doc(hidden)]
+pub mod rules;
 mod run;
 mod scan;
-mod timestamp;
+mod schema_choice;
+mod standard;
 mod validator;
 mod values;
+mod walk;
 
 pub use finding::{Finding, FindingKind, Report};
 pub use hdmf_spec::Severity;

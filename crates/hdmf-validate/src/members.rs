@@ -1,52 +1,25 @@
 //! The members of a group against the slots of its specs.
 
 use hdmf_build::backend::Entry;
-use hdmf_build::schema::{Member, assign_slots, spec_in_slot};
+use hdmf_build::schema::assign_slots;
 use hdmf_build::{Group, Link, ObjectPath, limits};
 use hdmf_spec::{Kind, Resolved};
 
-use crate::FindingKind;
-use crate::run::{Item, Run};
-
-/// One name in a group.
-pub(crate) struct Child {
-    pub(crate) name: String,
-    link: Option<Link>,
-    /// `None` if it is unreadable or a broken link, which has been reported.
-    pub(crate) item: Option<Item>,
-}
+use crate::item::{Child, Item};
+use crate::run::Run;
+use crate::{FindingKind, rules, standard};
 
 impl Run<'_> {
     pub(crate) fn check_members(&mut self, holder: &Item, group: &Group, specs: &[Resolved]) {
         let Some(children) = self.load_children(holder, group) else { return };
-        let members: Vec<_> = children
-            .iter()
-            .map(|child| Member {
-                name: &child.name,
-                data_type: child.item.as_ref().and_then(|item| item.identity.data_type.as_ref()),
-                is_link: child.link.is_some(),
-            })
-            .collect();
-        let mut slots = vec![Vec::new(); children.len()];
-        for spec in specs {
-            let mut counts = vec![0; spec.members().len()];
-            for (slots, position) in slots.iter_mut().zip(assign_slots(spec, &members)) {
-                if let Some(position) = position {
-                    counts[position] += 1;
-                    slots.push(&spec.members()[position]);
-                }
-            }
-            for (slot, count) in spec.members().iter().zip(counts) {
-                self.check_quantity(&holder.path, slot, count);
-            }
-        }
-        self.check_group_rules(holder, &children);
-        // A plain group that declares nothing, such as a series' `sync`, is there for anything.
+        let slots_by_child = self.fill_slots(&holder.path, &children, specs);
+        standard::check_group(self, holder, &children);
+
         let is_free_form =
-            holder.identity.stored.is_none() && specs.iter().all(|s| s.members().is_empty());
+            holder.identity.stored.is_none() && specs.iter().all(rules::is_free_form);
         let is_closed = self.is_fully_known(holder, specs) && !is_free_form;
-        for (Child { link, item, .. }, slots) in children.into_iter().zip(slots) {
-            let Some(item) = item else { continue };
+        for (child, slots) in children.into_iter().zip(slots_by_child) {
+            let Some(item) = child.item else { continue };
             let has_unknown_type =
                 item.identity.stored.is_some() && item.identity.data_type.is_none();
             if slots.is_empty() && is_closed && !has_unknown_type {
@@ -54,9 +27,13 @@ impl Run<'_> {
                     format!("the schema has no place here for {}", item.identity.describe());
                 self.report(FindingKind::UnknownMember, &item.path, cause);
             }
-            let slots: Vec<_> =
-                slots.into_iter().filter(|slot| self.fits(&item, link.as_ref(), slot)).collect();
-            self.descend(item, &slots);
+            let mut fitting = Vec::new();
+            for slot in slots {
+                if self.check_fit(&item, child.link.as_ref(), slot) {
+                    fitting.push(slot);
+                }
+            }
+            self.descend(item, &fitting);
         }
     }
 
@@ -78,10 +55,9 @@ impl Run<'_> {
             let item = match group.open(&name, &entry) {
                 Ok(object) => Some(self.load(path, object, holder.is_linked || link.is_some())),
                 Err(error) => {
-                    let kind = if link.is_some() {
-                        FindingKind::DanglingLink
-                    } else {
-                        FindingKind::Unreadable
+                    let kind = match link {
+                        Some(_) => FindingKind::DanglingLink,
+                        None => FindingKind::Unreadable,
                     };
                     self.report(kind, &path, error.cause());
                     None
@@ -92,80 +68,91 @@ impl Run<'_> {
         Some(children)
     }
 
-    fn check_quantity(&mut self, holder: &ObjectPath, slot: &Resolved, count: u64) {
-        let (kind, quantity) = (slot.kind(), slot.quantity());
-        if kind == Kind::Attribute || quantity.allows(count) {
-            return;
+    /// Checks how many children each slot gets, and gives the slots of each child.
+    fn fill_slots<'s>(
+        &mut self,
+        holder: &ObjectPath,
+        children: &[Child],
+        specs: &'s [Resolved],
+    ) -> Vec<Vec<&'s Resolved>> {
+        let members: Vec<_> = children.iter().map(Child::as_member).collect();
+        let mut slots_by_child = vec![Vec::new(); children.len()];
+        for spec in specs {
+            let assigned = assign_slots(spec, &members);
+            for (slots, position) in slots_by_child.iter_mut().zip(&assigned) {
+                slots.extend(position.map(|position| &spec.members()[position]));
+            }
+            for (slot, count) in spec.members().iter().zip(rules::count_in_slots(spec, &assigned)) {
+                if slot.kind() != Kind::Attribute {
+                    self.check_quantity(holder, slot, count);
+                }
+            }
         }
-        let what = match slot.type_name() {
-            Some(name) if kind == Kind::Link => format!("link to {name}"),
-            Some(name) => format!("{kind} of type {name}"),
-            None => kind.to_string(),
+        slots_by_child
+    }
+
+    fn check_quantity(&mut self, holder: &ObjectPath, slot: &Resolved, count: u64) {
+        let Err(violation) = rules::check_quantity(slot, count, || describe_slot(slot)) else {
+            return;
         };
-        match slot.name() {
-            Some(name) => {
-                self.report(
-                    FindingKind::Missing,
-                    &holder.join(name),
-                    format!("a required {what} is missing"),
-                );
-            }
-            None => {
-                let fault = if count == 0 { FindingKind::Missing } else { FindingKind::Quantity };
-                self.report(fault, holder, format!("expected {quantity} {what}, found {count}"));
-            }
+        if let Some(name) = slot.name() {
+            let cause = format!("a required {} is missing", describe_slot(slot));
+            self.report(FindingKind::Missing, &holder.join(name), cause);
+        } else {
+            let kind = if count == 0 { FindingKind::Missing } else { FindingKind::Quantity };
+            self.report(kind, holder, violation.to_string());
         }
     }
 
-    /// Whether an object is the sort of thing that its slot holds, so that the slot's details apply.
-    fn fits(&mut self, item: &Item, link: Option<&Link>, slot: &Resolved) -> bool {
-        let (identity, is_link_slot) = (&item.identity, slot.kind() == Kind::Link);
+    /// Checks that an object is the sort of thing that its slot holds, and tells whether the slot's
+    /// details apply to it.
+    fn check_fit(&mut self, item: &Item, link: Option<&Link>, slot: &Resolved) -> bool {
+        let identity = &item.identity;
+        let is_link_slot = slot.kind() == Kind::Link;
         // A hard link is just another name of the object.
         if link.is_some_and(|link| !matches!(link, Link::Hard(_))) && !slot.is_linkable() {
             let cause = format!("expected the {} itself, found a link", slot.kind());
             self.report(FindingKind::IllegalLink, &item.path, cause);
         }
+
         let is_wrong_kind = !is_link_slot && slot.kind() != identity.kind;
-        let is_of_earlier_type = slot.type_name().is_some_and(|wanted| {
-            identity.is_no(wanted) && self.age.excuses_type(wanted, identity)
-        });
+        let missed_type = slot.type_name().filter(|wanted| identity.is_no(wanted));
+        let is_of_earlier_type =
+            missed_type.is_some_and(|wanted| self.age.excuses_type(wanted, identity));
         if is_of_earlier_type && !is_wrong_kind {
             // It is still held to its own type.
             return false;
         }
-        if is_wrong_kind || slot.type_name().is_some_and(|wanted| identity.is_no(wanted)) {
-            let wanted = match slot.type_name() {
-                Some(name) if is_link_slot => format!("a link to {name}"),
-                Some(name) => format!("a {} of type {name}", slot.kind()),
-                None => format!("a {}", slot.kind()),
-            };
+        if is_wrong_kind || missed_type.is_some() {
+            let wanted = describe_slot(slot);
             let through = link.map(|link| format!("a link to {link}, ")).unwrap_or_default();
-            let cause = format!("expected {wanted}, found {through}{}", identity.describe());
+            let cause = format!("expected a {wanted}, found {through}{}", identity.describe());
             self.report(FindingKind::WrongType, &item.path, cause);
             return false;
         }
         if is_link_slot && link.is_none() {
-            self.report(
-                FindingKind::NotALink,
-                &item.path,
-                "expected a link, found the object itself",
-            );
+            let cause = "expected a link, found the object itself";
+            self.report(FindingKind::NotALink, &item.path, cause);
         }
         !is_link_slot
     }
 
     /// Checks a member against its own type and what its slots add. Groups wait their turn.
     fn descend(&mut self, mut item: Item, slots: &[&Resolved]) {
-        let is_ours = item.object.file().is_same(self.file);
-        let mut specs: Vec<_> = self.own_spec(&item).into_iter().collect();
+        let is_ours = self.is_ours(&item.object);
+        let is_linked_group = item.is_linked && item.identity.kind == Kind::Group;
+        let mut specs = Vec::from_iter(self.own_spec(&item));
         let own_count = specs.len();
         for slot in slots {
-            let spec = self.spec_for(&item, slot);
-            let is_new = specs.iter().all(|known| known.id() != spec.id());
-            let is_first_visit = !item.is_linked
-                || item.identity.kind != Kind::Group
-                || self.entered.insert((item.object.path().clone(), slot.declaration()));
-            if is_new && is_first_visit {
+            let spec = self.spec_in_slot(&item, slot);
+            if is_linked_group {
+                let is_first_visit =
+                    self.entered.insert((item.object.path().clone(), slot.declaration()));
+                if !is_first_visit {
+                    continue;
+                }
+            }
+            if specs.iter().all(|known| known.id() != spec.id()) {
                 specs.push(spec);
             }
         }
@@ -182,12 +169,12 @@ impl Run<'_> {
             }
         }
     }
+}
 
-    fn spec_for(&mut self, item: &Item, slot: &Resolved) -> Resolved {
-        let Some(held_to) = self.held_to(item) else { return slot.clone() };
-        let fill = || {
-            (slot.clone(), spec_in_slot(Some(slot), Some(held_to)).unwrap_or_else(|| slot.clone()))
-        };
-        self.filled_slots.entry((slot.id(), held_to.clone())).or_insert_with(fill).1.clone()
+fn describe_slot(slot: &Resolved) -> String {
+    match (slot.kind(), slot.type_name()) {
+        (Kind::Link, Some(name)) => format!("link to {name}"),
+        (kind, Some(name)) => format!("{kind} of type {name}"),
+        (kind, None) => kind.to_string(),
     }
 }

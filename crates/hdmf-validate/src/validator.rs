@@ -1,17 +1,28 @@
-//! Choosing the schema that a file is held to.
+//! The settings of a validation, and its entry points.
 
-use hdmf_build::schema::{FileSchema, StoredType, cache_path};
+use hdmf_build::schema::{StoredType, cache_path};
 use hdmf_build::support::nwb_1_cause;
 use hdmf_build::{Error, File, ObjectPath, Result};
-use hdmf_spec::{Catalog, Diagnostic, Loader, Namespace, NamespaceSpec};
+use hdmf_spec::{Catalog, Namespace, NamespaceSpec};
 
 use crate::age::Age;
 use crate::run::Run;
+use crate::schema_choice::SchemaChoice;
 use crate::{Finding, FindingKind, Report};
 
 /// Validates a file against its cached schema or, if it has none, the built-in one.
 ///
-/// What is wrong in the file, damage included, is in the report and is no `Err`.
+/// ```
+/// let file = hdmf_build::File::in_memory();
+/// file.root().set_attribute("data_type", "SimpleMultiContainer")?;
+/// file.root().set_attribute("namespace", "hdmf-common")?;
+/// assert!(hdmf_validate::validate(&file)?.is_valid());
+/// # Ok::<(), hdmf_build::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// With these settings it doesn't fail. What is wrong in the file, damage included, is in the report.
 pub fn validate(file: &File) -> Result<Report> {
     Validator::new().validate(file)
 }
@@ -74,100 +85,75 @@ impl Validator {
         Self { most_elements: Some(elements), ..self }
     }
 
-    /// Validates a file. It is an `Err` only if [`Self::only_namespace`] names none of its namespaces.
+    /// Validates a file. What is wrong in the file, damage included, is in the report.
+    ///
+    /// # Errors
+    ///
+    /// [`NotFound`](hdmf_build::ErrorKind::NotFound) if [`Self::only_namespace`] names none of the
+    /// file's namespaces.
     pub fn validate(&self, file: &File) -> Result<Report> {
-        let Choice { catalog, mut remarks, lacks_cache } = self.choose_schema(file);
-        let scope = self.only.as_ref().map(|name| scope(&catalog, name)).transpose();
-        let scope = scope.map_err(|error| error.in_file(file.location()))?;
+        let mut choice = self.choose_schema(file);
+        let scope = self.scope(&choice.catalog).map_err(|error| error.in_file(file.location()))?;
         if let Some(message) = nwb_1_cause(file) {
-            let path = ObjectPath::root();
             // Each object would miss the schema of NWB 2, so this is the one thing to say. Only the
             // last versions of NWB 1 had a typed root, and some of the later types.
             if matches!(StoredType::of(&file.root()), Ok(None)) {
-                let kind = FindingKind::UnknownType;
-                let finding = Finding { kind, path, attribute: None, message };
-                return Ok(Report { findings: vec![finding], catalog });
+                let path = ObjectPath::root();
+                let finding =
+                    Finding { kind: FindingKind::UnknownType, path, attribute: None, message };
+                return Ok(Report { findings: vec![finding], catalog: choice.catalog });
             }
-            remarks.push((path, message));
+            choice.remark("/", message);
         }
+
         // A cache that can't be found is among the remarks.
-        let mut run = Run::new(file, &catalog, scope, cache_path(file).ok().flatten());
+        let cache = cache_path(file).ok().flatten();
+        let mut run = Run::new(file, &choice.catalog, scope, cache);
         run.most_elements = self.most_elements;
-        if lacks_cache {
+        if choice.lacks_cache {
             run.age = Age::of(file);
         }
-        for (path, remark) in remarks {
-            run.report(FindingKind::Schema, &path, remark);
+        for remark in choice.remarks {
+            run.report(FindingKind::Schema, &remark.path, remark.message);
         }
-        Ok(Report { findings: run.walk(), catalog })
+        let findings = run.walk();
+        Ok(Report { findings, catalog: choice.catalog })
     }
 
     /// The namespaces that it would hold this file to.
+    ///
+    /// ```
+    /// let catalog = hdmf_validate::Validator::new().catalog(&hdmf_build::File::in_memory());
+    /// assert!(catalog.namespace("core").is_some());
+    /// ```
     pub fn catalog(&self, file: &File) -> Catalog {
         self.choose_schema(file).catalog
     }
 
-    fn choose_schema(&self, file: &File) -> Choice {
-        let mut catalog = Catalog::nwb();
-        let mut remarks = Vec::new();
-        let mut lacks_cache = !self.ignores_cache;
-        match (!self.ignores_cache).then(|| FileSchema::of(file)) {
-            Some(Ok(schema)) => {
-                remarks.extend(schema.diagnostics().iter().map(remark));
-                catalog = schema.catalog().clone();
-                lacks_cache = !schema.is_cached();
-            }
-            Some(Err(error)) => {
-                let cause = format!("the cached schema can't be read: {}", error.cause());
-                remarks.push((error.object().unwrap_or("/").into(), cause));
-            }
-            None => {}
-        }
-        if self.given.is_empty() && lacks_cache {
-            let names =
-                catalog.namespaces().iter().map(|n| format!("{} {}", n.name(), n.version()));
-            let names = names.collect::<Vec<_>>().join(", ");
-            let cause = format!("the file caches no schema, so it is held to the built-in {names}");
-            remarks.push((ObjectPath::root(), cause));
-        }
+    fn choose_schema(&self, file: &File) -> SchemaChoice {
+        let mut choice = if self.ignores_cache {
+            SchemaChoice::built_in()
+        } else {
+            SchemaChoice::cached_in(file)
+        };
         if !self.given.is_empty() {
-            // All are joined anew, so that each builds on the given namespaces.
-            let kept = catalog.namespaces().iter().map(Namespace::spec);
-            let kept = kept.filter(|kept| self.given.iter().all(|given| given.name != kept.name));
-            let loader = Loader::new().lenient().with_built_ins();
-            let loaded = kept.chain(&self.given).cloned().fold(loader, Loader::namespace).finish();
-            remarks.extend(
-                loaded.diagnostics.iter().map(|found| (ObjectPath::root(), found.message.clone())),
-            );
-            catalog = loaded.catalog;
+            choice.replace_with(&self.given);
+        } else if choice.lacks_cache {
+            choice.remark_on_missing_cache();
         }
-        Choice { catalog, remarks, lacks_cache }
+        choice
     }
-}
 
-/// The schema for one file.
-struct Choice {
-    catalog: Catalog,
-    /// What the user should know about it.
-    remarks: Vec<(ObjectPath, String)>,
-    /// Whether the built-in schema stands in for one that the file doesn't have.
-    lacks_cache: bool,
-}
-
-fn remark(diagnostic: &Diagnostic) -> (ObjectPath, String) {
-    (diagnostic.file.as_str().into(), diagnostic.message.clone())
-}
-
-/// The namespace `name` and those that it builds on.
-fn scope(catalog: &Catalog, name: &str) -> Result<Catalog> {
-    let Some(namespace) = catalog.namespace(name) else {
-        let known: Vec<_> = catalog.namespaces().iter().map(Namespace::name).collect();
-        return Err(Error::not_found(format!(
-            "no namespace `{name}`; there is {}",
-            known.join(", ")
-        )));
-    };
-    let mut scope = Catalog::new();
-    scope.insert(namespace);
-    Ok(scope)
+    /// The one namespace that was asked for and those that it builds on, if one was.
+    fn scope(&self, catalog: &Catalog) -> Result<Option<Catalog>> {
+        let Some(name) = &self.only else { return Ok(None) };
+        let Some(namespace) = catalog.namespace(name) else {
+            let known: Vec<_> = catalog.namespaces().iter().map(Namespace::name).collect();
+            let known = known.join(", ");
+            return Err(Error::not_found(format!("no namespace `{name}`; there is {known}")));
+        };
+        let mut scope = Catalog::new();
+        scope.insert(namespace);
+        Ok(Some(scope))
+    }
 }
