@@ -17,16 +17,18 @@ use nwb::prelude::*;
 
 const SAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../samples/session.nwb");
 
+/// Samples that are six bits of noise.
 fn recording() -> Array2<i16> {
     Array2::from_shape_fn((16_384, 64), |(row, channel)| {
-        (((row * 64 + channel).pow(2).wrapping_mul(2_654_435_761) >> 27) & 63) as i16
+        let hash = (row * 64 + channel).pow(2).wrapping_mul(2_654_435_761);
+        ((hash >> 27) & 63) as i16
     })
 }
 
 fn codecs(criterion: &mut Criterion) {
     let chunk = Array::from(recording());
-    let (bytes, mut group) =
-        (chunk.values().as_bytes().unwrap(), criterion.benchmark_group("codec"));
+    let bytes = chunk.values().as_bytes().unwrap();
+    let mut group = criterion.benchmark_group("codec");
     group.throughput(Throughput::Bytes(bytes.len() as u64));
     for codec in [
         Codec::Shuffle,
@@ -49,24 +51,24 @@ fn codecs(criterion: &mut Criterion) {
 fn backends(criterion: &mut Criterion) {
     let folder = tempfile::tempdir().unwrap();
     for format in [Format::Hdf5, Format::Zarr3] {
-        let (session, data) = (
-            folder.path().join(format!("session.{format}")),
-            folder.path().join(format!("data.{format}")),
-        );
-        hdmf::convert(&hdmf::open(SAMPLE).unwrap(), &session, format, &ConvertOptions::default())
-            .unwrap();
+        let session = folder.path().join(format!("session.{format}"));
+        let sample = hdmf::open(SAMPLE).unwrap();
+        hdmf::convert(&sample, &session, format, &ConvertOptions::default()).unwrap();
+        let open = || hdmf::open(&session).unwrap();
+
+        let path = folder.path().join(format!("data.{format}"));
         let storage = Storage::default().chunks([2048, 16]).codec(Codec::Zstd(1));
-        hdmf::create(&data, format, |file| {
-            file.root().put_with("x", recording(), storage).map(drop)
-        })
-        .unwrap();
-        let (x, open) =
-            (hdmf::open(data).unwrap().dataset("x").unwrap(), || hdmf::open(&session).unwrap());
+        hdmf::create(&path, format, |file| file.root().put_with("x", recording(), storage))
+            .unwrap();
+        let data = hdmf::open(path).unwrap().dataset("x").unwrap();
+
         let mut group = criterion.benchmark_group(format.to_string());
         group.bench_function("open and walk", |bench| bench.iter(|| open().root().walk().count()));
         group.bench_function("validate", |bench| bench.iter(|| hdmf::validate(&open())));
-        group.bench_function("read all", |bench| bench.iter(|| x.select(..).unwrap()));
-        group.bench_function("read strided", |bench| bench.iter(|| x.select(s![..;7, 3]).unwrap()));
+        group.bench_function("read all", |bench| bench.iter(|| data.select(..).unwrap()));
+        group.bench_function("read strided", |bench| {
+            bench.iter(|| data.select(s![..;7, 3]).unwrap())
+        });
     }
 }
 

@@ -4,13 +4,16 @@
 
 use std::sync::LazyLock;
 
-static CHECK: LazyLock<hdmf_fuzz::Check> = LazyLock::new(|| {
+use hdmf_fuzz::{Check, PARSERS};
+
+static CHECK: LazyLock<Check> = LazyLock::new(|| {
     let name = std::env::var("PARSER").unwrap_or_default();
-    hdmf_fuzz::PARSERS
-        .into_iter()
-        .find(|(known, _)| *known == name)
-        .expect("PARSER names no parser")
-        .1
+    let parser = PARSERS.into_iter().find(|(known, _)| *known == name);
+    let (_, check) = parser.expect("PARSER names no parser");
+    check
 });
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| drop(CHECK(input)));
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    // A parser may refuse its input, so only a panic counts.
+    let _ = CHECK(input);
+});

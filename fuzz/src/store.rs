@@ -6,20 +6,22 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use hdmf_build::store::{Part, Store, WritableStore};
 use hdmf_build::{Error, Result};
 
-pub(crate) struct MemoryStore(Mutex<BTreeMap<String, Vec<u8>>>);
+pub(crate) struct MemoryStore {
+    files: Mutex<BTreeMap<String, Vec<u8>>>,
+}
 
 impl MemoryStore {
     pub(crate) fn with(files: &[(&str, &[u8])]) -> Arc<Self> {
-        Arc::new(Self(Mutex::new(
-            files.iter().map(|(key, bytes)| ((*key).to_owned(), bytes.to_vec())).collect(),
-        )))
+        let files = files.iter().map(|&(key, bytes)| (key.to_owned(), bytes.to_vec())).collect();
+        Arc::new(Self { files: Mutex::new(files) })
     }
 
-    fn all(&self) -> MutexGuard<'_, BTreeMap<String, Vec<u8>>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    fn lock(&self) -> MutexGuard<'_, BTreeMap<String, Vec<u8>>> {
+        self.files.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
+/// The rest of the key, if it lies in the folder.
 fn inside<'a>(key: &'a str, folder: &str) -> Option<&'a str> {
     if folder.is_empty() { Some(key) } else { key.strip_prefix(folder)?.strip_prefix('/') }
 }
@@ -34,49 +36,46 @@ impl Store for MemoryStore {
     }
 
     fn get_part(&self, key: &str, part: Part) -> Result<Option<Vec<u8>>> {
-        let cut = |bytes: &Vec<u8>| {
-            part.within(bytes.len() as u64)
-                .map(|range| bytes[range.start as usize..range.end as usize].to_vec())
-        };
-        self.all()
-            .get(key)
-            .map(|bytes| cut(bytes).ok_or_else(|| Error::corrupt("cut short")))
-            .transpose()
+        let files = self.lock();
+        let Some(bytes) = files.get(key) else { return Ok(None) };
+        let range = part.within(bytes.len() as u64).ok_or_else(|| Error::corrupt("cut short"))?;
+        Ok(Some(bytes[range.start as usize..range.end as usize].to_vec()))
     }
 
     fn folders(&self, folder: &str) -> Result<Vec<String>> {
-        Ok(self
-            .all()
-            .keys()
-            .filter_map(|key| Some(inside(key, folder)?.split_once('/')?.0.to_owned()))
-            .collect())
+        let mut names = Vec::new();
+        for key in self.lock().keys() {
+            if let Some((name, _)) = inside(key, folder).and_then(|rest| rest.split_once('/')) {
+                names.push(name.to_owned());
+            }
+        }
+        Ok(names)
     }
 
     fn files(&self, folder: &str) -> Result<Option<Vec<(String, u64)>>> {
-        Ok(Some(
-            self.all()
-                .iter()
-                .filter_map(|(key, bytes)| {
-                    Some((inside(key, folder)?.to_owned(), bytes.len() as u64))
-                })
-                .collect(),
-        ))
+        let mut sizes = Vec::new();
+        for (key, bytes) in self.lock().iter() {
+            if let Some(name) = inside(key, folder) {
+                sizes.push((name.to_owned(), bytes.len() as u64));
+            }
+        }
+        Ok(Some(sizes))
     }
 }
 
 impl WritableStore for MemoryStore {
     fn put(&self, key: &str, bytes: &[u8]) -> Result<()> {
-        self.all().insert(key.to_owned(), bytes.to_vec());
+        self.lock().insert(key.to_owned(), bytes.to_vec());
         Ok(())
     }
 
     fn remove(&self, key: &str) -> Result<()> {
-        self.all().remove(key);
+        self.lock().remove(key);
         Ok(())
     }
 
     fn remove_folder(&self, folder: &str) -> Result<()> {
-        self.all().retain(|key, _| inside(key, folder).is_none());
+        self.lock().retain(|key, _| inside(key, folder).is_none());
         Ok(())
     }
 }

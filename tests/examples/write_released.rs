@@ -3,12 +3,14 @@
 //! Zip each store afterwards, and keep the results in `tests/released/VERSION`, never to be changed.
 
 use hdmf::{Error, Result};
+use hdmf_tests::{FORMATS, fill_with_every_kind};
 
 fn main() -> Result<()> {
     let folder = std::env::args().nth(1).ok_or_else(|| Error::invalid("usage: FOLDER"))?;
-    hdmf_tests::FORMATS.into_iter().try_for_each(|format| {
+    for format in FORMATS {
         hdmf::create(format!("{folder}/{format}"), format, |file| {
-            hdmf_tests::fill_with_every_kind(file, format)
-        })
-    })
+            fill_with_every_kind(file, format)
+        })?;
+    }
+    Ok(())
 }

@@ -10,14 +10,11 @@ use hdmf::{
     Appender, Codec, ConvertOptions, DataType, Dataset, DatasetInfo, ErrorKind, File, Format, Mode,
     OpenOptions, Result, Storage, Stream,
 };
-use hdmf_tests::FORMATS;
+use hdmf_tests::{FORMATS, assert_no_findings, session};
 use rayon::prelude::*;
 
 const THREADS: i64 = 4;
-
-fn session(file: &File) -> Result<NwbFile> {
-    NwbFile::session("id", "A test.", "2024-01-02T03:04:05Z".parse()?).create(file)
-}
+const ROWS_PER_THREAD: i64 = 40;
 
 /// Runs `test` on a new file of each format, which it is to close.
 fn with_new_files(test: impl Fn(File, &Path) -> Result<()>) -> Result<()> {
@@ -47,7 +44,7 @@ fn entry(n: i64) -> hdmf::nwb::Row {
 /// The entries of the closed file, each checked to have kept its cells together.
 fn entries(path: &Path) -> Result<Vec<i64>> {
     let file = hdmf::open(path)?;
-    assert_eq!(hdmf::validate(&file)?.findings, []);
+    assert_no_findings(&file)?;
     let table: DynamicTable = NwbFile::view(&file)?.analysis().get("log")?;
     let numbers = table.column("n")?.to_vec::<i64>()?;
     let lists: Vec<_> = numbers.iter().map(|&n| vec![n, n]).collect();
@@ -76,7 +73,10 @@ fn on_threads(job: impl Fn(i64) -> Result<()> + Sync) -> Result<()> {
     std::thread::scope(|scope| {
         let job = &job;
         let threads: Vec<_> = (0..THREADS).map(|nth| scope.spawn(move || job(nth))).collect();
-        threads.into_iter().try_for_each(|thread| thread.join().expect("no thread panics"))
+        for thread in threads {
+            thread.join().expect("no thread panics")?;
+        }
+        Ok(())
     })
 }
 
@@ -137,7 +137,8 @@ fn handles_that_outlive_create_take_no_writes() -> Result<()> {
             nwb.file().root().remove("x"),
         ];
         assert!(outcomes.iter().all(Result::is_err), "{format}: {outcomes:?}");
-        drop((nwb, dataset));
+        drop(nwb);
+        drop(dataset);
         assert_eq!(numbers(&hdmf::open(&path)?)?, [1, 2]);
     }
     Ok(())
@@ -160,11 +161,13 @@ fn flushing_the_file_stores_what_waits_but_one_appender_leaves_the_others_alone(
     let mut appender = Appender::new(growing(&file, 100)?)?;
     writer.add_row(entry(1))?;
     appender.append(vec![1])?;
-    assert_eq!((appender.flush()?, table.len()?), (1, 0));
+    assert_eq!(appender.flush()?, 1);
+    assert_eq!(table.len()?, 0);
 
     appender.append(vec![2])?;
     file.flush()?;
-    assert_eq!((numbers(&file)?, table.len()?), (vec![1, 2], 1));
+    assert_eq!(numbers(&file)?, [1, 2]);
+    assert_eq!(table.len()?, 1);
     Ok(())
 }
 
@@ -198,7 +201,8 @@ fn rows_land_in_the_order_of_their_calls_whoever_made_them() -> Result<()> {
         assert!(second.add_row(entry(6)).unwrap_err().cause().contains("no cell for `late`"));
         second.add_row(entry(6).with("late", 1))?;
         table.remove_column("late")?;
-        drop((first, second));
+        drop(first);
+        drop(second);
         file.close()?;
         assert_eq!(entries(path)?, [1, 2, 3, 4, 5, 6]);
         Ok(())
@@ -299,13 +303,20 @@ fn threads_append_to_one_dataset() -> Result<()> {
         on_threads(|thread| {
             let mut own = dataset.clone();
             let mut appender = Appender::new(dataset.clone())?;
-            for n in thread * 40..(thread + 1) * 40 {
-                if n % 3 == 0 { own.append(vec![n])? } else { appender.append(vec![n])? }
+            for n in thread * ROWS_PER_THREAD..(thread + 1) * ROWS_PER_THREAD {
+                if n % 3 == 0 {
+                    own.append(vec![n])?;
+                } else {
+                    appender.append(vec![n])?;
+                }
             }
             Ok(())
         })?;
         file.close()?;
-        assert_eq!(sorted(numbers(&hdmf::open(path)?)?), Vec::from_iter(0..THREADS * 40));
+        assert_eq!(
+            sorted(numbers(&hdmf::open(path)?)?),
+            Vec::from_iter(0..THREADS * ROWS_PER_THREAD)
+        );
         Ok(())
     })
 }
@@ -337,13 +348,17 @@ fn threads_add_rows_to_one_table() -> Result<()> {
         on_threads(|thread| {
             let mut writer = table.writer()?;
             // There are enough for the index to widen on the way.
-            for n in thread * 40..(thread + 1) * 40 {
-                if n % 8 == 0 { table.add_row(entry(n))? } else { writer.add_row(entry(n))? }
+            for n in thread * ROWS_PER_THREAD..(thread + 1) * ROWS_PER_THREAD {
+                if n % 8 == 0 {
+                    table.add_row(entry(n))?;
+                } else {
+                    writer.add_row(entry(n))?;
+                }
             }
             Ok(())
         })?;
         file.close()?;
-        assert_eq!(sorted(entries(path)?), Vec::from_iter(0..THREADS * 40));
+        assert_eq!(sorted(entries(path)?), Vec::from_iter(0..THREADS * ROWS_PER_THREAD));
         Ok(())
     })
 }
@@ -357,11 +372,12 @@ fn threads_that_need_the_same_new_group_or_table_share_it() -> Result<()> {
             nwb.trials_or_new()?.add_row(row! { start_time: thread, stop_time: 9, tags: "a" })?;
             nwb.epochs_writer()?.add_row(row! { start_time: thread, stop_time: 9 })?;
             let series = TimeSeries::builder(&format!("s{thread}"), vec![1], "m").rate(1.0);
-            nwb.module_or_new("behavior", "")?.members().add(series).map(drop)
+            nwb.module_or_new("behavior", "")?.members().add(series)?;
+            Ok(())
         })?;
         file.close()?;
         let file = hdmf::open(path)?;
-        assert_eq!(hdmf::validate(&file)?.findings, []);
+        assert_no_findings(&file)?;
         let nwb = NwbFile::view(&file)?;
         assert_eq!(nwb.devices().len()?, 4);
         assert_eq!(nwb.module_or_new("behavior", "")?.members().len()?, 4);
@@ -389,6 +405,5 @@ fn a_category_changes_its_length_only_with_its_table() -> Result<()> {
     writer.add_row(row! { "left/v": 3, "left/w": 30 })?;
     writer.finish()?;
     assert_eq!(aligned.column("left/w")?.to_vec::<i32>()?, [10, 20, 30]);
-    assert_eq!(hdmf::validate(&file)?.findings, []);
-    Ok(())
+    assert_no_findings(&file)
 }

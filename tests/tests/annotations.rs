@@ -1,13 +1,13 @@
 //! Term sets, the type configuration and HERD.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use hdmf::common::{DynamicTable, NewColumn, SimpleMultiContainer, row};
+use hdmf::common::{DynamicTable, DynamicTableBuilder, NewColumn, row};
 use hdmf::container::{Container, Draft, TypedFile};
 use hdmf::herd::{Annotations, Entity, KeyUse, Target};
 use hdmf::terms::{Ontology, TermSchema, TermSet, TypeConfig};
 use hdmf::{Array, File, Result};
-use hdmf_tests::{FORMATS, sample};
+use hdmf_tests::{FORMATS, assert_refused, holder, sample};
 
 const SPECIES: &str = "\
 prefixes:
@@ -71,27 +71,20 @@ fn as_people_save(text: &str) -> Vec<Vec<u8>> {
     ]
 }
 
-#[track_caller]
-fn refuses<T>(result: Result<T>, cause: &str) {
-    let message = result.err().map(|error| error.to_string()).unwrap_or_default();
-    assert!(message.contains(cause), "{message:?} doesn't say {cause:?}");
-}
-
-fn holder() -> Result<SimpleMultiContainer> {
-    TypedFile::new(&File::in_memory()).create(SimpleMultiContainer::builder("root"))
-}
-
-fn animals(name: &str, column: NewColumn) -> hdmf::common::DynamicTableBuilder {
+fn animals(name: &str, column: NewColumn) -> DynamicTableBuilder {
     let age = NewColumn::new("age", "Days.", vec![30]);
     DynamicTable::builder(name, "Animals.").column(age).column(column)
 }
 
 #[test]
 fn files_as_people_save_them_give_the_same_terms() -> Result<()> {
-    let (folder, clean) = (tempfile::tempdir()?, TermSet::from_yaml(SPECIES)?);
+    let clean = TermSet::from_yaml(SPECIES)?;
     assert_eq!(clean.get("Mus musculus")?.uri.as_deref(), Some("https://example.org/taxon/10090"));
     assert_eq!(clean.terms().len(), 3);
-    let (yaml, sheet) = (folder.path().join("terms.yaml"), folder.path().join("enums.tsv"));
+
+    let folder = tempfile::tempdir()?;
+    let yaml = folder.path().join("terms.yaml");
+    let sheet = folder.path().join("enums.tsv");
     std::fs::write(folder.path().join("prefixes.tsv"), PREFIXES)?;
     for (linkml, tsv) in as_people_save(SPECIES).into_iter().zip(as_people_save(SHEET)) {
         std::fs::write(&yaml, linkml)?;
@@ -99,18 +92,29 @@ fn files_as_people_save_them_give_the_same_terms() -> Result<()> {
         assert_eq!(TermSet::load(&yaml)?, clean);
         assert_eq!(TermSet::load(folder.path())?, clean);
     }
-    std::fs::write(&sheet, SHEET.chars().map(|latin| latin as u8).collect::<Vec<_>>())?;
-    refuses(TermSet::load(folder.path()), "enums.tsv: line 4: the byte 0xB1 is not UTF-8");
-    std::fs::write(&sheet, SHEET.replace('\t', ";"))?;
-    refuses(TermSet::load(folder.path()), "line 2: the columns aren't separated by tabs");
-    std::fs::write(&sheet, format!("{SHEET}\n\n\tstray\n"))?;
-    refuses(TermSet::load(folder.path()), "line 9: the value \"stray\" has no enumeration");
-    std::fs::write(&sheet, format!("{SHEET}SPECIES\trat\n"))?;
-    refuses(TermSet::load(folder.path()), "is also spelt \"Species\"");
-    std::fs::write(&sheet, SHEET.replace("Species\n", "Specie\n"))?;
-    refuses(TermSet::load(folder.path()), "\"Specie\" has no permissible value");
-    refuses(TermSet::from_yaml("name: nothing"), "no enumeration");
-    refuses(TermSet::from_yaml("enums: {A: {inherits: [A]}}"), "inherits from itself");
+    Ok(())
+}
+
+#[test]
+fn a_faulty_source_of_terms_is_refused_with_its_fault() -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    std::fs::write(folder.path().join("prefixes.tsv"), PREFIXES)?;
+    let load = |sheet: &[u8]| {
+        std::fs::write(folder.path().join("enums.tsv"), sheet)?;
+        TermSet::load(folder.path())
+    };
+    let latin1: Vec<_> = SHEET.chars().map(|character| character as u8).collect();
+    assert_refused(load(&latin1), "enums.tsv: line 4: the byte 0xB1 is not UTF-8");
+    for (sheet, cause) in [
+        (SHEET.replace('\t', ";"), "line 2: the columns aren't separated by tabs"),
+        (format!("{SHEET}\n\n\tstray\n"), "line 9: the value \"stray\" has no enumeration"),
+        (format!("{SHEET}SPECIES\trat\n"), "is also spelt \"Species\""),
+        (SHEET.replace("Species\n", "Specie\n"), "\"Specie\" has no permissible value"),
+    ] {
+        assert_refused(load(sheet.as_bytes()), cause);
+    }
+    assert_refused(TermSet::from_yaml("name: nothing"), "no enumeration");
+    assert_refused(TermSet::from_yaml("enums: {A: {inherits: [A]}}"), "inherits from itself");
     Ok(())
 }
 
@@ -131,35 +135,45 @@ fn dynamic_enumerations_expand_from_an_ontology() -> Result<()> {
     assert_eq!(texts("reachable_from: {source_nodes: 'X:3', traverse_up: true}")?, "X:1 X:2");
     let labels = format!("pv_formula: LABEL, {}, minus: [{{concepts: ['X:2']}}]", from(subclasses));
     assert_eq!(texts(&labels)?, "basket cell");
-    refuses(texts("reachable_from: {source_nodes: ['Y:1']}"), "Y:1 is in none");
+    assert_refused(texts("reachable_from: {source_nodes: ['Y:1']}"), "Y:1 is in none");
     let unexpanded = TermSet::from_yaml(&format!("enums: {{A: {{{}}}}}", from(subclasses)))?;
-    refuses(unexpanded.get("X:2"), "an ontology that wasn't given");
-    refuses(Ontology::from_obo("[Term]\nnonsense\n"), "isn't valid OBO");
+    assert_refused(unexpanded.get("X:2"), "an ontology that wasn't given");
+    assert_refused(Ontology::from_obo("[Term]\nnonsense\n"), "isn't valid OBO");
     Ok(())
 }
 
 #[test]
 fn a_value_outside_the_terms_changes_nothing() -> Result<()> {
-    let (root, species) = (holder()?, TermSet::from_yaml(SPECIES)?);
+    let root = holder(&File::in_memory())?;
+    let species = TermSet::from_yaml(SPECIES)?;
     let column = |name| NewColumn::new("species", "Latin.", species.wrap(vec![name]));
-    refuses(root.members().add(animals("bad", column("Homo sapien"))), "mean \"Homo sapiens\"?");
+    assert_refused(
+        root.members().add(animals("bad", column("Homo sapien"))),
+        "mean \"Homo sapiens\"?",
+    );
     assert!(root.members().is_empty()?);
     for (name, column) in [("plain", column("unsure")), ("coded", column("unsure").enumerated())] {
         let table = root.members().add(animals(name, column))?;
-        refuses(table.add_row(row! { age: 1, species: "MUS MUSCULUS" }), "mean \"Mus musculus\"?");
+        assert_refused(
+            table.add_row(row! { age: 1, species: "MUS MUSCULUS" }),
+            "mean \"Mus musculus\"?",
+        );
         table.add_row(row! { age: 2, species: "Mus musculus" })?;
         assert_eq!(table.column("age")?.to_vec::<i64>()?, [30, 2]);
         assert_eq!(table.column("species")?.to_vec::<String>()?, ["unsure", "Mus musculus"]);
     }
     let list = Draft::new("hdmf-common", "Data").named("list").data(species.wrap(vec!["unsure"]));
     let list = root.members().add(list)?;
-    refuses(list.append(vec!["Homo sapiens", "rat"]), "\"rat\" is not in the term set Species");
+    assert_refused(
+        list.append(vec!["Homo sapiens", "rat"]),
+        "\"rat\" is not in the term set Species",
+    );
     assert_eq!(list.dataset()?.shape(), [1]);
 
     let pairs = |name| Array::compound([("age", vec![1].into()), ("species", vec![name].into())]);
     let data =
         |pairs| Draft::new("hdmf-common", "Data").named("pairs").data(species.wrap_field(pairs, 1));
-    refuses(root.members().add(data(pairs("rat")?)), "\"rat\"");
+    assert_refused(root.members().add(data(pairs("rat")?)), "\"rat\"");
     root.members().add(data(pairs("Homo sapiens")?))?;
 
     let mut herd = Annotations::new();
@@ -175,44 +189,41 @@ fn a_value_outside_the_terms_changes_nothing() -> Result<()> {
     Ok(())
 }
 
-fn configure(folder: &Path, name: &str, types: &str) -> Result<std::path::PathBuf> {
+/// Writes a type configuration for these types of `core`, in which `TERMS` stands for the species.
+fn configure(folder: &Path, name: &str, types: &str) -> Result<PathBuf> {
     std::fs::write(folder.join("species.yaml"), SPECIES)?;
     let types = types.replace("TERMS", "{termset: species.yaml}");
-    std::fs::write(
-        folder.join(name),
-        format!("namespaces: {{core: {{data_types: {{{types}}}}}}}"),
-    )?;
-    Ok(folder.join(name))
+    let path = folder.join(name);
+    std::fs::write(&path, format!("namespaces: {{core: {{data_types: {{{types}}}}}}}"))?;
+    Ok(path)
 }
 
 #[test]
 fn a_configuration_applies_terms_to_fields() -> Result<()> {
-    let (folder, root) = (tempfile::tempdir()?, holder()?);
-    let first =
+    let folder = tempfile::tempdir()?;
+    let root = holder(&File::in_memory())?;
+    let types =
         "Subject: {genotype: TERMS}, TimeSeries: {unit: TERMS, colour: TERMS}, Data: {data: TERMS}";
-    let config = TypeConfig::load(configure(folder.path(), "a.yaml", first)?)?.and(configure(
-        folder.path(),
-        "b.yaml",
-        "Subject: {species: TERMS, age: null}",
-    )?)?;
+    let first = configure(folder.path(), "a.yaml", types)?;
+    let second = configure(folder.path(), "b.yaml", "Subject: {species: TERMS, age: null}")?;
+    let config = TypeConfig::load(first)?.and(second)?;
     let applied = config.apply(root.typed_file())?;
     assert_eq!(applied.warnings(), ["TimeSeries has no field `colour`"]);
 
     let subject = |species| {
         Draft::new("core", "Subject").named("s").set("genotype", "wt").set("species", species)
     };
-    refuses(root.members().add(subject("Mus muscle")), "mean \"Mus musculus\"?");
+    assert_refused(root.members().add(subject("Mus muscle")), "mean \"Mus musculus\"?");
     let subject = root.members().add(subject("Mus musculus"))?;
-    refuses(subject.set("species", "rat"), "not in the term set");
-    let series = Draft::new("core", "SpatialSeries").named("place").set("data", vec![1.0]);
-    refuses(
-        root.members().add(series.set("timestamps", vec![0.0]).set("data/unit", "m")),
-        "\"m\" is not",
-    );
-    refuses(
-        root.members().add(Draft::new("hdmf-common", "Data").named("d").data(vec!["x"])),
-        "\"x\" is not",
-    );
+    assert_refused(subject.set("species", "rat"), "not in the term set");
+    let series = Draft::new("core", "SpatialSeries")
+        .named("place")
+        .set("data", vec![1.0])
+        .set("timestamps", vec![0.0])
+        .set("data/unit", "m");
+    assert_refused(root.members().add(series), "\"m\" is not");
+    let data = Draft::new("hdmf-common", "Data").named("d").data(vec!["x"]);
+    assert_refused(root.members().add(data), "\"x\" is not");
 
     let mut herd = Annotations::new();
     herd.add_wrapped(root.typed_file())?;
@@ -225,9 +236,13 @@ fn a_configuration_applies_terms_to_fields() -> Result<()> {
 
 #[test]
 fn keys_belong_to_objects_unless_they_are_shared() -> Result<()> {
-    let (root, mut herd) = (TypedFile::new(&hdmf::open(sample())?).root(), Annotations::new());
-    let (species, lab) = (Target::at(&root, "general/subject/species")?, Target::new(&root)?);
-    let (mouse, other) = (Entity::new("T:1", "first"), Entity::new("U:1", ""));
+    let root = TypedFile::new(&hdmf::open(sample())?).root();
+    let species = Target::at(&root, "general/subject/species")?;
+    let lab = Target::new(&root)?;
+    let mouse = Entity::new("T:1", "first");
+    let other = Entity::new("U:1", "");
+
+    let mut herd = Annotations::new();
     let key = herd.add(&species, KeyUse::Value, &mouse)?;
     assert_eq!(herd.add(&species, "Mus musculus", &Entity::new("T:1", "second"))?, key);
     assert_eq!((herd.ties().count(), herd.entity("T:1")), (1, Some(&mouse)));
@@ -240,24 +255,28 @@ fn keys_belong_to_objects_unless_they_are_shared() -> Result<()> {
     assert_eq!((herd.keys_with("Mus musculus").count(), herd.ties_to("T:1").count()), (2, 3));
 
     let before = herd.clone();
-    refuses(herd.add(&lab, key, &mouse), "another key with the text");
-    refuses(herd.add(&lab, " ", &mouse), "empty");
-    refuses(Target::at(&root, "general/nothing"), "no member or attribute");
-    refuses(species.field("age"), "no compound field");
+    assert_refused(herd.add(&lab, key, &mouse), "another key with the text");
+    assert_refused(herd.add(&lab, " ", &mouse), "empty");
+    assert_refused(Target::at(&root, "general/nothing"), "no member or attribute");
+    assert_refused(species.field("age"), "no compound field");
     assert_eq!(herd, before);
     Ok(())
 }
 
 #[test]
 fn tables_come_back_from_every_format_and_the_archive() -> Result<()> {
-    let (folder, mut herd) = (tempfile::tempdir()?, Annotations::new());
+    let folder = tempfile::tempdir()?;
+    let mut herd = Annotations::new();
     let zip = folder.path().join("herd.zip");
-    assert!(Annotations::from_zip_or_new(&zip)?.1.is_some());
+    let (_, note) = Annotations::from_zip_or_new(&zip)?;
+    assert!(note.is_some());
+
+    // The tables are empty in the first round, and have a tie in the second.
     for round in 0..2 {
         for format in FORMATS {
             let path = folder.path().join(format!("{round}{format:?}"));
             hdmf::create(&path, format, |file| {
-                let root = TypedFile::new(file).create(SimpleMultiContainer::builder("root"))?;
+                let root = holder(file)?;
                 Annotations::new().store(&root, "herd")?;
                 herd.store(&root, "herd")
             })?;
@@ -266,8 +285,9 @@ fn tables_come_back_from_every_format_and_the_archive() -> Result<()> {
         }
         herd.to_zip(&zip)?;
         assert_eq!(Annotations::from_zip_or_new(&zip)?, (herd.clone(), None));
-        herd.add(&Target::new(&*holder()?)?, "a \"µ\"\tand\nmore", &Entity::new("T:1", ""))?;
+        let root = holder(&File::in_memory())?;
+        herd.add(&Target::new(&root)?, "a \"µ\"\tand\nmore", &Entity::new("T:1", ""))?;
     }
-    refuses(Annotations::from_zip(sample()), "isn't a zip archive");
+    assert_refused(Annotations::from_zip(sample()), "isn't a zip archive");
     Ok(())
 }

@@ -22,9 +22,9 @@ fn fill(file: &File) -> Result<()> {
     group.put_with("plain", ramp.clone(), Storage::default().chunks([30_000]))?;
     group.put_with("packed", ramp, Storage::default().chunks([30_000]).codec(Codec::Zstd(1)))?;
     for (name, chunk) in [("gaps", 20_000), ("sparse", 250)] {
-        let info = DatasetInfo::new(DataType::Int32, [70_000]);
-        let dataset =
-            group.create_dataset(name, &info.with_storage(Storage::default().chunks([chunk])))?;
+        let storage = Storage::default().chunks([chunk]);
+        let info = DatasetInfo::new(DataType::Int32, [70_000]).with_storage(storage);
+        let dataset = group.create_dataset(name, &info)?;
         dataset.write(&[5], vec![7])?;
         dataset.write(&[69_000], vec![8])?;
     }
@@ -49,6 +49,10 @@ fn scratch_store(folder: &Path) -> Result<File> {
     hdmf::OpenOptions::new(hdmf::Mode::Create).open(folder.join("copy.zarr"))
 }
 
+fn any_call(_: &str) -> bool {
+    true
+}
+
 /// Runs `attempt` with each fault at each call, and gives how many of the runs it refused.
 fn for_every_call(
     strikes: fn(&str) -> bool,
@@ -58,7 +62,9 @@ fn for_every_call(
     for fault in FAULTS {
         for nth in 0.. {
             let plan = Plan::new(fault, nth, strikes);
-            refusals += usize::from(!attempt(&plan)?);
+            if !attempt(&plan)? {
+                refusals += 1;
+            }
             if plan.struck().is_none() {
                 break;
             }
@@ -79,6 +85,14 @@ fn is_right_if_done(
     }
     assert!(outcome.is_ok() || plan.struck().is_some(), "it failed without any fault");
     Ok(outcome.is_ok())
+}
+
+#[test]
+fn the_wrappers_change_nothing_while_no_call_is_struck() -> Result<()> {
+    let plan = Plan::always(Fault::Fail, |_| false);
+    let create = |_: &str| Ok(FaultySink::wrap(&File::in_memory(), &plan));
+    let reopen = |file: File| Ok(FaultySource::wrap(&file, &plan));
+    hdmf_build::testing::conformance(&create, &reopen)
 }
 
 #[test]
@@ -122,15 +136,12 @@ fn verifying_catches_a_copier_that_drops_or_cuts_any_write() -> Result<()> {
     let original = original(folder.path(), Format::Hdf5)?;
     for compression in [Compression::Keep, Compression::With(Codec::Lz4)] {
         let options = options(true, compression);
-        let refusals = for_every_call(
-            |_| true,
-            |plan| {
-                let copy = scratch_store(folder.path())?;
-                let outcome = hdmf::copy(&original, &FaultySink::wrap(&copy, plan), &options);
-                assert_eq!(outcome.is_err(), plan.struck().is_some(), "{:?}", plan.struck());
-                is_right_if_done(outcome, &original, &copy, plan)
-            },
-        )?;
+        let refusals = for_every_call(any_call, |plan| {
+            let copy = scratch_store(folder.path())?;
+            let outcome = hdmf::copy(&original, &FaultySink::wrap(&copy, plan), &options);
+            assert_eq!(outcome.is_err(), plan.struck().is_some(), "{:?}", plan.struck());
+            is_right_if_done(outcome, &original, &copy, plan)
+        })?;
         assert!(refusals > 20, "{refusals}");
     }
     Ok(())
@@ -146,7 +157,8 @@ fn a_listing_that_always_leaves_a_chunk_out_is_caught_in_an_array_of_terabytes()
         let path = folder.path().join("sparse");
         hdmf::create(&path, format, |file| {
             let dataset = file.root().create_dataset("x", &info)?;
-            [17_003, 1 << 33].into_iter().try_for_each(|at| dataset.write(&[at], vec![7]))
+            dataset.write(&[17_003], vec![7])?;
+            dataset.write(&[1 << 33], vec![7])
         })?;
         let original = hdmf::open(path)?;
         let copy = scratch_store(folder.path())?;
@@ -170,15 +182,12 @@ fn a_fault_in_the_bytes_of_an_hdf5_file_gives_an_error_or_the_right_data() -> Re
     let original = original(folder.path(), Format::Hdf5)?;
     let bytes = std::fs::read(folder.path().join("original"))?;
     let options = options(false, Compression::Keep);
-    let refusals = for_every_call(
-        |_| true,
-        |plan| {
-            let copy = scratch_store(folder.path())?;
-            let source = hdmf_io_hdf5::open_bytes(FaultyBytes::wrap(&bytes, plan));
-            let outcome = source.and_then(|source| hdmf::copy(&source, &copy, &options));
-            is_right_if_done(outcome, &original, &copy, plan)
-        },
-    )?;
+    let refusals = for_every_call(any_call, |plan| {
+        let copy = scratch_store(folder.path())?;
+        let source = hdmf_io_hdf5::open_bytes(FaultyBytes::wrap(&bytes, plan));
+        let outcome = source.and_then(|source| hdmf::copy(&source, &copy, &options));
+        is_right_if_done(outcome, &original, &copy, plan)
+    })?;
     assert!(refusals > 20, "{refusals}");
     Ok(())
 }
@@ -189,14 +198,14 @@ fn a_fault_in_the_bytes_of_a_zipped_store_gives_an_error_or_the_right_data() -> 
     let bytes = std::fs::read(&path)?;
     let read = |file: File| file.dataset("target")?.select(..);
     let expected = read(hdmf::open(path)?)?;
-    let refusals = for_every_call(
-        |_| true,
-        |plan| {
-            let outcome = hdmf_io_zarr::open_zip(FaultyBytes::wrap(&bytes, plan)).and_then(read);
-            assert!(outcome.as_ref().map_or(plan.struck().is_some(), |found| *found == expected));
-            Ok(outcome.is_ok())
-        },
-    )?;
+    let refusals = for_every_call(any_call, |plan| {
+        let outcome = hdmf_io_zarr::open_zip(FaultyBytes::wrap(&bytes, plan)).and_then(read);
+        match &outcome {
+            Ok(found) => assert_eq!(*found, expected),
+            Err(error) => assert!(plan.struck().is_some(), "{error}"),
+        }
+        Ok(outcome.is_ok())
+    })?;
     assert!(refusals > 10, "{refusals}");
     Ok(())
 }

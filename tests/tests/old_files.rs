@@ -6,6 +6,7 @@ use hdmf::nwb::prelude::*;
 use hdmf::nwb::{ElectrodesTable, NwbFile};
 use hdmf::spec::{Catalog, DType, NamespaceSpec, Spec};
 use hdmf::{Error, File, Result};
+use hdmf_tests::assert_no_findings;
 
 /// A file whose core declares the columns of the electrodes in their slot, and has no type for them.
 fn before_electrodes_had_a_type() -> Result<NwbFile> {
@@ -42,7 +43,7 @@ fn electrodes_take_the_type_and_the_columns_of_the_files_own_schema() -> Result<
         let electrodes = nwb.electrodes()?.expect("they were added");
         assert_eq!(electrodes.stored_type()?.map(|stored| &*stored.name), Some("DynamicTable"));
         assert_eq!(electrodes.location()?.to_vec::<String>()?, ["CA1"]);
-        assert_eq!(hdmf::validate(nwb.file())?.findings, []);
+        assert_no_findings(nwb.file())?;
     }
     Ok(())
 }

@@ -11,11 +11,7 @@ use hdmf::{
     CopyOptions, Entry, File, Format, Link, Mode, OpenOptions, Reference, Region, RegionSelection,
     Result, Stream,
 };
-use hdmf_tests::{FORMATS, exact_differences};
-
-fn session(file: &File) -> Result<NwbFile> {
-    NwbFile::session("id", "A test.", "2024-01-02T03:04:05Z".parse()?).create(file)
-}
+use hdmf_tests::{FORMATS, assert_identical, assert_no_findings, assert_refused, session};
 
 fn series(name: &str, count: u32) -> TimeSeriesBuilder {
     let times: Vec<_> = (0..count).map(f64::from).collect();
@@ -50,10 +46,8 @@ fn in_every_format(test: impl Fn(&NwbFile, &TimeSeries) -> Result<()>) -> Result
 fn refuses<T>(nwb: &NwbFile, cause: &str, change: impl FnOnce() -> Result<T>) -> Result<()> {
     let before = File::in_memory();
     hdmf::copy(nwb.file(), &before, &CopyOptions::default())?;
-    let message = change().err().map_or("it was accepted".to_owned(), |error| error.to_string());
-    assert!(message.contains(cause), "{message}");
-    assert_eq!(exact_differences(nwb.file(), &before)?, [""; 0]);
-    Ok(())
+    assert_refused(change(), cause);
+    assert_identical(nwb.file(), &before)
 }
 
 #[test]
@@ -143,8 +137,8 @@ fn a_mapper_tells_namesakes_in_two_files_apart() -> Result<()> {
 #[test]
 fn linked_timestamps_keep_one_for_each_sample() -> Result<()> {
     in_every_format(|nwb, clock| {
-        let twin =
-            nwb.analysis().add(TimeSeries::builder("twin", vec![0; 3], "m").timed_like(clock))?;
+        let twin = TimeSeries::builder("twin", vec![0; 3], "m").timed_like(clock);
+        let twin = nwb.analysis().add(twin)?;
         let cause = "/analysis/twin/timestamps: /analysis/twin/timestamps links to what this change replaces";
         let data = nwb.acquisition();
         refuses(nwb, cause, || data.replace(series("s", 2)))?;
@@ -235,7 +229,8 @@ fn a_region_reference_stays_within_its_dataset() -> Result<()> {
     let region = Region::new(Reference::to("/acquisition/s/data"), selection);
     nwb.file().group("analysis")?.put("part", vec![region])?;
     refuses(&nwb, "would have the shape [2]", || nwb.acquisition().replace(series("s", 2)))?;
-    nwb.acquisition().replace(series("s", 4)).map(drop)
+    nwb.acquisition().replace(series("s", 4))?;
+    Ok(())
 }
 
 #[test]
@@ -266,25 +261,28 @@ fn shallow_copies_link_straight_to_the_object() -> Result<()> {
     for format in [Format::Hdf5, Format::Zarr3] {
         let folder = tempfile::tempdir()?;
         std::fs::create_dir(folder.path().join("derived"))?;
-        let paths = ["raw", "first", "derived/second"].map(|name| folder.path().join(name));
-        hdmf::create(&paths[0], format, |file| {
+        let raw = folder.path().join("raw");
+        let first = folder.path().join("first");
+        let second = folder.path().join("derived/second");
+        hdmf::create(&raw, format, |file| {
             let nwb = session(file)?;
-            nwb.analysis().link("alias", nwb.acquisition().add(series("s", 3))?.as_container())
+            let stored = nwb.acquisition().add(series("s", 3))?;
+            nwb.analysis().link("alias", stored.as_container())
         })?;
-        for pair in paths.windows(2) {
-            hdmf::create(&pair[1], format, |file| shallow_copy(&hdmf::open(&pair[0])?, file))?;
-        }
-        if paths[1].is_dir() {
-            std::fs::remove_dir_all(&paths[1])?;
+        hdmf::create(&first, format, |file| shallow_copy(&hdmf::open(&raw)?, file))?;
+        hdmf::create(&second, format, |file| shallow_copy(&hdmf::open(&first)?, file))?;
+        if first.is_dir() {
+            std::fs::remove_dir_all(&first)?;
         } else {
-            std::fs::remove_file(&paths[1])?;
+            std::fs::remove_file(&first)?;
         }
-        let second = hdmf::open(&paths[2])?;
+
+        let second = hdmf::open(&second)?;
         let link = Link::External { file: "../raw".into(), path: "/acquisition/s".into() };
         for (group, name) in [("acquisition", "s"), ("analysis", "alias")] {
             assert_eq!(second.group(group)?.entry(name)?, Some(Entry::Link(link.clone())));
         }
-        assert_eq!(hdmf::validate(&second)?.findings, []);
+        assert_no_findings(&second)?;
     }
     Ok(())
 }

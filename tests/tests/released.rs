@@ -1,7 +1,7 @@
 //! What a release wrote, every later one reads whole.
 
 use hdmf::{File, Result};
-use hdmf_tests::{FORMATS, exact_differences, fill_with_every_kind};
+use hdmf_tests::{FORMATS, assert_identical, fill_with_every_kind};
 
 #[test]
 fn the_files_of_every_release_are_read_whole() -> Result<()> {
@@ -11,9 +11,10 @@ fn the_files_of_every_release_are_read_whole() -> Result<()> {
     for release in releases {
         let folder = release?.path();
         for (format, name) in FORMATS.into_iter().zip(["hdf5.h5", "zarr2.zip", "zarr3.zip"]) {
-            let (expected, stored) = (File::in_memory(), hdmf::open(folder.join(name))?);
+            let stored = hdmf::open(folder.join(name))?;
+            let expected = File::in_memory();
             fill_with_every_kind(&expected, format)?;
-            assert_eq!(exact_differences(&expected, &stored)?, [""; 0], "{stored:?}");
+            assert_identical(&expected, &stored)?;
             assert_eq!(
                 stored.dataset("target")?.info().storage,
                 expected.dataset("target")?.info().storage

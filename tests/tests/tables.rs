@@ -2,15 +2,13 @@
 
 use std::sync::Arc;
 
-use hdmf::common::{
-    AlignedDynamicTable, Cell, CsrMatrix, DynamicTable, NewColumn, SimpleMultiContainer, row,
-};
+use hdmf::common::{AlignedDynamicTable, Cell, CsrMatrix, DynamicTable, NewColumn, row};
 use hdmf::container::{Container, Data, TypedFile, ValueCheck};
 use hdmf::ndarray::array;
-use hdmf::nwb::NwbFile;
+
 use hdmf::{DataType, Error, File, Index, Result, Storage, Stream, Values};
 use hdmf_build::testing::Counter;
-use hdmf_tests::FORMATS;
+use hdmf_tests::{FORMATS, assert_no_findings, assert_refused, holder, session};
 
 /// Writes on each backend, then validates and reads the closed file.
 fn on_every_backend(
@@ -19,53 +17,46 @@ fn on_every_backend(
 ) -> Result<()> {
     for format in FORMATS {
         let folder = tempfile::tempdir()?;
-        hdmf::create(folder.path().join("file"), format, &write)?;
-        let file = hdmf::open(folder.path().join("file"))?;
-        assert_eq!(hdmf::validate(&file)?.findings, [], "{format}");
+        let path = folder.path().join(format.to_string());
+        hdmf::create(&path, format, &write)?;
+        let file = hdmf::open(&path)?;
+        assert_no_findings(&file)?;
         read(&file)?;
     }
     Ok(())
-}
-
-fn holder(file: &File) -> Result<SimpleMultiContainer> {
-    TypedFile::new(file).create(SimpleMultiContainer::builder("root"))
 }
 
 fn table(file: &File, path: &str) -> Result<DynamicTable> {
     TypedFile::new(file).get(path)
 }
 
-fn session(file: &File) -> Result<NwbFile> {
-    NwbFile::session("id", "A test.", "2024-01-02T03:04:05Z".parse()?).create(file)
-}
+/// Writes a table `events` with a column of every kind, and the table `places` that it points at.
+fn write_events(file: &File) -> Result<()> {
+    let all = holder(file)?.containers();
+    let names = NewColumn::new("name", "", vec!["a", "b"]);
+    let places = all.add(DynamicTable::builder("places", "").column(names))?;
+    let bursts = NewColumn::new("bursts", "", vec![1, 2, 3]).indexed(vec![2, 3]).indexed(vec![2]);
+    let events = DynamicTable::builder("events", "")
+        .ids(vec![10])
+        .column(NewColumn::new("xy", "", array![[1.0, 2.0]]))
+        .column(NewColumn::new("kind", "", vec!["go"]).enumerated())
+        .column(bursts)
+        .column(NewColumn::region("at", "", &places, vec![1, 0]).indexed(vec![2]));
+    let events = all.add(events)?;
 
-fn refusal<T>(outcome: Result<T>) -> String {
-    outcome.err().map_or("it was accepted".to_owned(), |error| error.to_string())
+    let nothing = Vec::<i32>::new;
+    let bursts = Cell::lists([vec![4], vec![], vec![5, 6]]);
+    events.add_rows([
+        row! { id: 20, xy: vec![3, 4], kind: "stop", bursts: nothing(), at: nothing() },
+        row! { id: 30, xy: vec![5, 6], kind: "go", bursts: bursts, at: 1 },
+    ])?;
+    events.add_meanings("kind", vec!["go", "stop"], vec!["Run.", "Wait."])?;
+    Ok(())
 }
 
 #[test]
 fn every_kind_of_column_takes_rows_and_gives_them_back() -> Result<()> {
-    let write = |file: &File| {
-        let all = holder(file)?.containers();
-        let places =
-            DynamicTable::builder("places", "").column(NewColumn::new("name", "", vec!["a", "b"]));
-        let places = all.add(places)?;
-        let events = DynamicTable::builder("events", "")
-            .ids(vec![10])
-            .column(NewColumn::new("xy", "", array![[1.0, 2.0]]))
-            .column(NewColumn::new("kind", "", vec!["go"]).enumerated())
-            .column(
-                NewColumn::new("bursts", "", vec![1, 2, 3]).indexed(vec![2, 3]).indexed(vec![2]),
-            )
-            .column(NewColumn::region("at", "", &places, vec![1, 0]).indexed(vec![2]));
-        let events = all.add(events)?;
-        events.add_rows([
-            row! { id: 20, xy: vec![3, 4], kind: "stop", bursts: Vec::<i32>::new(), at: Vec::<i32>::new() },
-            row! { id: 30, xy: vec![5, 6], kind: "go", bursts: Cell::lists([vec![4], vec![], vec![5, 6]]), at: 1 },
-        ])?;
-        events.add_meanings("kind", vec!["go", "stop"], vec!["Run.", "Wait."]).map(drop)
-    };
-    on_every_backend(write, |file| {
+    on_every_backend(write_events, |file| {
         let events = table(file, "events")?;
         assert_eq!(events.column_names()?, ["xy", "kind", "bursts", "at"]);
         assert_eq!(events.column("kind")?.to_vec::<String>()?, ["go", "stop", "go"]);
@@ -74,15 +65,15 @@ fn every_kind_of_column_takes_rows_and_gives_them_back() -> Result<()> {
         let bursts = events.column("bursts")?;
         assert_eq!(bursts.read(2)?.row(0)?.into_lists::<i32>()?, [vec![4], vec![], vec![5, 6]]);
         assert_eq!(bursts.to_lists::<i32>()?, [vec![1, 2, 3], vec![], vec![4, 5, 6]]);
+
         for rows in ["::-2".parse()?, Index::List(vec![2, 0])] {
             assert_eq!(events.select(rows)?, events.select_ids(&[30, 10])?);
         }
         let masked = events.select(Index::Mask(vec![false, true, true]))?;
         assert_eq!(masked, events.select(..)?.take(&[1, 2])?);
-        assert_eq!(
-            (masked.ids(), &masked),
-            (&[20, 30][..], &events.select("-2:".parse::<Index>()?)?)
-        );
+        assert_eq!(masked.ids(), [20, 30]);
+        assert_eq!(masked, events.select("-2:".parse::<Index>()?)?);
+
         let (positions, joined) = events.column("at")?.read_joined(..)?;
         assert_eq!(positions.ends(), [[2, 2, 3]]);
         assert_eq!(joined.column("name")?.clone().into_vec::<String>()?, ["b", "a", "b"]);
@@ -95,13 +86,17 @@ fn every_kind_of_column_takes_rows_and_gives_them_back() -> Result<()> {
     })
 }
 
+fn only_go(values: &Values) -> Result<()> {
+    match values.show(0) {
+        Some(found) if found != "\"go\"" => Err(Error::invalid(format!("{found} is no term"))),
+        _ => Ok(()),
+    }
+}
+
 #[test]
 fn a_refused_row_changes_nothing() -> Result<()> {
     let file = File::in_memory();
-    let (all, only_go) = (holder(&file)?.containers(), |values: &Values| match values.show(0) {
-        Some(found) if found != "\"go\"" => Err(Error::invalid(format!("{found} is no term"))),
-        _ => Ok(()),
-    });
+    let all = holder(&file)?.containers();
     let only_go: Arc<dyn ValueCheck> = Arc::new(only_go);
     let ten = all.add(DynamicTable::builder("ten", "").ids((0..10).collect::<Vec<_>>()))?;
     let new = DynamicTable::builder("t", "")
@@ -123,34 +118,32 @@ fn a_refused_row_changes_nothing() -> Result<()> {
         (row! { n: 2, kind: "go", at: 0, extra: 1 }, "no column `extra`"),
         (row! { id: 0, n: 2, kind: "go", at: 0 }, "the id 0 is taken"),
     ] {
-        let message = refusal(rows.add_row(row));
-        assert!(message.contains(cause), "{message}");
+        assert_refused(rows.add_row(row), cause);
     }
     rows.finish()?;
-    assert_eq!((new.len()?, new.column("kind")?.elements().unwrap().shape()), (1, &[1][..]));
-    assert!(
-        refusal(new.add_column(NewColumn::new("long", "", vec![1, 2]))).contains("expected 1 rows")
-    );
-    assert!(refusal(new.add_column(NewColumn::new("n", "", vec![1]))).contains("taken"));
-    assert!(
-        refusal(new.add_column(NewColumn::region("far", "", &ten, vec![10]))).contains("outside")
-    );
+    assert_eq!(new.len()?, 1);
+    assert_eq!(new.column("kind")?.elements().unwrap().shape(), [1]);
+
+    assert_refused(new.add_column(NewColumn::new("long", "", vec![1, 2])), "expected 1 rows");
+    assert_refused(new.add_column(NewColumn::new("n", "", vec![1])), "taken");
+    assert_refused(new.add_column(NewColumn::region("far", "", &ten, vec![10])), "outside");
+
     let shared = all.add(new.share("shared")?)?;
     assert_eq!(shared.select(..)?, new.select(..)?);
-    assert!(refusal(shared.writer()).contains("shared with another table"));
-    assert!(refusal(new.remove_column("n")).contains("/shared/n points at it"));
+    assert_refused(shared.writer(), "shared with another table");
+    assert_refused(new.remove_column("n"), "/shared/n points at it");
     all.remove("shared")?;
     new.remove_column("kind")?;
     assert_eq!(new.column_names()?, ["n", "at"]);
-    assert_eq!(hdmf::validate(&file)?.findings, []);
-    Ok(())
+    assert_no_findings(&file)
 }
 
 #[test]
 fn indexes_and_codes_widen_as_rows_arrive() -> Result<()> {
     let write = |file: &File| {
         let nwb = session(file)?;
-        let (units, mut widths) = (nwb.units_or_new()?, Vec::new());
+        let units = nwb.units_or_new()?;
+        let mut widths = Vec::new();
         for count in [255, 1, 65_280, 65_536, 65_536] {
             units.add_row(row! { spike_times: vec![0.5; count] })?;
             widths.extend(file.dataset("units/spike_times_index")?.dtype().size());
@@ -167,10 +160,9 @@ fn indexes_and_codes_widen_as_rows_arrive() -> Result<()> {
         let ends = file.dataset("units/spike_times_index")?.select(..)?.into_vec::<u64>()?;
         assert_eq!(ends, [255, 256, 65_536, 131_072, 196_608]);
         let codes = table(file, "analysis/codes")?.column("n")?;
-        assert_eq!(
-            (codes.dataset().dtype(), codes.get(255)?, codes.get(256)?),
-            (&DataType::UInt16, -255, 1)
-        );
+        assert_eq!(codes.dataset().dtype(), &DataType::UInt16);
+        assert_eq!(codes.get::<i32>(255)?, -255);
+        assert_eq!(codes.get::<i32>(256)?, 1);
         Ok(())
     })
 }
@@ -181,9 +173,9 @@ fn the_work_on_the_file_doesnt_grow_with_the_rows() -> Result<()> {
         let (file, counter) = Counter::watch(&File::in_memory());
         let nwb = session(&file)?;
         let mut trials = nwb.trials_writer()?.unique_ids()?;
-        (0..rows).try_for_each(|n| {
-            trials.add_row(row! { start_time: n, stop_time: n, tags: vec!["a"] })
-        })?;
+        for n in 0..rows {
+            trials.add_row(row! { start_time: n, stop_time: n, tags: vec!["a"] })?;
+        }
         trials.finish()?;
         let counts = counter.take();
         assert_eq!(nwb.trials_or_new()?.len()?, rows as u64);
@@ -197,22 +189,15 @@ fn the_work_on_the_file_doesnt_grow_with_the_rows() -> Result<()> {
 fn reads_touch_only_the_chunks_of_their_cells() -> Result<()> {
     let write = |file: &File| {
         let all = holder(file)?.containers();
-        let sites = DynamicTable::builder("sites", "").column(NewColumn::new(
-            "x",
-            "",
-            (0..96).collect::<Vec<_>>(),
-        ));
-        let sites = all.add(sites)?;
+        let positions = NewColumn::new("x", "", (0..96).collect::<Vec<_>>());
+        let sites = all.add(DynamicTable::builder("sites", "").column(positions))?;
         let spikes = NewColumn::from_lists("spikes", "", (0..758).map(|unit| vec![unit; 10]));
+        let site_of_each_unit = (0..758).map(|unit| unit * 7 % 96).collect();
         let units = DynamicTable::builder("units", "")
             .column(spikes.stored(Storage::default().chunks([100])))
-            .column(NewColumn::region(
-                "site",
-                "",
-                &sites,
-                (0..758).map(|unit| unit * 7 % 96).collect(),
-            ));
-        all.add(units).map(drop)
+            .column(NewColumn::region("site", "", &sites, site_of_each_unit));
+        all.add(units)?;
+        Ok(())
     };
     on_every_backend(write, |file| {
         let (file, counter) = Counter::watch(file);
@@ -241,14 +226,12 @@ fn a_damaged_column_is_an_error_and_the_rest_is_read() -> Result<()> {
         .column(NewColumn::from_lists("list", "", [vec![1], vec![2]]))
         .column(NewColumn::region("at", "", &three, vec![0, 2]));
     let new = all.add(new)?;
-    assert!(refusal(new.set("at", vec![0, 5])).contains("expected one of the 3 rows"));
+    assert_refused(new.set("at", vec![0, 5]), "expected one of the 3 rows");
     file.dataset("t/at")?.write(&[1], vec![5])?;
     file.dataset("t/list_index")?.write(&[1], vec![200])?;
     assert_eq!(new.column("at")?.to_vec::<u64>()?, [0, 5]);
-    assert!(refusal(new.column("at")?.read_joined(..)).contains("following /t/at"));
-    assert!(
-        refusal(new.column("list")?.read(1)).contains("/t/list_index: row 1 runs from 1 to 200")
-    );
+    assert_refused(new.column("at")?.read_joined(..), "following /t/at");
+    assert_refused(new.column("list")?.read(1), "/t/list_index: row 1 runs from 1 to 200");
     assert_eq!(new.column("list")?.list::<i32>(0)?, [1]);
     Ok(())
 }
@@ -261,9 +244,9 @@ fn categories_grow_with_their_table() -> Result<()> {
         let aligned =
             AlignedDynamicTable::builder("aligned", "").category(category("left", vec![1]));
         let aligned = holder(file)?.containers().add(aligned)?;
-        assert!(
-            refusal(aligned.add_category("right", category("right", vec![2, 3])))
-                .contains("expected 1 rows")
+        assert_refused(
+            aligned.add_category("right", category("right", vec![2, 3])),
+            "expected 1 rows",
         );
         aligned.add_category("right", category("right", vec![2]))?;
         aligned.add_row(row! { "left/v": 3, "right/v": 4 })
@@ -271,10 +254,8 @@ fn categories_grow_with_their_table() -> Result<()> {
     on_every_backend(write, |file| {
         let aligned: AlignedDynamicTable = table(file, "aligned")?.cast()?;
         assert_eq!(aligned.select(..)?.names(), ["left/v", "right/v"]);
-        assert_eq!(
-            (aligned.column("right/v")?.get(1)?, aligned.category("left")?.ids()?),
-            (4, vec![0, 1])
-        );
+        assert_eq!(aligned.column("right/v")?.get::<i32>(1)?, 4);
+        assert_eq!(aligned.category("left")?.ids()?, [0, 1]);
         Ok(())
     })
 }
@@ -284,14 +265,11 @@ fn streamed_columns_need_ids_and_must_match_them() -> Result<()> {
     let write = |file: &File| {
         let all = holder(file)?.containers();
         let streamed = || {
-            DynamicTable::builder("t", "").column(NewColumn::new(
-                "n",
-                "",
-                Data::stream(Stream::stack(0, 0..3)),
-            ))
+            let numbers = Data::stream(Stream::stack(0, 0..3));
+            DynamicTable::builder("t", "").column(NewColumn::new("n", "", numbers))
         };
-        assert!(refusal(all.add(streamed())).contains("needs ids"));
-        assert!(refusal(all.add(streamed().ids(vec![1, 2]))).contains("expected 2 rows"));
+        assert_refused(all.add(streamed()), "needs ids");
+        assert_refused(all.add(streamed().ids(vec![1, 2])), "expected 2 rows");
         assert!(all.is_empty()?);
         all.add(streamed().ids(Data::stream(Stream::stack(0, 5..8))))?.add_row(row! { n: 3 })
     };
@@ -306,18 +284,15 @@ fn a_sparse_matrix_returns_as_it_was() -> Result<()> {
     let dense = array![[0.0, 1.5, 0.0], [0.0, 0.0, 0.0], [2.0, 0.0, 3.0]];
     let write = |file: &File| {
         let all = holder(file)?.containers();
-        assert!(
-            refusal(all.add(CsrMatrix::from_parts(vec![1], vec![3], vec![0, 1], [1, 3])))
-                .contains("below 3")
-        );
-        all.add(CsrMatrix::from_dense(&dense)).map(drop)
+        let too_wide = CsrMatrix::from_parts(vec![1], vec![3], vec![0, 1], [1, 3]);
+        assert_refused(all.add(too_wide), "below 3");
+        all.add(CsrMatrix::from_dense(&dense))?;
+        Ok(())
     };
     on_every_backend(write, |file| {
         let matrix: CsrMatrix = TypedFile::new(file).get::<Container>("csr_matrix")?.cast()?;
-        assert_eq!(
-            (matrix.to_dense::<f64>()?, matrix.row::<f64>(1)?),
-            (dense.clone(), (vec![], vec![]))
-        );
+        assert_eq!(matrix.to_dense::<f64>()?, dense);
+        assert_eq!(matrix.row::<f64>(1)?, (vec![], vec![]));
         Ok(())
     })
 }

@@ -5,16 +5,15 @@ use hdmf::nwb::prelude::*;
 use hdmf::nwb::{Data, ImageSeries, NwbFile, TimeSeries};
 use hdmf::{ErrorKind, File, Result, Storage};
 use hdmf_build::testing::Counter;
+use hdmf_tests::session;
 use proptest::prelude::*;
-
-fn session() -> Result<NwbFile> {
-    NwbFile::session("id", "A test.", "2024-01-02T03:04:05Z".parse()?).create(&File::in_memory())
-}
 
 fn stamped(times: Vec<f64>, chunk: u64) -> Result<TimeSeries> {
     let data = vec![0_u8; times.len()];
     let times = Data::from(times).stored(Storage::default().chunks([chunk]));
-    session()?.acquisition().add(TimeSeries::builder("s", data, "m").timestamps(times))
+    session(&File::in_memory())?
+        .acquisition()
+        .add(TimeSeries::builder("s", data, "m").timestamps(times))
 }
 
 /// Mostly ascending times, some of them NaN or far from their place.
@@ -36,7 +35,10 @@ proptest! {
     ) {
         let window = start..start + length;
         let inside: Vec<_> = (0..times.len()).filter(|&at| window.contains(&times[at])).collect();
-        let run = inside.first().zip(inside.last()).map_or(0..0, |(&first, &last)| first..last + 1);
+        let run = match (inside.first(), inside.last()) {
+            (Some(&first), Some(&last)) => first..last + 1,
+            _ => 0..0,
+        };
         let is_one_run = times[run.clone()].iter().all(|time| time.is_nan() || window.contains(time));
         let series = stamped(times, chunk)?;
         // The second search relies on what the first has learnt.
@@ -79,7 +81,7 @@ fn a_search_that_meets_a_gap_or_a_restarted_clock_is_not_misled() -> Result<()> 
 
 #[test]
 fn an_external_movie_is_never_counted_by_its_placeholder() -> Result<()> {
-    let nwb = session()?;
+    let nwb = session(&File::in_memory())?;
     let movie = |name| {
         ImageSeries::builder(name, Array3::<u8>::ones((1, 1, 1)), "n.a.")
             .external_file(vec!["a.avi"], vec![0])

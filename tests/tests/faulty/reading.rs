@@ -1,13 +1,16 @@
 //! Faults on the side that is read.
 
 use std::ops::Range;
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use hdmf::backend::{DatasetReader, EncodedReader, Entry, Source};
+use hdmf::backend::{DatasetReader, EncodedReader, Encoding, Entry, Source, VerbatimReader};
 use hdmf::store::ByteSource;
-use hdmf::{Attribute, Block, DatasetInfo, Error, File, ObjectPath, Result, Values};
+use hdmf::{
+    Attribute, Attributes, Block, DatasetInfo, Error, File, Note, ObjectPath, Result, Values,
+};
 
-use super::Plan;
+use super::plan::Plan;
 
 pub(crate) struct FaultySource {
     inner: Arc<dyn Source>,
@@ -20,6 +23,7 @@ impl FaultySource {
     }
 }
 
+#[deny(clippy::missing_trait_methods)]
 impl Source for FaultySource {
     fn location(&self) -> &str {
         self.inner.location()
@@ -39,13 +43,72 @@ impl Source for FaultySource {
     }
 
     fn attribute(&self, path: &ObjectPath, name: &str) -> Result<Option<Attribute>> {
-        let is_given = self.plan.allowance("attribute", 1)? > 0;
-        Ok(self.inner.attribute(path, name)?.filter(|_| is_given))
+        if !self.plan.allows("attribute")? {
+            return Ok(None);
+        }
+        self.inner.attribute(path, name)
+    }
+
+    // This isn't forwarded, so that the listing and each attribute can be struck in turn.
+    fn attributes(&self, path: &ObjectPath) -> Result<Attributes> {
+        WithDefaults { source: self }.attributes(path)
     }
 
     fn reader(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetReader>> {
         self.plan.all_or_error("reader")?;
         Ok(Arc::new(FaultyReader { inner: self.inner.reader(path)?, plan: self.plan.clone() }))
+    }
+
+    fn confirm_unchanged(&self) -> Result<()> {
+        self.inner.confirm_unchanged()
+    }
+
+    fn stamp(&self) -> Result<Option<String>> {
+        self.inner.stamp()
+    }
+
+    fn prepare_to_read_all(&self) -> Result<()> {
+        self.inner.prepare_to_read_all()
+    }
+
+    fn remarks(&self) -> Vec<Note> {
+        self.inner.remarks()
+    }
+
+    fn refresh(&self, path: &ObjectPath) -> Result<()> {
+        self.inner.refresh(path)
+    }
+}
+
+/// Shows a source with the trait's own defaults, so that those are tested against the faults too.
+struct WithDefaults<'a> {
+    source: &'a FaultySource,
+}
+
+#[allow(clippy::missing_trait_methods, reason = "its purpose is to run the defaults")]
+impl Source for WithDefaults<'_> {
+    fn location(&self) -> &str {
+        self.source.location()
+    }
+
+    fn entry(&self, path: &ObjectPath) -> Result<Option<Entry>> {
+        self.source.entry(path)
+    }
+
+    fn children(&self, group: &ObjectPath) -> Result<Vec<(String, Entry)>> {
+        self.source.children(group)
+    }
+
+    fn attribute_names(&self, path: &ObjectPath) -> Result<Vec<String>> {
+        self.source.attribute_names(path)
+    }
+
+    fn attribute(&self, path: &ObjectPath, name: &str) -> Result<Option<Attribute>> {
+        self.source.attribute(path, name)
+    }
+
+    fn reader(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetReader>> {
+        self.source.reader(path)
     }
 }
 
@@ -54,6 +117,7 @@ struct FaultyReader {
     plan: Arc<Plan>,
 }
 
+#[deny(clippy::missing_trait_methods)]
 impl DatasetReader for FaultyReader {
     fn info(&self) -> &DatasetInfo {
         self.inner.info()
@@ -65,14 +129,13 @@ impl DatasetReader for FaultyReader {
     }
 
     fn written_chunks(&self) -> Result<Option<Vec<Vec<u64>>>> {
-        self.inner.written_chunks()?.map(|cells| self.plan.cut("written_chunks", cells)).transpose()
+        let Some(cells) = self.inner.written_chunks()? else { return Ok(None) };
+        Ok(Some(self.plan.cut("written_chunks", cells)?))
     }
 
     fn probe_chunks(&self, cells: &[Vec<u64>]) -> Result<Option<Vec<bool>>> {
-        self.inner
-            .probe_chunks(cells)?
-            .map(|found| self.plan.cut("probe_chunks", found))
-            .transpose()
+        let Some(found) = self.inner.probe_chunks(cells)? else { return Ok(None) };
+        Ok(Some(self.plan.cut("probe_chunks", found)?))
     }
 
     fn count_written_chunks(&self) -> Result<Option<u64>> {
@@ -80,8 +143,21 @@ impl DatasetReader for FaultyReader {
         Ok(Some(self.plan.allowance("count_written_chunks", count as usize)? as u64))
     }
 
+    fn outside_files(&self) -> Result<Vec<PathBuf>> {
+        self.inner.outside_files()
+    }
+
+    fn stored_bytes(&self) -> Result<Option<u64>> {
+        self.inner.stored_bytes()
+    }
+
     fn encoded(&self) -> Option<&dyn EncodedReader> {
         self.inner.encoded().map(|_| self as _)
+    }
+
+    // This isn't forwarded, since chunks that were read this way would escape the faults.
+    fn verbatim(&self) -> Option<(&Encoding, &dyn VerbatimReader)> {
+        None
     }
 }
 
@@ -89,9 +165,12 @@ impl EncodedReader for FaultyReader {
     fn read_chunks(&self, cells: &[Vec<u64>]) -> Result<Vec<Option<Vec<u8>>>> {
         let inner = self.inner.encoded().ok_or_else(|| Error::invalid("it has no chunks"))?;
         let mut chunks = self.plan.cut("read_chunks", inner.read_chunks(cells)?)?;
-        for chunk in chunks.iter_mut().filter(|chunk| chunk.is_some()) {
-            let bytes = self.plan.cut("a chunk", chunk.take().unwrap_or_default())?;
-            *chunk = Some(bytes).filter(|bytes| !bytes.is_empty());
+        for chunk in &mut chunks {
+            let Some(bytes) = chunk.take() else { continue };
+            let bytes = self.plan.cut("a chunk", bytes)?;
+            if !bytes.is_empty() {
+                *chunk = Some(bytes);
+            }
         }
         Ok(chunks)
     }
@@ -113,6 +192,7 @@ impl FaultyBytes {
     }
 }
 
+#[deny(clippy::missing_trait_methods)]
 impl ByteSource for FaultyBytes {
     fn location(&self) -> &str {
         "faulty bytes"
@@ -129,7 +209,15 @@ impl ByteSource for FaultyBytes {
     }
 
     fn read_ranges(&self, ranges: &[Range<u64>]) -> Result<Vec<Vec<u8>>> {
-        let read = |range| self.plan.cut("a range", self.get(range)?.to_vec());
-        self.plan.cut("read_ranges", ranges.iter().map(read).collect::<Result<_>>()?)
+        let mut parts = Vec::new();
+        for range in ranges {
+            parts.push(self.plan.cut("a range", self.get(range)?.to_vec())?);
+        }
+        self.plan.cut("read_ranges", parts)
+    }
+
+    // Bytes in memory have no stamp.
+    fn stamp(&self) -> Option<String> {
+        None
     }
 }

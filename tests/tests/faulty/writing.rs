@@ -2,10 +2,15 @@
 
 use std::sync::Arc;
 
-use hdmf::backend::{DatasetReader, DatasetWriter, EncodedWriter, Entry, Fit, Sink, Source};
-use hdmf::{Array, Attribute, Block, DatasetInfo, Error, File, Link, ObjectPath, Result, Values};
+use hdmf::backend::{
+    DatasetReader, DatasetWriter, EncodedWriter, Encoding, Entry, Fit, Sink, Source, VerbatimWriter,
+};
+use hdmf::{
+    Array, Attribute, Attributes, Block, DatasetInfo, Error, File, Link, Note, ObjectPath, Result,
+    Values,
+};
 
-use super::Plan;
+use super::plan::Plan;
 
 pub(crate) struct FaultySink {
     file: File,
@@ -22,10 +27,10 @@ impl FaultySink {
         call: &'static str,
         work: impl FnOnce(&dyn Sink) -> Result<()>,
     ) -> Result<()> {
-        match self.plan.allowance(call, 1)? {
-            0 => Ok(()),
-            _ => work(self.file.sink()?.as_ref()),
+        if self.plan.allows(call)? {
+            work(self.file.sink()?.as_ref())?;
         }
+        Ok(())
     }
 
     fn faulty(&self, inner: Arc<dyn DatasetWriter>) -> Arc<dyn DatasetWriter> {
@@ -33,6 +38,7 @@ impl FaultySink {
     }
 }
 
+#[deny(clippy::missing_trait_methods)]
 impl Source for FaultySink {
     fn location(&self) -> &str {
         self.file.location()
@@ -54,18 +60,46 @@ impl Source for FaultySink {
         self.file.source().attribute(path, name)
     }
 
+    fn attributes(&self, path: &ObjectPath) -> Result<Attributes> {
+        self.file.source().attributes(path)
+    }
+
     fn reader(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetReader>> {
         self.file.source().reader(path)
     }
+
+    fn confirm_unchanged(&self) -> Result<()> {
+        self.file.source().confirm_unchanged()
+    }
+
+    fn stamp(&self) -> Result<Option<String>> {
+        self.file.source().stamp()
+    }
+
+    fn prepare_to_read_all(&self) -> Result<()> {
+        self.file.source().prepare_to_read_all()
+    }
+
+    fn remarks(&self) -> Vec<Note> {
+        self.file.source().remarks()
+    }
+
+    fn refresh(&self, path: &ObjectPath) -> Result<()> {
+        self.file.source().refresh(path)
+    }
 }
 
+#[deny(clippy::missing_trait_methods)]
 impl Sink for FaultySink {
     fn create_group(&self, path: &ObjectPath) -> Result<()> {
         self.unless_dropped("create_group", |sink| sink.create_group(path))
     }
 
     fn fit(&self, info: &DatasetInfo) -> Fit {
-        self.file.sink().map_or_else(|_| Fit::new(info.storage.clone()), |sink| sink.fit(info))
+        match self.file.sink() {
+            Ok(sink) => sink.fit(info),
+            Err(_) => Fit::new(info.storage.clone()),
+        }
     }
 
     fn create_dataset(
@@ -100,6 +134,26 @@ impl Sink for FaultySink {
     fn flush(&self) -> Result<()> {
         self.file.flush()
     }
+
+    fn start_recording(&self) -> Result<()> {
+        self.file.start_recording()
+    }
+
+    fn reserve(&self, bytes: u64) -> Result<()> {
+        self.file.sink()?.reserve(bytes)
+    }
+
+    // This isn't forwarded, since the tests go on to read the wrapped file.
+    fn close(&self) -> Result<()> {
+        self.flush()
+    }
+
+    fn take_notes(&self) -> Vec<Note> {
+        match self.file.sink() {
+            Ok(sink) => sink.take_notes(),
+            Err(_) => Vec::new(),
+        }
+    }
 }
 
 struct FaultyWriter {
@@ -107,20 +161,30 @@ struct FaultyWriter {
     plan: Arc<Plan>,
 }
 
+#[deny(clippy::missing_trait_methods)]
 impl DatasetWriter for FaultyWriter {
     fn write(&self, block: &Block, values: &Values) -> Result<()> {
-        match self.plan.allowance("write", 1)? {
-            0 => Ok(()),
-            _ => self.inner.write(block, values),
+        if self.plan.allows("write")? {
+            self.inner.write(block, values)?;
         }
+        Ok(())
     }
 
     fn resize(&self, shape: &[u64]) -> Result<()> {
         self.inner.resize(shape)
     }
 
+    fn discard(&self, block: &Block) -> Result<()> {
+        self.inner.discard(block)
+    }
+
     fn encoded(&self) -> Option<&dyn EncodedWriter> {
         self.inner.encoded().map(|_| self as _)
+    }
+
+    // This isn't forwarded, since chunks that were written this way would escape the faults.
+    fn verbatim(&self) -> Option<(&Encoding, &dyn VerbatimWriter)> {
+        None
     }
 }
 
