@@ -1,7 +1,7 @@
 //! URLs.
 
 pub(crate) use hdmf_build::store::without_secrets;
-use hdmf_build::{Error, Result};
+use hdmf_build::{Error, ErrorKind, Result};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use url::Url;
 
@@ -15,15 +15,24 @@ const ENCODED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'
 /// assert_eq!(hdmf_remote::join("https://example.org/a/main.nwb", "/raw #1.nwb")?, "https://example.org/raw%20%231.nwb");
 /// # Ok::<(), hdmf_build::Error>(())
 /// ```
+///
+/// # Errors
+///
+/// The kind is [`Invalid`](hdmf_build::ErrorKind::Invalid) if `from` isn't a URL.
 pub fn join(from: &str, target: &str) -> Result<String> {
-    let (scheme, rest) = from
-        .split_once("://")
-        .ok_or_else(|| Error::invalid("this is not a URL").in_file(without_secrets(from)))?;
+    let Some((scheme, rest)) = from.split_once("://") else {
+        return Err(Error::invalid("this is not a URL").in_file(without_secrets(from)));
+    };
     let mut parts: Vec<_> = rest.trim_end_matches('/').split('/').map(str::to_owned).collect();
-    parts.truncate(if target.starts_with('/') { 1 } else { parts.len().max(2) - 1 });
-    for name in target.split('/').filter(|name| !matches!(*name, "" | ".")) {
+    if target.starts_with('/') {
+        parts.truncate(1);
+    } else {
+        go_up(&mut parts);
+    }
+    for name in target.split('/') {
         match name {
-            ".." => parts.truncate(parts.len().max(2) - 1),
+            "" | "." => {}
+            ".." => go_up(&mut parts),
             _ if scheme.eq_ignore_ascii_case("s3") => parts.push(name.to_owned()),
             _ => parts.push(encode(name)),
         }
@@ -31,8 +40,16 @@ pub fn join(from: &str, target: &str) -> Result<String> {
     Ok(format!("{scheme}://{}", parts.join("/")))
 }
 
+/// Drops the last part of a URL, unless that is its host or bucket.
+fn go_up(parts: &mut Vec<String>) {
+    if parts.len() > 1 {
+        parts.pop();
+    }
+}
+
 pub(crate) fn parse(url: &str) -> Result<Url> {
-    Url::parse(url).map_err(|error| Error::invalid(format!("this is not a URL: {error}")))
+    Url::parse(url)
+        .map_err(|error| Error::wrap(ErrorKind::Invalid, error).context("this is not a URL"))
 }
 
 pub(crate) fn encode(text: &str) -> String {
@@ -62,4 +79,12 @@ pub(crate) fn key(folder: &str, name: &str) -> String {
     } else {
         format!("{folder}/{name}")
     }
+}
+
+/// A place as its bucket lists it.
+#[derive(Clone)]
+pub(crate) struct BucketPrefix {
+    pub(crate) bucket: Url,
+    /// The key of the place in the bucket, with no slash at either end.
+    pub(crate) key: String,
 }

@@ -6,83 +6,64 @@ use std::sync::Arc;
 
 use futures_util::{StreamExt, TryStreamExt, stream};
 use hdmf_build::store::Part;
-use hdmf_build::{Error, ErrorKind, Result, limits};
+use hdmf_build::{Result, limits};
 
 use crate::client::{CONCURRENCY, Client};
-use crate::fetch::{Answer, changed, cut_short};
+use crate::error::{RequestError, read_too_large};
+use crate::fetch::Fetched;
 use crate::runtime::wait;
 
 /// Ranges at most this far apart are fetched as one.
 const MERGED_GAP: u64 = 64 << 10;
 const LONGEST_REQUEST: u64 = 4 << 20;
 
-pub(crate) fn unanswered() -> Error {
-    Error::new(ErrorKind::Io, "a request went unanswered")
-}
-
-/// Requests that cover these ranges, in order and without overlap.
-fn plan(mut ranges: Vec<Range<u64>>) -> Vec<Range<u64>> {
-    ranges.sort_by_key(|range| range.start);
-    ranges.dedup_by(|next, last| {
-        let is_near = next.start <= last.end.saturating_add(MERGED_GAP);
-        last.end = if is_near { last.end.max(next.end) } else { last.end };
-        is_near
-    });
-    let split = |range: Range<u64>| {
-        range
-            .clone()
-            .step_by(LONGEST_REQUEST as usize)
-            .map(move |start| start..range.end.min(start.saturating_add(LONGEST_REQUEST)))
-    };
-    ranges.into_iter().flat_map(split).collect()
-}
-
-/// Pieces a range together from the answers to the planned requests for its file.
-fn assemble(wanted: &Range<u64>, answers: &[(Range<u64>, Answer)]) -> Result<Answer> {
-    let overlapping = answers[answers.partition_point(|(range, _)| range.end <= wanted.start)..]
-        .iter()
-        .take_while(|(range, _)| range.start < wanted.end);
-    let mut whole: Answer = None;
-    for (range, answer) in overlapping {
-        let Some((fetched, version)) = answer else { return Ok(None) };
-        let (bytes, first) = whole.get_or_insert_with(|| (Vec::new(), version.clone()));
-        if first != version {
-            return Err(changed());
-        }
-        let piece = (wanted.start.max(range.start) - range.start) as usize
-            ..(wanted.end.min(range.end) - range.start) as usize;
-        bytes.extend_from_slice(fetched.get(piece).ok_or_else(cut_short)?);
-    }
-    match whole {
-        Some((bytes, version)) if bytes.len() as u64 == wanted.end - wanted.start => {
-            Ok(Some((bytes, version)))
-        }
-        _ => Err(unanswered()),
-    }
-}
-
-/// An answer for each part, in their order.
-pub(crate) fn fetch_many(client: &Arc<Client>, parts: &[(String, Part)]) -> Result<Vec<Answer>> {
+/// An answer for each part, in their order. It is `None` where there is no such file.
+pub(crate) fn fetch_many(
+    client: &Arc<Client>,
+    parts: &[(String, Part)],
+) -> Result<Vec<Option<Fetched>>> {
     let mut requests = Vec::new();
-    let mut ranges = BTreeMap::<_, Vec<_>>::new();
+    let mut ranges_by_file = BTreeMap::<&String, Vec<_>>::new();
     for (key, part) in parts {
-        match part {
-            Part::Range(range) if range.end.saturating_sub(range.start) > limits::CHUNK_BYTES => {
-                return Err(Error::limit("the size of one read", "4 GiB"));
+        match mergeable_range(part) {
+            Some(range) if range.end - range.start > limits::CHUNK_BYTES => {
+                return Err(read_too_large());
             }
-            Part::Range(range) if !range.is_empty() => {
-                ranges.entry(key).or_default().push(range.clone());
-            }
-            _ => requests.push((key.clone(), part.clone())),
+            Some(range) => ranges_by_file.entry(key).or_default().push(range.clone()),
+            None => requests.push((key.clone(), part.clone())),
         }
     }
     let unmerged_count = requests.len();
-    let plans: Vec<_> = ranges.into_iter().map(|(key, ranges)| (key, plan(ranges))).collect();
-    for (key, plan) in &plans {
-        requests.extend(plan.iter().map(|range| ((*key).clone(), Part::Range(range.clone()))));
+    for (&key, ranges) in &mut ranges_by_file {
+        *ranges = plan(std::mem::take(ranges));
+        requests.extend(ranges.iter().map(|range| (key.clone(), Part::Range(range.clone()))));
     }
 
-    let client = client.clone();
+    let mut unmerged = fetch_each(client.clone(), requests)?;
+    let mut merged = unmerged.split_off(unmerged_count).into_iter();
+    let mut answers_by_file = BTreeMap::<&String, Vec<_>>::new();
+    for (key, ranges) in ranges_by_file {
+        answers_by_file.insert(key, ranges.into_iter().zip(&mut merged).collect());
+    }
+
+    let mut unmerged = unmerged.into_iter();
+    let answer =
+        |(key, part): &(String, Part)| match (mergeable_range(part), answers_by_file.get(key)) {
+            (Some(range), Some(answers)) => assemble(range, answers),
+            _ => Ok(unmerged.next().ok_or(RequestError::Unanswered)?),
+        };
+    parts.iter().map(answer).collect()
+}
+
+fn mergeable_range(part: &Part) -> Option<&Range<u64>> {
+    match part {
+        Part::Range(range) if !range.is_empty() => Some(range),
+        _ => None,
+    }
+}
+
+/// Makes the requests concurrently, and gives the answers in their order.
+fn fetch_each(client: Arc<Client>, requests: Vec<(String, Part)>) -> Result<Vec<Option<Fetched>>> {
     let fetch = move |(key, part): (String, Part)| {
         let client = client.clone();
         async move {
@@ -90,20 +71,55 @@ pub(crate) fn fetch_many(client: &Arc<Client>, parts: &[(String, Part)]) -> Resu
             answer.map_err(|error| if key.is_empty() { error } else { error.context(&key) })
         }
     };
-    let mut unmerged: Vec<_> =
-        wait(stream::iter(requests).map(fetch).buffered(CONCURRENCY).try_collect())?;
+    wait(stream::iter(requests).map(fetch).buffered(CONCURRENCY).try_collect())
+}
 
-    let mut merged = unmerged.split_off(unmerged_count).into_iter();
-    let by_file: BTreeMap<_, Vec<_>> = plans
-        .into_iter()
-        .map(|(key, plan)| (key, plan.into_iter().zip(&mut merged).collect()))
-        .collect();
-    let mut unmerged = unmerged.into_iter();
-    let answer = |(key, part): &(String, Part)| match (part, by_file.get(key)) {
-        (Part::Range(range), Some(answers)) if !range.is_empty() => assemble(range, answers),
-        _ => unmerged.next().ok_or_else(unanswered),
-    };
-    parts.iter().map(answer).collect()
+/// Requests that cover these ranges, in order and without overlap.
+fn plan(mut ranges: Vec<Range<u64>>) -> Vec<Range<u64>> {
+    ranges.sort_by_key(|range| range.start);
+    let mut merged: Vec<Range<u64>> = Vec::new();
+    for range in ranges {
+        match merged.last_mut() {
+            Some(last) if range.start <= last.end.saturating_add(MERGED_GAP) => {
+                last.end = last.end.max(range.end);
+            }
+            _ => merged.push(range),
+        }
+    }
+    let mut requests = Vec::new();
+    for range in merged {
+        for start in range.clone().step_by(LONGEST_REQUEST as usize) {
+            requests.push(start..range.end.min(start.saturating_add(LONGEST_REQUEST)));
+        }
+    }
+    requests
+}
+
+/// Pieces a range together from the answers to the planned requests for its file.
+fn assemble(
+    wanted: &Range<u64>,
+    answers: &[(Range<u64>, Option<Fetched>)],
+) -> Result<Option<Fetched>> {
+    let first = answers.partition_point(|(range, _)| range.end <= wanted.start);
+    let overlapping = answers[first..].iter().take_while(|(range, _)| range.start < wanted.end);
+    let mut bytes = Vec::new();
+    let mut version = None;
+    for (range, answer) in overlapping {
+        let Some(fetched) = answer else { return Ok(None) };
+        if version.is_some_and(|earlier| earlier != &fetched.version) {
+            return Err(RequestError::Changed.into());
+        }
+        version = Some(&fetched.version);
+        let start = (wanted.start.max(range.start) - range.start) as usize;
+        let end = (wanted.end.min(range.end) - range.start) as usize;
+        bytes.extend_from_slice(fetched.bytes.get(start..end).ok_or(RequestError::CutShort)?);
+    }
+    match version {
+        Some(version) if bytes.len() as u64 == wanted.end - wanted.start => {
+            Ok(Some(Fetched { bytes, version: version.clone() }))
+        }
+        _ => Err(RequestError::Unanswered.into()),
+    }
 }
 
 #[test]

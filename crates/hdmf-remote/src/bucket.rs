@@ -7,9 +7,12 @@ use reqwest::header::HeaderValue;
 use reqwest::{Method, StatusCode};
 use url::Url;
 
+use crate::error::RequestError;
+use crate::message::Request;
+use crate::options::Options;
 use crate::runtime::wait;
-use crate::transport::{Request, Transport, root_cause};
-use crate::{Options, address, credentials};
+use crate::transport::{Transport, root_cause};
+use crate::{address, credentials};
 
 pub(crate) struct Bucket {
     pub(crate) name: String,
@@ -45,37 +48,37 @@ impl Bucket {
         };
         let settings = settings.with_bucket_name(name).with_region(&region);
         let payer = options.variable("AWS_REQUEST_PAYER");
+        let is_requester = payer.is_some_and(|payer| payer.eq_ignore_ascii_case("requester"));
         Ok(Self {
             name: name.to_owned(),
             url: address::parse(&url).map_err(|error| error.context("the endpoint"))?,
             encryption: options.variable("AWS_SERVER_SIDE_ENCRYPTION"),
             region,
             credentials: credentials::provider(settings, options, transport)?,
-            requester_pays: payer.is_some_and(|payer| payer.eq_ignore_ascii_case("requester"))
-                || options.switch("AWS_REQUEST_PAYER")?,
+            requester_pays: is_requester || options.switch("AWS_REQUEST_PAYER")?,
         })
     }
 
     pub(crate) async fn sign(&self, request: &mut Request) -> Result<()> {
         let Some(provider) = &self.credentials else { return Ok(()) };
-        let unusable = |cause: &str| {
-            Error::new(ErrorKind::Io, format!("the credentials can't be used: {cause}"))
-        };
-        let credential =
-            provider.get_credential().await.map_err(|error| unusable(&root_cause(&error)))?;
+        let unusable =
+            |error: object_store::Error| RequestError::UnusableCredentials(root_cause(&error));
+        let credential = provider.get_credential().await.map_err(unusable)?;
         // The signer would panic on these.
         let mut sent = [&credential.key_id, &self.region].into_iter().chain(&credential.token);
         if sent.any(|text| HeaderValue::from_str(text).is_err()) {
-            return Err(unusable("they hold a control character"));
+            let cause = "they hold a control character".to_owned();
+            return Err(RequestError::UnusableCredentials(cause).into());
         }
         let mut signed = HttpRequest::new(request.body.clone().into());
         *signed.method_mut() = request.method.clone();
-        *signed.uri_mut() = request.url.as_str().parse().map_err(Error::invalid)?;
+        *signed.uri_mut() =
+            request.url.as_str().parse().map_err(|error| Error::wrap(ErrorKind::Invalid, error))?;
         *signed.headers_mut() = std::mem::take(&mut request.headers);
         AwsAuthorizer::new(&credential, "s3", &self.region)
             .with_request_payer(self.requester_pays)
             .try_authorize(&mut signed, None)
-            .map_err(|error| unusable(&root_cause(&error)))?;
+            .map_err(unusable)?;
         request.headers = std::mem::take(signed.headers_mut());
         Ok(())
     }

@@ -10,10 +10,9 @@ use reqwest::{Method, StatusCode};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
-use crate::address;
+use crate::address::{self, BucketPrefix};
 use crate::client::{CONCURRENCY, Client};
-use crate::listing::Shelf;
-use crate::transport::Request;
+use crate::message::Request;
 
 /// The most keys that S3 deletes in one request.
 const DELETED_AT_ONCE: usize = 1000;
@@ -28,8 +27,8 @@ struct Deletions {
 struct Copied {}
 
 impl Client {
-    pub(crate) fn writable_shelf(&self) -> Result<Shelf> {
-        self.shelf().ok_or_else(|| Error::unsupported("only s3:// can be written to"))
+    pub(crate) fn writable_prefix(&self) -> Result<BucketPrefix> {
+        self.bucket_prefix().ok_or_else(|| Error::unsupported("only s3:// can be written to"))
     }
 
     fn put_request(&self, key: &str) -> Result<Request> {
@@ -55,7 +54,7 @@ impl Client {
     /// Whether the server made the copy. Not every one can, and one that can't may still answer 200.
     pub(crate) async fn copy_on_server(&self, from: &str, to: &str) -> Result<bool> {
         let Some(bucket) = self.bucket() else { return Ok(false) };
-        let source = address::key(&self.writable_shelf()?.prefix, from);
+        let source = address::key(&self.writable_prefix()?.key, from);
         let source = format!("{}/{}", bucket.name, address::encode_key(&source)?);
         let mut request = self.put_request(to)?;
         request.set_header("x-amz-copy-source", &source)?;
@@ -89,7 +88,7 @@ impl Client {
         if keys.iter().any(|key| key.contains(char::is_control)) {
             return Ok(false);
         }
-        let Shelf { bucket: mut url, prefix } = self.writable_shelf()?;
+        let BucketPrefix { bucket: mut url, key: prefix } = self.writable_prefix()?;
         let mut body = String::from(r#"<Delete xmlns="http://s3.amazonaws.com/doc/2006-03-01/">"#);
         for key in keys {
             let key = quick_xml::escape::partial_escape(address::key(&prefix, key));

@@ -9,10 +9,11 @@ use hdmf_build::{Error, Result};
 use percent_encoding::percent_decode_str;
 use url::Url;
 
+use crate::address::{self, BucketPrefix};
 use crate::bucket::Bucket;
-use crate::listing::Shelf;
-use crate::transport::{Reply, Request, Transport};
-use crate::{Options, address};
+use crate::message::{Reply, Request};
+use crate::options::Options;
+use crate::transport::Transport;
 
 /// Requests in flight for one read.
 pub(crate) const CONCURRENCY: usize = 16;
@@ -20,19 +21,19 @@ pub(crate) const CONCURRENCY: usize = 16;
 #[derive(Clone)]
 pub(crate) struct Client {
     pub(crate) location: String,
-    /// Set once the server has shown an ETag that looks like an MD5 digest and isn't one.
+    /// It is set once the server has shown an ETag that looks like an MD5 digest and isn't one.
     pub(crate) has_opaque_tags: Arc<AtomicBool>,
     transport: Transport,
-    place: Place,
+    server: Server,
 }
 
 #[derive(Clone)]
-enum Place {
+enum Server {
     Web { url: Url, authorization: Option<String> },
     Bucket { bucket: Arc<Bucket>, prefix: String },
 }
 
-impl Place {
+impl Server {
     fn on_web(url: &str) -> Result<Self> {
         let mut url = address::parse(url)?;
         if !matches!(url.scheme(), "http" | "https") {
@@ -66,61 +67,64 @@ impl Place {
 impl Client {
     pub(crate) fn new(url: &str, options: &Options) -> Result<Self> {
         let transport = Transport::new(options.chosen_timeout())?;
-        let place = match url.split_once("://") {
+        let server = match url.split_once("://") {
             Some((scheme, path)) if scheme.eq_ignore_ascii_case("s3") => {
-                Place::in_bucket(path, options, &transport)?
+                Server::in_bucket(path, options, &transport)?
             }
-            _ => Place::on_web(url)?,
+            _ => Server::on_web(url)?,
         };
         let location = address::without_secrets(url);
-        Ok(Self { location, has_opaque_tags: Arc::default(), transport, place })
+        Ok(Self { location, has_opaque_tags: Arc::default(), transport, server })
     }
 
     /// The same place spelled without a final slash, if its URL has one.
     pub(crate) fn without_final_slash(&self) -> Option<Self> {
         let mut other = self.clone();
-        let Place::Web { url, .. } = &mut other.place else { return None };
+        let Server::Web { url, .. } = &mut other.server else { return None };
         let path = url.path().strip_suffix('/').filter(|path| !path.is_empty())?.to_owned();
         url.set_path(&path);
         Some(other)
     }
 
     pub(crate) fn bucket(&self) -> Option<&Bucket> {
-        match &self.place {
-            Place::Web { .. } => None,
-            Place::Bucket { bucket, .. } => Some(bucket),
+        match &self.server {
+            Server::Web { .. } => None,
+            Server::Bucket { bucket, .. } => Some(bucket),
         }
     }
 
     /// Where an `s3://` place is listed.
-    pub(crate) fn shelf(&self) -> Option<Shelf> {
-        match &self.place {
-            Place::Web { .. } => None,
-            Place::Bucket { bucket, prefix } => {
-                Some(Shelf { bucket: bucket.url.clone(), prefix: prefix.clone() })
+    pub(crate) fn bucket_prefix(&self) -> Option<BucketPrefix> {
+        match &self.server {
+            Server::Web { .. } => None,
+            Server::Bucket { bucket, prefix } => {
+                Some(BucketPrefix { bucket: bucket.url.clone(), key: prefix.clone() })
             }
         }
     }
 
     /// Where a web address would be listed if it were in a bucket that its host, or its first folder, names.
-    pub(crate) fn possible_shelves(&self) -> Vec<Shelf> {
-        let Place::Web { url, .. } = &self.place else { return Vec::new() };
+    pub(crate) fn possible_prefixes(&self) -> Vec<BucketPrefix> {
+        let Server::Web { url, .. } = &self.server else { return Vec::new() };
         let path = url.path().trim_matches('/');
-        let shelf = |(bucket_path, prefix): (&str, &str)| {
+        let named_by_host = ("", path);
+        let named_by_folder = path.split_once('/').unwrap_or((path, ""));
+        let mut prefixes = Vec::new();
+        for (bucket_path, key) in [named_by_host, named_by_folder] {
+            let Ok(key) = percent_decode_str(key).decode_utf8() else { continue };
             let mut bucket = url.clone();
             bucket.set_path(bucket_path);
-            Some(Shelf { bucket, prefix: percent_decode_str(prefix).decode_utf8().ok()?.into() })
-        };
-        let splits = [("", path), path.split_once('/').unwrap_or((path, ""))];
-        splits.into_iter().filter_map(shelf).collect()
+            prefixes.push(BucketPrefix { bucket, key: key.into_owned() });
+        }
+        prefixes
     }
 
     /// The URL of a file below this place, or for the empty key that of the place as it was given.
     pub(crate) fn url(&self, key: &str) -> Result<Url> {
-        match &self.place {
-            Place::Web { url, .. } if key.is_empty() => Ok(url.clone()),
-            Place::Web { url, .. } => address::below(url, key),
-            Place::Bucket { bucket, prefix } => {
+        match &self.server {
+            Server::Web { url, .. } if key.is_empty() => Ok(url.clone()),
+            Server::Web { url, .. } => address::below(url, key),
+            Server::Bucket { bucket, prefix } => {
                 address::below(&bucket.url, &address::key(prefix, key))
             }
         }
@@ -128,14 +132,14 @@ impl Client {
 
     /// The server's answer, of any status.
     pub(crate) async fn send(&self, mut request: Request) -> Result<Reply> {
-        match &self.place {
-            Place::Web { authorization: None, .. } => {}
-            Place::Web { authorization: Some(login), .. } => {
+        match &self.server {
+            Server::Web { authorization: None, .. } => {}
+            Server::Web { authorization: Some(login), .. } => {
                 request.set_header("authorization", login)?;
             }
-            Place::Bucket { bucket, .. } => bucket.sign(&mut request).await?,
+            Server::Bucket { bucket, .. } => bucket.sign(&mut request).await?,
         }
-        // After signing, because proxies change it.
+        // It is set after signing, because proxies change it.
         request.set_header("accept-encoding", "identity")?;
         self.transport.exchange(&request).await
     }

@@ -1,7 +1,5 @@
 //! The usual settings of S3: variables of the environment, then the files of an AWS profile.
 
-use std::path::PathBuf;
-
 use hdmf_build::{Error, Result};
 use object_store::aws::{AmazonS3Builder, AmazonS3ConfigKey as Key, AwsCredentialProvider};
 use object_store::client::{
@@ -9,8 +7,10 @@ use object_store::client::{
 };
 use object_store::{ClientOptions, RetryConfig};
 
-use crate::transport::{Request, Transport, root_cause};
-use crate::{Options, address};
+use crate::message::Request;
+use crate::options::Options;
+use crate::transport::{Transport, root_cause};
+use crate::{address, profile};
 
 /// Variables that object_store understands as they are.
 const PASSED_ON: [&str; 6] = [
@@ -22,44 +22,22 @@ const PASSED_ON: [&str; 6] = [
     "AWS_CONTAINER_AUTHORIZATION_TOKEN_FILE",
 ];
 
-/// The value of `key` in the profile, from the credentials file or else the configuration file.
-fn from_profile(options: &Options, key: &str) -> Option<String> {
-    let profile = options.variable("AWS_PROFILE").unwrap_or("default".into());
-    let home =
-        options.variable("HOME").or_else(|| options.variable("USERPROFILE")).map(PathBuf::from);
-    [("AWS_SHARED_CREDENTIALS_FILE", "credentials"), ("AWS_CONFIG_FILE", "config")]
-        .into_iter()
-        .find_map(|(variable, name)| {
-            let path = options
-                .variable(variable)
-                .map(PathBuf::from)
-                .or_else(|| Some(home.as_ref()?.join(".aws").join(name)))?;
-            let (text, mut is_ours) = (std::fs::read_to_string(path).ok()?, false);
-            text.trim_start_matches('\u{feff}').lines().map(str::trim).find_map(|line| {
-                if let Some(section) =
-                    line.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'))
-                {
-                    is_ours = section.trim().trim_start_matches("profile ").trim() == profile;
-                }
-                line.split_once('=')
-                    .filter(|(name, _)| is_ours && name.trim() == key)
-                    .map(|(_, value)| value.trim().to_owned())
-            })
-        })
-}
-
 /// The endpoint, the region and the credentials, as far as they are given.
 pub(crate) fn settings(options: &Options) -> AmazonS3Builder {
     let setting = |variables: &[&str], key: &str| {
         variables
             .iter()
             .find_map(|name| options.variable(name))
-            .or_else(|| from_profile(options, key))
+            .or_else(|| profile::setting(options, key))
     };
     // A key and its secret come from one place.
     let has_key = options.variable("AWS_ACCESS_KEY_ID").is_some();
     let credential = |name: &str| {
-        if has_key { options.variable(name) } else { from_profile(options, &name.to_lowercase()) }
+        if has_key {
+            options.variable(name)
+        } else {
+            profile::setting(options, &name.to_lowercase())
+        }
     };
     let settings = [
         (
@@ -71,15 +49,23 @@ pub(crate) fn settings(options: &Options) -> AmazonS3Builder {
         (Key::SecretAccessKey, credential("AWS_SECRET_ACCESS_KEY")),
         (Key::Token, credential("AWS_SESSION_TOKEN")),
     ];
-    let passed_on = PASSED_ON
-        .iter()
-        .filter_map(|name| Some((name.to_lowercase().parse().ok()?, options.variable(name))));
-    let given =
-        settings.into_iter().chain(passed_on).filter_map(|(key, value)| Some((key, value?)));
-    given.fold(AmazonS3Builder::new(), |builder, (key, value)| builder.with_config(key, value))
+    let mut builder = AmazonS3Builder::new();
+    for (key, value) in settings {
+        if let Some(value) = value {
+            builder = builder.with_config(key, value);
+        }
+    }
+    for name in PASSED_ON {
+        if let Ok(key) = name.to_lowercase().parse()
+            && let Some(value) = options.variable(name)
+        {
+            builder = builder.with_config(key, value);
+        }
+    }
+    builder
 }
 
-/// What gives the keys to sign with; `None` if requests go unsigned.
+/// What gives the keys to sign with, or `None` if requests go unsigned.
 pub(crate) fn provider(
     settings: AmazonS3Builder,
     options: &Options,
@@ -92,6 +78,7 @@ pub(crate) fn provider(
         .with_http_connector(transport.clone())
         .with_retry(RetryConfig { max_retries: 2, ..RetryConfig::default() })
         .build()
+        // The error itself isn't kept, as it may hold a secret.
         .map_err(|error| Error::invalid(root_cause(&error)))?;
     Ok(Some(store.credentials().clone()))
 }
@@ -99,9 +86,9 @@ pub(crate) fn provider(
 fn is_signed(settings: &AmazonS3Builder, options: &Options) -> Result<bool> {
     let has = |key| settings.get_config_value(&key).is_some();
     let has_credentials = has(Key::AccessKeyId)
-        || has(Key::WebIdentityTokenFile) && has(Key::RoleArn)
+        || (has(Key::WebIdentityTokenFile) && has(Key::RoleArn))
         || has(Key::ContainerCredentialsRelativeUri)
-        || has(Key::ContainerCredentialsFullUri) && has(Key::ContainerAuthorizationTokenFile);
+        || (has(Key::ContainerCredentialsFullUri) && has(Key::ContainerAuthorizationTokenFile));
     // Unasked, object_store would try the machine's metadata service, which stalls everywhere but on EC2.
     let may_ask_machine = options.variable("HDMF_EC2_CREDENTIALS").is_some();
     Ok((has_credentials || may_ask_machine) && !options.switch("AWS_SKIP_SIGNATURE")?)

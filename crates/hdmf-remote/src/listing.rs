@@ -2,29 +2,21 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use hdmf_build::{Error, ErrorKind, Result};
+use hdmf_build::Result;
 use percent_encoding::percent_decode_str;
 use reqwest::Method;
 use serde::Deserialize;
-use url::Url;
 
-use crate::address;
+use crate::address::{self, BucketPrefix};
 use crate::client::Client;
-use crate::transport::Request;
+use crate::error::ListingFault;
+use crate::message::Request;
 
 /// The most entries that S3 puts in a page.
 const FULL_PAGE: usize = 1000;
 
-/// A place as its bucket lists it.
-#[derive(Clone)]
-pub(crate) struct Shelf {
-    pub(crate) bucket: Url,
-    /// The key of the place in the bucket, with no slash at either end.
-    pub(crate) prefix: String,
-}
-
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub(crate) enum ListingKind {
     /// The files at any depth.
     Deep,
     /// The same by S3's first listing request, which servers implement apart from the second.
@@ -36,7 +28,7 @@ pub(crate) enum Kind {
 /// What is in a folder, by names relative to it.
 #[derive(Default)]
 pub(crate) struct Listing {
-    pub(crate) files: BTreeMap<String, Listed>,
+    pub(crate) files: BTreeMap<String, ListedFile>,
     pub(crate) folders: BTreeSet<String>,
     /// The empty objects that consoles make to show a folder. Their keys end in a slash.
     pub(crate) folder_markers: BTreeSet<String>,
@@ -44,14 +36,14 @@ pub(crate) struct Listing {
 
 #[derive(Deserialize, Hash)]
 #[serde(rename_all = "PascalCase")]
-pub(crate) struct Listed {
+pub(crate) struct ListedFile {
     key: String,
     pub(crate) size: u64,
     e_tag: Option<String>,
     last_modified: Option<String>,
 }
 
-impl Listed {
+impl ListedFile {
     /// Whether other content of the same size would be listed differently.
     pub(crate) fn shows_changes(&self) -> bool {
         [&self.e_tag, &self.last_modified].into_iter().flatten().any(|text| !text.is_empty())
@@ -62,7 +54,7 @@ impl Listed {
 #[serde(rename_all = "PascalCase")]
 struct Page {
     #[serde(default)]
-    contents: Vec<Listed>,
+    contents: Vec<ListedFile>,
     #[serde(default)]
     common_prefixes: Vec<CommonPrefix>,
     is_truncated: Option<bool>,
@@ -76,10 +68,6 @@ struct Page {
 #[serde(rename_all = "PascalCase")]
 struct CommonPrefix {
     prefix: String,
-}
-
-fn faulty(what: &str) -> Error {
-    Error::new(ErrorKind::Io, format!("the server's listing {what}"))
 }
 
 impl Page {
@@ -96,7 +84,7 @@ impl Page {
         for key in files.chain(folders).chain(&mut self.next_marker) {
             *key = percent_decode_str(&key.replace('+', " "))
                 .decode_utf8()
-                .map_err(|_| faulty("has a key that isn't UTF-8"))?
+                .map_err(ListingFault::KeyNotUtf8)?
                 .into_owned();
         }
         Ok(())
@@ -107,8 +95,8 @@ impl Page {
         self.contents.iter().map(|file| &file.key).chain(folders)
     }
 
-    /// The parameters that ask for the next page; `None` if this is the last.
-    fn continuation(&self, kind: Kind) -> Result<Option<Vec<(&'static str, String)>>> {
+    /// The parameters that ask for the next page, or `None` if this is the last.
+    fn continuation(&self, kind: ListingKind) -> Result<Option<Vec<(&'static str, String)>>> {
         let given = |text: &Option<String>| text.clone().filter(|text| !text.is_empty());
         if self.is_truncated == Some(false) {
             return Ok(None);
@@ -121,8 +109,8 @@ impl Page {
             return Ok(None);
         }
         let last = marker.or_else(|| self.keys().max().cloned());
-        let last = last.ok_or_else(|| faulty("is truncated, with no way to go on"))?;
-        if kind == Kind::DeepByMarker {
+        let last = last.ok_or(ListingFault::NoContinuation)?;
+        if kind == ListingKind::DeepByMarker {
             return Ok(Some(vec![("marker", last)]));
         }
         // A server that knows only the first kind of request answers the second as if it were that.
@@ -139,13 +127,13 @@ impl Listing {
         self.files.into_iter().map(|(key, file)| (key, file.size)).collect()
     }
 
-    fn add(&mut self, page: Page, prefix: &str, kind: Kind) -> Result<()> {
+    fn add(&mut self, page: Page, prefix: &str, kind: ListingKind) -> Result<()> {
         let relative = |key: &str| match key.strip_prefix(prefix) {
             Some(name) => Ok(name.to_owned()),
-            None => Err(faulty("has keys from outside the folder that was asked for")),
+            None => Err(ListingFault::ForeignKeys),
         };
-        if kind != Kind::Shallow && !page.common_prefixes.is_empty() {
-            return Err(faulty("leaves out what is in its folders"));
+        if kind != ListingKind::Shallow && !page.common_prefixes.is_empty() {
+            return Err(ListingFault::NotDeep.into());
         }
         for folder in page.common_prefixes {
             self.folders.insert(relative(&folder.prefix)?.trim_end_matches('/').to_owned());
@@ -153,7 +141,9 @@ impl Listing {
         for file in page.contents {
             let name = relative(&file.key)?;
             // A server may ignore the delimiter, or list a folder by its marker alone.
-            if let (Kind::Shallow, Some((folder, _))) = (kind, name.split_once('/')) {
+            if kind == ListingKind::Shallow
+                && let Some((folder, _)) = name.split_once('/')
+            {
                 self.folders.insert(folder.to_owned());
             } else if file.key.ends_with('/') {
                 self.folder_markers.insert(name);
@@ -167,63 +157,71 @@ impl Listing {
 
 impl Client {
     /// All that is in a folder below the place.
-    pub(crate) async fn list(&self, shelf: &Shelf, folder: &str, kind: Kind) -> Result<Listing> {
-        let mut prefix = address::key(&shelf.prefix, folder);
+    pub(crate) async fn list(
+        &self,
+        bucket_prefix: &BucketPrefix,
+        folder: &str,
+        kind: ListingKind,
+    ) -> Result<Listing> {
+        let mut prefix = address::key(&bucket_prefix.key, folder);
         if !prefix.is_empty() {
             prefix.push('/');
         }
         let mut listing = Listing::default();
         let mut asked = HashSet::new();
         let mut parameters = match kind {
-            Kind::DeepByMarker => Vec::new(),
-            Kind::Deep | Kind::Shallow => vec![("list-type", "2".to_owned())],
+            ListingKind::DeepByMarker => Vec::new(),
+            ListingKind::Deep | ListingKind::Shallow => vec![("list-type", "2".to_owned())],
         };
         loop {
-            if kind == Kind::Shallow {
+            if kind == ListingKind::Shallow {
                 parameters.push(("delimiter", "/".into()));
             }
-            let page = self.page(shelf, &prefix, &parameters).await?;
+            let page = self.page(bucket_prefix, &prefix, &parameters).await?;
             let next = page.continuation(kind)?;
             listing.add(page, &prefix, kind)?;
             let Some(next) = next else { return Ok(listing) };
             if !asked.insert(next.clone()) {
-                return Err(faulty("is truncated, and asking for the rest gives the same again"));
+                return Err(ListingFault::Repeats.into());
             }
             parameters = next;
         }
     }
 
     /// Whether the bucket has this very key, which would be the first of all that start with it.
-    pub(crate) async fn is_listed(&self, shelf: &Shelf, key: &str) -> Result<bool> {
-        let key = address::key(&shelf.prefix, key);
+    pub(crate) async fn is_listed(&self, bucket_prefix: &BucketPrefix, key: &str) -> Result<bool> {
+        let key = address::key(&bucket_prefix.key, key);
         let parameters = [("list-type", "2".to_owned()), ("max-keys", "1".to_owned())];
-        let page = self.page(shelf, &key, &parameters).await?;
-        if page.len() == 0 && page.continuation(Kind::Deep)?.is_some() {
-            return Err(faulty("is truncated"));
+        let page = self.page(bucket_prefix, &key, &parameters).await?;
+        if page.len() == 0 && page.continuation(ListingKind::Deep)?.is_some() {
+            return Err(ListingFault::Truncated.into());
         }
         Ok(page.keys().any(|listed| *listed == key))
     }
 
-    async fn page(&self, shelf: &Shelf, prefix: &str, more: &[(&str, String)]) -> Result<Page> {
+    async fn page(
+        &self,
+        bucket_prefix: &BucketPrefix,
+        prefix: &str,
+        more: &[(&str, String)],
+    ) -> Result<Page> {
         // XML can't hold every character that a key can, hence the encoding.
         let mut query = format!("encoding-type=url&prefix={}", address::encode(prefix));
         for (name, value) in more {
             query += &format!("&{name}={}", address::encode(value));
         }
-        if let Some(signature) = shelf.bucket.query() {
+        if let Some(signature) = bucket_prefix.bucket.query() {
             query += &format!("&{signature}");
         }
-        let mut url = shelf.bucket.clone();
+        let mut url = bucket_prefix.bucket.clone();
         url.set_query(Some(&query));
         let reply = self.send(Request::new(Method::GET, url)).await?;
         if !reply.status.is_success() {
             return Err(reply.refusal().context("the bucket can't be listed"));
         }
-        let mut page: Page = reply
-            .document("ListBucketResult")
-            .ok_or_else(|| faulty("is cut short, or isn't one"))?;
+        let mut page: Page = reply.document("ListBucketResult").ok_or(ListingFault::Malformed)?;
         if page.key_count.is_some_and(|count| count > page.len()) {
-            return Err(faulty("has fewer keys than it says"));
+            return Err(ListingFault::TooFewKeys.into());
         }
         page.decode_keys()?;
         Ok(page)
@@ -257,6 +255,6 @@ mod tests {
             assert!(crate::xml::parse::<Page>(text.as_bytes(), "ListBucketResult").is_none());
         }
         let truncated = page("<IsTruncated>true</IsTruncated>").unwrap();
-        assert!(truncated.continuation(Kind::Deep).is_err());
+        assert!(truncated.continuation(ListingKind::Deep).is_err());
     }
 }

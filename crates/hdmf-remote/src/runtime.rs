@@ -13,7 +13,7 @@ static RUNTIME: LazyLock<std::io::Result<tokio::runtime::Runtime>> = LazyLock::n
 });
 
 pub(crate) fn spawn(work: impl Future<Output = ()> + Send + 'static) -> Result<()> {
-    let runtime = RUNTIME.as_ref().map_err(|error| Error::new(ErrorKind::Io, error))?;
+    let runtime = RUNTIME.as_ref().map_err(|error| Error::wrap(ErrorKind::Io, error))?;
     runtime.spawn(work);
     Ok(())
 }
@@ -23,6 +23,10 @@ pub(crate) fn wait<T: Send + 'static>(
     work: impl Future<Output = Result<T>> + Send + 'static,
 ) -> Result<T> {
     let (sender, receiver) = mpsc::sync_channel(1);
-    spawn(async move { drop(sender.send(work.await)) })?;
-    receiver.recv().map_err(|_| Error::new(ErrorKind::Io, "the request was abandoned"))?
+    spawn(async move {
+        // The receiver waits until this is sent.
+        let _ = sender.send(work.await);
+    })?;
+    let abandoned = |error| Error::new(ErrorKind::Io, "the request was abandoned").caused_by(error);
+    receiver.recv().map_err(abandoned)?
 }

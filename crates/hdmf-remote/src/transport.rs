@@ -8,118 +8,25 @@ use std::time::Duration;
 
 use bytes::Bytes;
 use hdmf_build::{Error, ErrorKind, Result};
-use reqwest::header::{self, HeaderMap, HeaderValue};
-use reqwest::{Method, StatusCode};
+use reqwest::{Method, header};
 use tokio::time::{sleep, timeout};
-use url::Url;
 
-use crate::{address, tls, xml};
+use crate::message::{REPORT_BYTES, Reply, Request};
+use crate::{address, tls};
 
 const ATTEMPTS: u32 = 5;
 /// Attempts that end in silence take long, so there are fewer of them.
 const SILENT_ATTEMPTS: u32 = 3;
 const FIRST_PAUSE: Duration = Duration::from_millis(30);
+/// Each pause is this many times as long as the one before.
+const PAUSE_GROWTH: u32 = 3;
 const REDIRECTS: usize = 10;
-/// How much is read of an answer that only reports something.
-const REPORT_BYTES: u64 = 64 << 20;
 /// A body is handed to the connection in pieces of this size, which show its progress.
 const PIECE_BYTES: usize = 64 << 10;
 /// What the buffers between us and a server may hold. They drain unseen.
 const BUFFERED_BYTES: usize = 8 << 20;
 /// The least of those bytes that a server must take within each time-out.
 const DRAINED_BYTES: usize = 512 << 10;
-
-#[derive(Clone)]
-pub(crate) struct Request {
-    pub(crate) method: Method,
-    pub(crate) url: Url,
-    pub(crate) headers: HeaderMap,
-    pub(crate) body: Bytes,
-    /// A successful answer's body that is longer than this isn't read.
-    pub(crate) most_bytes: u64,
-}
-
-impl Request {
-    pub(crate) fn new(method: Method, url: Url) -> Self {
-        Self {
-            method,
-            url,
-            headers: HeaderMap::new(),
-            body: Bytes::new(),
-            most_bytes: REPORT_BYTES,
-        }
-    }
-
-    pub(crate) fn set_header(&mut self, name: &'static str, value: &str) -> Result<()> {
-        let value = HeaderValue::from_str(value)
-            .map_err(|_| Error::invalid(format!("the header {name} can't hold what was given")))?;
-        self.headers.insert(name, value);
-        Ok(())
-    }
-}
-
-pub(crate) struct Reply {
-    pub(crate) status: StatusCode,
-    pub(crate) headers: HeaderMap,
-    /// `None` if it is longer than the request allowed.
-    pub(crate) body: Option<Vec<u8>>,
-}
-
-impl Reply {
-    pub(crate) fn header(&self, name: &str) -> Option<&str> {
-        self.headers.get(name)?.to_str().ok().map(str::trim)
-    }
-
-    /// The body as an XML document whose outermost element is `root`.
-    pub(crate) fn document<T: serde::de::DeserializeOwned>(&self, root: &str) -> Option<T> {
-        xml::parse(self.body.as_ref()?, root)
-    }
-
-    /// S3's name for what went wrong. The rest of its report may repeat a secret.
-    pub(crate) fn error_code(&self) -> Option<String> {
-        #[derive(serde::Deserialize)]
-        struct Report {
-            #[serde(rename = "Code")]
-            code: String,
-        }
-        let Report { code } = self.document("Error")?;
-        code.chars().all(|letter| letter.is_ascii_alphanumeric()).then_some(code)
-    }
-
-    /// The error for a status that the caller has no use for.
-    pub(crate) fn refusal(&self) -> Error {
-        let code = self.error_code();
-        let kind = match self.status {
-            StatusCode::UNAUTHORIZED | StatusCode::FORBIDDEN => ErrorKind::Denied,
-            _ if code.as_deref() == Some("NoSuchBucket") => ErrorKind::NotFound,
-            _ => ErrorKind::Io,
-        };
-        match code {
-            Some(code) => Error::new(kind, format!("the server answered {} ({code})", self.status)),
-            None => Error::new(kind, format!("the server answered {}", self.status)),
-        }
-    }
-
-    fn may_pass(&self) -> bool {
-        match self.status {
-            StatusCode::REQUEST_TIMEOUT | StatusCode::TOO_MANY_REQUESTS => true,
-            StatusCode::NOT_IMPLEMENTED | StatusCode::HTTP_VERSION_NOT_SUPPORTED => false,
-            StatusCode::BAD_REQUEST => self.error_code().as_deref() == Some("RequestTimeout"),
-            status => status.is_server_error(),
-        }
-    }
-
-    /// Where the same request should go instead. A write is never turned into a read.
-    fn redirection(&self, request: &Request) -> Option<Url> {
-        let is_followed = match self.status.as_u16() {
-            307 | 308 => true,
-            301..=303 => request.method.is_safe(),
-            _ => false,
-        };
-        let target = self.headers.get(header::LOCATION).filter(|_| is_followed)?;
-        request.url.join(str::from_utf8(target.as_bytes()).ok()?).ok()
-    }
-}
 
 /// The innermost cause of an error, without the secrets of any URL or the text of any answer in it.
 pub(crate) fn root_cause(mut error: &dyn std::error::Error) -> String {
@@ -135,6 +42,7 @@ fn failure(kind: io::ErrorKind, cause: &str) -> io::Error {
     io::Error::new(kind, format!("the request failed: {cause}"))
 }
 
+/// Only the text of the cause is kept, as the error itself may hold a secret.
 fn broken(error: reqwest::Error) -> io::Error {
     failure(io::ErrorKind::ConnectionAborted, &root_cause(&error.without_url()))
 }
@@ -148,7 +56,7 @@ pub(crate) struct Transport {
 
 impl Transport {
     pub(crate) fn new(timeout: Duration) -> Result<Self> {
-        let tls = tls::settings().map_err(|error| Error::new(ErrorKind::Io, error))?;
+        let tls = tls::settings().map_err(|error| Error::wrap(ErrorKind::Io, error))?;
         let http = reqwest::Client::builder()
             .tls_backend_preconfigured(tls)
             .redirect(reqwest::redirect::Policy::none())
@@ -171,24 +79,26 @@ impl Transport {
         for _ in 1..ATTEMPTS {
             let mut asked_pause = Duration::ZERO;
             match self.follow(request.clone()).await {
-                Ok(reply) if reply.may_pass() => {
+                Ok(reply) if reply.is_temporary() => {
                     let seconds = reply.header("retry-after").and_then(|text| text.parse().ok());
                     asked_pause = Duration::from_secs(seconds.unwrap_or(0)).min(self.timeout);
                 }
                 Ok(reply) => return Ok(reply),
                 Err(error) => {
-                    silences += u32::from(error.kind() == io::ErrorKind::TimedOut);
-                    let may_pass = matches!(
+                    if error.kind() == io::ErrorKind::TimedOut {
+                        silences += 1;
+                    }
+                    let is_temporary = matches!(
                         error.kind(),
                         io::ErrorKind::TimedOut | io::ErrorKind::ConnectionAborted
                     );
-                    if !may_pass || silences == SILENT_ATTEMPTS {
+                    if !is_temporary || silences == SILENT_ATTEMPTS {
                         return Err(error.into());
                     }
                 }
             }
             sleep(pause.max(asked_pause)).await;
-            pause *= 3;
+            pause *= PAUSE_GROWTH;
         }
         Ok(self.follow(request.clone()).await?)
     }
@@ -261,9 +171,12 @@ impl Transport {
             if (body.len() + piece.len()) as u64 > most_bytes {
                 return Ok(None);
             }
-            body.try_reserve(piece.len()).map_err(|_| {
-                failure(io::ErrorKind::OutOfMemory, "its answer doesn't fit in memory")
-            })?;
+            if body.try_reserve(piece.len()).is_err() {
+                return Err(failure(
+                    io::ErrorKind::OutOfMemory,
+                    "its answer doesn't fit in memory",
+                ));
+            }
             body.extend_from_slice(&piece);
         }
     }
