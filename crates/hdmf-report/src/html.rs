@@ -1,6 +1,18 @@
 //! Text for the page.
 
+use std::fmt::Display;
+
 use hdmf_build::{Array, Error, Values};
+
+/// A number of any other magnitude is shown with an exponent.
+const PLAIN_MAGNITUDES: std::ops::Range<f64> = 1e-4..1e7;
+const SIZE_UNITS: [&str; 7] = ["B", "kB", "MB", "GB", "TB", "PB", "EB"];
+// These bound what is shown of an array on one line.
+const BRIEF_VALUES: usize = 16;
+const BRIEF_TEXT_CHARACTERS: usize = 2000;
+const BRIEF_VALUE_CHARACTERS: usize = 200;
+/// Later rows of a long table are folded away.
+const OPEN_ROWS: usize = 12;
 
 /// Text that is safe in an element or a quoted attribute, with invisible controls spelt out.
 pub(crate) fn escape(text: &str) -> String {
@@ -9,14 +21,17 @@ pub(crate) fn escape(text: &str) -> String {
         match character {
             '&' | '<' | '>' | '"' | '\'' => safe += &format!("&#{};", u32::from(character)),
             '\n' | '\r' | '\t' => safe.push(character),
-            '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => {
-                safe.extend(character.escape_default())
+            _ if character.is_control() || changes_direction(character) => {
+                safe.extend(character.escape_default());
             }
-            _ if character.is_control() => safe.extend(character.escape_default()),
             _ => safe.push(character),
         }
     }
     safe
+}
+
+fn changes_direction(character: char) -> bool {
+    matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 pub(crate) fn shortened(text: &str, characters: usize) -> String {
@@ -28,14 +43,27 @@ pub(crate) fn shortened(text: &str, characters: usize) -> String {
 
 /// The cause without the file's location, as the page may be passed on.
 pub(crate) fn cause(error: &Error) -> String {
-    error.object().map_or(error.cause().to_owned(), |object| format!("{object}: {}", error.cause()))
+    match error.object() {
+        Some(object) => format!("{object}: {}", error.cause()),
+        None => error.cause().to_owned(),
+    }
 }
 
 pub(crate) fn problem(error: &Error) -> String {
     format!("<p class=\"problem\">{}</p>", escape(&cause(error)))
 }
 
-/// `12,345`
+/// A remark that is HTML already, as a paragraph.
+pub(crate) fn note(html: &str) -> String {
+    format!("<p class=\"note\">{html}</p>")
+}
+
+/// An entry of a `<dl>`.
+pub(crate) fn fact(name: &str, value: &str) -> String {
+    format!("<dt>{}<dd>{}", escape(name), escape(value))
+}
+
+/// A number with commas between its thousands, such as `12,345`.
 pub(crate) fn grouped(count: u64) -> String {
     match count {
         ..1000 => count.to_string(),
@@ -43,14 +71,17 @@ pub(crate) fn grouped(count: u64) -> String {
     }
 }
 
+/// A number with its noun, such as `1,200 rows`.
 pub(crate) fn counted(count: u64, noun: &str) -> String {
-    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
+    let ending = if count == 1 { "" } else { "s" };
+    format!("{} {noun}{ending}", grouped(count))
 }
 
 pub(crate) fn size(bytes: u64) -> String {
     let power = bytes.max(1).ilog(1000) as usize;
-    let unit = ["B", "kB", "MB", "GB", "TB", "PB", "EB"][power];
-    format!("{:.*} {unit}", power.min(1), bytes as f64 / 1000_f64.powi(power as i32))
+    let decimals = if power == 0 { 0 } else { 1 };
+    let number = bytes as f64 / 1000_f64.powi(power as i32);
+    format!("{number:.decimals$} {}", SIZE_UNITS[power])
 }
 
 pub(crate) fn shape(axes: &[u64]) -> String {
@@ -62,7 +93,7 @@ pub(crate) fn rounded(number: f64, digits: usize) -> String {
     let number = format!("{number:.*e}", digits - 1).parse().unwrap_or(number);
     if number == 0.0 {
         "0".to_owned()
-    } else if (1e-4..1e7).contains(&number.abs()) {
+    } else if PLAIN_MAGNITUDES.contains(&number.abs()) {
         number.to_string()
     } else {
         format!("{number:e}")
@@ -71,35 +102,37 @@ pub(crate) fn rounded(number: f64, digits: usize) -> String {
 
 /// The first values as one line, not yet escaped.
 pub(crate) fn brief(array: &Array) -> String {
-    const MOST: usize = 16;
     let values = array.values();
-    let text = |at| match values {
-        Values::Text(texts) => texts.text(at).map(|text| shortened(&text, 2000)),
-        _ => values.show(at).map(|text| shortened(&text, 200)),
+    let text = |index| match values {
+        Values::Text(texts) => Some(shortened(&texts.text(index)?, BRIEF_TEXT_CHARACTERS)),
+        _ => Some(shortened(&values.show(index)?, BRIEF_VALUE_CHARACTERS)),
     };
-    let first: Vec<_> = (0..values.len().min(MOST)).filter_map(text).collect();
-    first.join(", ") + if values.len() > MOST { ", …" } else { "" }
+    let first: Vec<_> = (0..values.len().min(BRIEF_VALUES)).filter_map(text).collect();
+    let more = if values.len() > BRIEF_VALUES { ", …" } else { "" };
+    first.join(", ") + more
 }
 
 /// A table of cells that are HTML already.
-pub(crate) fn table(class: &str, header: &[String], rows: &[Vec<String>]) -> String {
-    let row = |tag: &str, cells: &[String]| {
-        let cells: String = cells.iter().map(|cell| format!("<{tag}>{cell}</{tag}>")).collect();
-        format!("<tr>{cells}</tr>\n")
-    };
-    let (head, body) = (row("th", header), rows.iter().map(|cells| row("td", cells)));
-    let body: String = body.collect();
-    format!("<div class=\"scroll\"><table class=\"{class}\">{head}{body}</table></div>")
+pub(crate) fn table(class: &str, header: &[impl Display], rows: &[Vec<String>]) -> String {
+    let mut content = table_row("th", header);
+    for cells in rows {
+        content += &table_row("td", cells);
+    }
+    format!("<div class=\"scroll\"><table class=\"{class}\">{content}</table></div>")
+}
+
+fn table_row(tag: &str, cells: &[impl Display]) -> String {
+    let cells: String = cells.iter().map(|cell| format!("<{tag}>{cell}</{tag}>")).collect();
+    format!("<tr>{cells}</tr>\n")
 }
 
 /// A table whose later rows, each a `noun`, are folded away.
 pub(crate) fn folded_table(
     noun: &str,
     class: &str,
-    header: &[String],
+    header: &[&str],
     rows: &[Vec<String>],
 ) -> String {
-    const OPEN_ROWS: usize = 12;
     let (first, rest) = rows.split_at(rows.len().min(OPEN_ROWS));
     let mut html = table(class, header, first);
     if !rest.is_empty() {

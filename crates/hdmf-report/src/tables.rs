@@ -1,65 +1,96 @@
 //! The first rows of each table.
 
+use std::collections::HashMap;
+
 use hdmf_build::Result;
 use hdmf_common::DynamicTable;
 use hdmf_container::{Container, View};
-use hdmf_frame::Export;
+use hdmf_frame::{Export, Preview};
 
-use crate::MOST_FIGURES;
+use crate::figure::MOST_FIGURES;
 use crate::html::{self, counted, escape, shortened};
-use crate::inventory::{Inventory, Role};
+use crate::inventory::Inventory;
+use crate::item::Role;
 use crate::sample;
 
 const ROWS: u64 = 4;
 /// Later tables start folded.
 const OPEN_TABLES: usize = 8;
-
-fn preview(container: &Container) -> Result<(String, String)> {
-    let table = DynamicTable::wrap(container.clone());
-    let (mut descriptions, mut costly) = (std::collections::HashMap::new(), Vec::new());
-    // The preview names whatever can't be opened here.
-    for name in table.column_paths().or_else(|_| table.column_names())? {
-        let Ok(column) = table.column(&name) else { continue };
-        costly.extend(sample::chunks_within(column.dataset(), 0).is_err().then(|| name.clone()));
-        descriptions.insert(name, column.description().unwrap_or_default());
-    }
-    let preview = Export::new(&table).without(&costly).preview(ROWS)?;
-    let heading = |name: &String| {
-        let description = descriptions.get(name).map(|text| escape(&shortened(text, 500)));
-        format!("<span title=\"{}\">{}</span>", description.unwrap_or_default(), escape(name))
-    };
-    let header: Vec<_> = preview.names.iter().map(heading).collect();
-    let escaped = |row: &Vec<String>| row.iter().map(|cell| escape(cell)).collect();
-    let mut body =
-        html::table("data", &header, &preview.rows.iter().map(escaped).collect::<Vec<_>>());
-    if preview.remaining > 0 {
-        body += &format!("<p class=\"note\">… and {}</p>", counted(preview.remaining, "more row"));
-    }
-    if !costly.is_empty() {
-        let names = escape(&costly.join(", "));
-        body += &format!("<p class=\"note\">Not shown, as their chunks are too large: {names}</p>");
-    }
-    body.extend(preview.problems.iter().map(html::problem));
-    let columns = counted((preview.names.len() + costly.len() - 1) as u64, "column");
-    let rows = counted(preview.rows.len() as u64 + preview.remaining, "row");
-    Ok((format!("{rows}, {columns}"), body))
-}
+const DESCRIPTION_CHARACTERS: usize = 500;
 
 pub(crate) fn render(inventory: &Inventory) -> String {
     let mut html = String::new();
-    for (at, (item, table)) in inventory.with_role(Role::Table).enumerate() {
-        if at == MOST_FIGURES {
-            return html + "<p class=\"note\">Further tables are listed under Contents.</p>";
+    for (nth, (item, table)) in inventory.with_role(Role::Table).enumerate() {
+        if nth == MOST_FIGURES {
+            html += &html::note("Further tables are listed under Contents.");
+            break;
         }
-        let (size, body) =
-            preview(table).unwrap_or_else(|error| (String::new(), html::problem(&error)));
+        let excerpt = Excerpt::read(table);
+        let size = excerpt.as_ref().map(Excerpt::size).unwrap_or_default();
+        let body = excerpt.as_ref().map_or_else(html::problem, Excerpt::to_html);
+        let state = if nth < OPEN_TABLES { " open" } else { "" };
+        let heading = item.heading();
+        let description = html::note(&escape(item.attribute("description").unwrap_or_default()));
         html += &format!(
-            "<details class=\"card\"{}><summary>{} <span class=\"note\">{size}</span></summary>\
-             <p class=\"note\">{}</p>{body}</details>\n",
-            if at < OPEN_TABLES { " open" } else { "" },
-            item.heading(),
-            escape(item.attribute("description").unwrap_or_default()),
+            "<details class=\"card\"{state}><summary>{heading} <span class=\"note\">{size}</span></summary>\
+             {description}{body}</details>\n"
         );
     }
     html
+}
+
+/// What is shown of one table.
+struct Excerpt {
+    preview: Preview,
+    descriptions: HashMap<String, String>,
+    /// The columns that are left out, as their chunks are too large.
+    costly: Vec<String>,
+}
+
+impl Excerpt {
+    fn read(container: &Container) -> Result<Self> {
+        let table = DynamicTable::wrap(container.clone());
+        let mut descriptions = HashMap::new();
+        let mut costly = Vec::new();
+        for name in table.column_paths().or_else(|_| table.column_names())? {
+            // The preview names whatever can't be opened here.
+            let Ok(column) = table.column(&name) else { continue };
+            if sample::chunks_within(column.dataset(), 0).is_err() {
+                costly.push(name.clone());
+            }
+            descriptions.insert(name, column.description().unwrap_or_default());
+        }
+        let preview = Export::new(&table).without(&costly).preview(ROWS)?;
+        Ok(Self { preview, descriptions, costly })
+    }
+
+    fn size(&self) -> String {
+        let rows = self.preview.rows.len() as u64 + self.preview.remaining;
+        // The ids don't count as a column.
+        let columns = self.preview.names.len() + self.costly.len() - 1;
+        format!("{}, {}", counted(rows, "row"), counted(columns as u64, "column"))
+    }
+
+    fn to_html(&self) -> String {
+        let Preview { names, rows, remaining, problems, .. } = &self.preview;
+        let header: Vec<_> = names.iter().map(|name| self.heading(name)).collect();
+        let rows: Vec<Vec<_>> =
+            rows.iter().map(|row| row.iter().map(|cell| escape(cell)).collect()).collect();
+        let mut html = html::table("data", &header, &rows);
+        if *remaining > 0 {
+            html += &html::note(&format!("… and {}", counted(*remaining, "more row")));
+        }
+        if !self.costly.is_empty() {
+            let names = escape(&self.costly.join(", "));
+            html += &html::note(&format!("Not shown, as their chunks are too large: {names}"));
+        }
+        html.extend(problems.iter().map(html::problem));
+        html
+    }
+
+    fn heading(&self, name: &str) -> String {
+        let description = self.descriptions.get(name).map_or("", String::as_str);
+        let description = escape(&shortened(description, DESCRIPTION_CHARACTERS));
+        format!("<span title=\"{description}\">{}</span>", escape(name))
+    }
 }

@@ -1,9 +1,11 @@
 //! Times as a plot shows them, so that its ticks are short and can be told apart.
 
-use crate::plot::Span;
+use crate::span::Span;
 
 /// Past this ratio of a time to the span that is shown, ticks differ only in their last digits.
 const MOST_SPANS_FROM_ZERO: f64 = 1000.0;
+/// An origin of any other magnitude is shown with an exponent.
+const PLAIN_MAGNITUDES: std::ops::Range<f64> = 1e-4..1e16;
 
 /// Counts seconds from zero or, where that is too far away, from a moment that its label names.
 #[derive(Clone, Copy)]
@@ -23,8 +25,10 @@ impl TimeAxis {
 
     /// The axis for the finite ones of these times.
     pub(crate) fn covering(times: impl IntoIterator<Item = f64>) -> Self {
-        Span::of(times)
-            .map_or(Self { origin: 0.0 }, |span| Self::new(span.low, span.high - span.low))
+        match Span::of(times) {
+            Some(span) => Self::new(span.low, span.high - span.low),
+            None => Self { origin: 0.0 },
+        }
     }
 
     /// Where a time lies on the axis.
@@ -32,10 +36,16 @@ impl TimeAxis {
         time - self.origin
     }
 
+    pub(crate) fn place_all(self, times: &[f64]) -> Vec<f64> {
+        times.iter().map(|&time| self.place(time)).collect()
+    }
+
     pub(crate) fn label(self) -> String {
         match self.origin {
             0.0 => "time (s)".to_owned(),
-            origin if (1e-4..1e16).contains(&origin.abs()) => format!("time (s) after {origin} s"),
+            origin if PLAIN_MAGNITUDES.contains(&origin.abs()) => {
+                format!("time (s) after {origin} s")
+            }
             origin => format!("time (s) after {origin:e} s"),
         }
     }
@@ -48,7 +58,8 @@ fn ticks_are_short_and_distinct_for_any_start_and_rate() {
             let axis = TimeAxis::new(start, duration);
             let low = axis.place(start);
             let ticks = Span { low, high: low + duration }.ticks();
-            let labels: std::collections::HashSet<_> = ticks.iter().map(|(_, text)| text).collect();
+            let labels: std::collections::HashSet<_> =
+                ticks.iter().map(|tick| &tick.label).collect();
             assert!(
                 ticks.len() >= 2 && labels.len() == ticks.len(),
                 "{start} {duration}: {ticks:?}"
