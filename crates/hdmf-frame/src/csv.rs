@@ -5,8 +5,12 @@ use std::io::Write;
 
 use hdmf_build::{Error, Result};
 
-use crate::Export;
-use crate::text::Style;
+use crate::export::Export;
+use crate::json;
+use crate::series::Series;
+
+/// The signs that start a formula. Some spreadsheets take the full-width ones too.
+const FORMULA_SIGNS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
 
 /// What becomes of text that a spreadsheet would run as a formula.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -21,55 +25,89 @@ pub enum Formulas {
 
 impl Formulas {
     fn apply(self, text: &str) -> Cow<'_, str> {
-        let start = text.trim_start();
-        let is_number = start.parse::<f64>().is_ok_and(f64::is_finite);
-        // Some spreadsheets take the full-width signs too.
-        let has_sign = start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
-        let is_formula =
-            text.starts_with(['\t', '\r']) || has_sign && !is_number && start.chars().count() > 1;
-        if is_formula && self == Self::Defused { format!("'{text}").into() } else { text.into() }
+        if self == Self::Defused && is_formula(text) {
+            format!("'{text}").into()
+        } else {
+            text.into()
+        }
     }
 }
 
-fn failure(error: csv::Error) -> Error {
-    match error.into_kind() {
-        csv::ErrorKind::Io(error) => error.into(),
-        other => Error::invalid(format!("{other:?}")),
+fn is_formula(text: &str) -> bool {
+    if text.starts_with(['\t', '\r']) {
+        return true;
     }
+    let text = text.trim_start();
+    let is_number = || text.parse::<f64>().is_ok_and(f64::is_finite);
+    text.starts_with(FORMULA_SIGNS) && text.chars().count() > 1 && !is_number()
 }
 
 impl Export {
     /// Streams a header and then a record for each row, in bounded memory.
     ///
     /// Lists and compounds are JSON, references are paths, and a lone NaN is an empty field.
+    ///
+    /// ```
+    /// # use hdmf_common::{DynamicTable, NewColumn};
+    /// # let table = DynamicTable::builder("t", "A table.").column(NewColumn::new("area", "Where.", vec!["CA1", "CA3"]));
+    /// # let table = hdmf_container::TypedFile::new(&hdmf_build::File::in_memory()).create(table)?;
+    /// use hdmf_frame::{Export, Formulas};
+    ///
+    /// let mut csv = Vec::new();
+    /// Export::new(&table).write_csv(&mut csv, Formulas::Defused)?;
+    /// assert_eq!(csv, b"id,area\n0,CA1\n1,CA3\n");
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// It fails if [the choice is wrong](Self#errors), with [`Corrupt`](hdmf_build::ErrorKind::Corrupt)
+    /// for a damaged column, and with [`Io`](hdmf_build::ErrorKind::Io) if `out` can't be written.
     pub fn write_csv(&self, out: impl Write, formulas: Formulas) -> Result<()> {
         let plan = self.plan()?;
         let mut out = csv::Writer::from_writer(out);
-        let mut cell = String::new();
-        for (number, rows) in plan.batches().enumerate() {
+        let mut field = Vec::new();
+        for (nth, rows) in plan.batches().enumerate() {
             let columns = plan.read(&rows)?;
             // Nothing is written until the first rows have been read.
-            if number == 0 {
-                let names = plan.sources.iter().map(|source| formulas.apply(&source.name));
+            if nth == 0 {
+                let names = plan.columns.iter().map(|column| formulas.apply(&column.name));
                 out.write_record(names.map(Cow::into_owned)).map_err(failure)?;
             }
             for row in 0..rows.len() {
                 for column in &columns {
-                    cell.clear();
-                    match column.text(row) {
-                        Some(text) => cell += &formulas.apply(&text),
-                        None => {
-                            column.write(row, Style::Exact, &mut cell);
-                            if cell == "NaN" {
-                                cell.clear();
-                            }
-                        }
-                    }
-                    out.write_field(&cell).map_err(failure)?;
+                    fill_field(&mut field, column, row, formulas)?;
+                    out.write_field(&field).map_err(failure)?;
                 }
+                // An empty record ends the one whose fields were just written.
                 out.write_record(None::<&[u8]>).map_err(failure)?;
             }
         }
         Ok(out.flush()?)
+    }
+}
+
+/// Puts a cell in `field`, in place of the one before.
+fn fill_field(field: &mut Vec<u8>, column: &Series, row: usize, formulas: Formulas) -> Result<()> {
+    field.clear();
+    if let Some(text) = column.text(row) {
+        field.extend_from_slice(formulas.apply(&text).as_bytes());
+        return Ok(());
+    }
+    json::write_cell(column, row, field)?;
+    if field == b"NaN" {
+        field.clear();
+    }
+    Ok(())
+}
+
+fn failure(error: csv::Error) -> Error {
+    let unexpected = Error::invalid(format!("{:?}", error.kind()));
+    if !error.is_io_error() {
+        return unexpected.caused_by(error);
+    }
+    match error.into_kind() {
+        csv::ErrorKind::Io(error) => error.into(),
+        _ => unexpected,
     }
 }

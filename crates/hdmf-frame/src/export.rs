@@ -7,6 +7,12 @@ use hdmf_common::DynamicTable;
 ///
 /// The ids come first, as the column `id`. The columns of an aligned table's categories are called
 /// `category/name`.
+///
+/// # Errors
+///
+/// The choice is checked when the table is read. The kind is
+/// [`NotFound`](hdmf_build::ErrorKind::NotFound) for a column that the table lacks, and
+/// [`Invalid`](hdmf_build::ErrorKind::Invalid) for a row outside it or a choice that leaves no column.
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Export {
@@ -19,7 +25,7 @@ pub struct Export {
 }
 
 impl Export {
-    /// Every row and column, with regions as positions.
+    /// Chooses every row and column, with regions as positions.
     pub fn new(table: &DynamicTable) -> Self {
         Self {
             table: table.clone(),
@@ -31,7 +37,16 @@ impl Export {
         }
     }
 
-    /// Only these columns, in this order. The name of a category stands for all its columns.
+    /// Chooses only these columns, in this order. The name of a category stands for all its columns.
+    ///
+    /// ```
+    /// # use hdmf_common::{DynamicTable, NewColumn};
+    /// # let table = DynamicTable::builder("t", "A table.").column(NewColumn::new("area", "Where.", vec!["CA1", "CA3"]));
+    /// # let table = hdmf_container::TypedFile::new(&hdmf_build::File::in_memory()).create(table)?;
+    /// let preview = hdmf_frame::Export::new(&table).columns(["area", "id"]).preview(5)?;
+    /// assert_eq!(preview.names, ["area", "id"]);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
     pub fn columns(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self { columns: Some(names.into_iter().map(Into::into).collect()), ..self }
     }
@@ -42,7 +57,16 @@ impl Export {
         self
     }
 
-    /// Only the rows at these positions.
+    /// Chooses only the rows at these positions.
+    ///
+    /// ```
+    /// # use hdmf_common::{DynamicTable, NewColumn};
+    /// # let table = DynamicTable::builder("t", "A table.").column(NewColumn::new("area", "Where.", vec!["CA1", "CA3"]));
+    /// # let table = hdmf_container::TypedFile::new(&hdmf_build::File::in_memory()).create(table)?;
+    /// let preview = hdmf_frame::Export::new(&table).rows(1..).preview(5)?;
+    /// assert_eq!(preview.rows, [["1", "CA3"]]);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
     pub fn rows(self, rows: impl Into<Index>) -> Self {
         Self { rows: rows.into(), ..self }
     }

@@ -1,5 +1,9 @@
 //! HDMF tables as text, CSV, Arrow record batches and Parquet.
 //!
+//! This crate hands tables to people and to other tools. It knows nothing of NWB, or of the format
+//! that a table is stored in. Start with [`Export`], which chooses rows and columns and writes them
+//! in any of the forms.
+//!
 //! ```
 //! use hdmf_common::{DynamicTable, NewColumn};
 //! use hdmf_container::TypedFile;
@@ -20,12 +24,17 @@
 
 #[cfg(feature = "arrow")]
 mod arrow;
+mod brief;
+mod choice;
 mod csv;
+mod error;
 mod export;
+mod json;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod plan;
 mod preview;
+mod rows;
 mod series;
 mod text;
 

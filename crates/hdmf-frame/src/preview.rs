@@ -1,13 +1,16 @@
 //! The first rows of a table, for people to read.
 
 use std::fmt;
+use std::ops::Range;
 
-use hdmf_build::{Error, Index, Result};
+use hdmf_build::{Error, Index, Result, printable};
+use hdmf_common::Column;
 use unicode_width::UnicodeWidthStr;
 
-use crate::Export;
+use crate::brief;
+use crate::error::ExportError;
+use crate::export::Export;
 use crate::series::Series;
-use crate::text::{BRIEF_ITEMS, Style};
 
 /// A column of more bytes has only the start of each cell read.
 const SMALL_COLUMN: u64 = 64 << 10;
@@ -51,96 +54,144 @@ impl Export {
     /// assert_eq!(text, "id  area\n--  ----\n 0  CA1\n… and 1 more row\n");
     /// # Ok::<(), hdmf_build::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// It fails if [the choice is wrong](Self#errors). A column that can't be read is no error, and is
+    /// listed in [`Preview::problems`].
     pub fn preview(&self, most: u64) -> Result<Preview> {
-        let (names, chosen) = (self.names()?, self.chosen_rows()?);
+        let names = self.chosen_columns()?;
+        let chosen = self.chosen_rows()?;
         let positions = chosen.part(0, most);
-        let (mut rows, mut problems) = (vec![Vec::new(); positions.len()], Vec::new());
+        let mut rows = vec![Vec::new(); positions.len()];
+        let mut problems = Vec::new();
         for name in &names {
-            let cells = self.brief_cells(name, &positions).unwrap_or_else(|error| {
-                problems.push(error);
-                vec!["?".to_owned(); positions.len()]
-            });
-            rows.iter_mut().zip(cells).for_each(|(row, cell)| row.push(shortened(cell)));
+            let cells = match self.brief_cells(name, &positions) {
+                Ok(cells) => cells,
+                Err(error) => {
+                    problems.push(error);
+                    vec!["?".to_owned(); positions.len()]
+                }
+            };
+            for (row, cell) in rows.iter_mut().zip(cells) {
+                row.push(shortened(cell));
+            }
         }
-        Ok(Preview { names, rows, remaining: chosen.len() - positions.len() as u64, problems })
+        let remaining = chosen.len() - positions.len() as u64;
+        Ok(Preview { names, rows, remaining, problems })
     }
 
     fn brief_cells(&self, name: &str, rows: &[u64]) -> Result<Vec<String>> {
-        let source = self.source(name)?;
-        let (data, depth) = (source.column.dataset(), source.column.depth());
-        let inner = data.shape().get(1..).unwrap_or_default();
-        let width = inner.iter().copied().fold(1, u64::saturating_mul);
-        if depth == 0 && width > SMALL_CELL {
-            return Ok(vec![shape_text(inner); rows.len()]);
+        let open = self.open_column(name)?;
+        let column = &open.column;
+        let depth = column.depth();
+        let inner_axes = column.dataset().shape().get(1..).unwrap_or_default();
+        let has_large_items = inner_axes.iter().copied().fold(1, u64::saturating_mul) > SMALL_CELL;
+        if depth == 0 && has_large_items {
+            return Ok(vec![shape_text(inner_axes); rows.len()]);
         }
-        let is_joined = self.joins_regions && source.column.is_region();
-        if depth == 0 || data.info().bytes() <= SMALL_COLUMN || is_joined {
-            let series = source.read(rows)?;
-            let cell = |row| {
-                let mut cell = String::new();
-                series.write(row, Style::Brief, &mut cell);
-                cell
-            };
-            return Ok((0..rows.len()).map(cell).collect());
+        let is_joined = self.joins_regions && column.is_region();
+        if depth == 0 || column.dataset().info().bytes() <= SMALL_COLUMN || is_joined {
+            let series = open.read(rows)?;
+            return Ok((0..rows.len()).map(|row| brief::cell(&series, row)).collect());
         }
-        let spans = self.spans(&format!("{name}{}", "_index".repeat(depth)), rows)?;
+
+        let outermost_index = format!("{name}{}", "_index".repeat(depth));
+        let spans = self.spans(&outermost_index, rows)?;
         let lengths = spans.iter().map(|span| span.end - span.start);
         if depth > 1 {
-            return Ok(lengths.map(|length| format!("[{length} lists]")).collect());
+            Ok(lengths.map(|length| format!("[{length} lists]")).collect())
+        } else if has_large_items {
+            Ok(lengths.map(|length| shape_text(&[&[length], inner_axes].concat())).collect())
+        } else {
+            starts_of_lists(column, &spans)
         }
-        if width > SMALL_CELL {
-            return Ok(lengths.map(|length| shape_text(&[&[length], inner].concat())).collect());
-        }
-        let starts = spans.iter().flat_map(|span| span.clone().take(BRIEF_ITEMS));
-        let mut starts = data.select(Index::List(starts.collect()))?;
-        if let Some(elements) = source.column.elements().filter(|_| inner.is_empty()) {
-            starts = elements.select(Index::List(data.locate(starts.into_vec())?))?;
-        }
-        let (starts, mut next) = (Series::of_rows(starts)?, 0);
-        let cell = |length: u64| {
-            let (mut cell, first) = (String::new(), next);
-            next += length.min(BRIEF_ITEMS as u64) as usize;
-            starts.write_list(first..next, length, Style::Brief, &mut cell);
-            cell
-        };
-        Ok(lengths.map(cell).collect())
     }
 
     /// What each of these rows covers, by the index of this name.
-    fn spans(&self, index: &str, rows: &[u64]) -> Result<Vec<std::ops::Range<u64>>> {
+    fn spans(&self, index: &str, rows: &[u64]) -> Result<Vec<Range<u64>>> {
         let index = self.table.field(index).dataset()?;
         let pairs = rows.iter().flat_map(|&row| [row.saturating_sub(1), row]).collect();
         let ends = index.locate(index.select(Index::List(pairs))?.into_vec::<u64>())?;
-        let spans = rows.iter().zip(ends.as_chunks().0).map(|(&row, &[start, end])| match row {
-            0 => Ok(0..end),
-            _ if start <= end => Ok(start..end),
-            _ => Err(Error::corrupt(format!("row {row} runs from {start} back to {end}"))),
-        });
-        index.locate(spans.collect())
+        let (bounds, _) = ends.as_chunks();
+
+        let mut spans = Vec::new();
+        for (&row, &[previous_end, end]) in rows.iter().zip(bounds) {
+            let start = if row == 0 { 0 } else { previous_end };
+            if start > end {
+                return index.locate(Err(ExportError::RowRunsBackwards { row, start, end }.into()));
+            }
+            spans.push(start..end);
+        }
+        Ok(spans)
     }
+}
+
+/// The lists that cover these spans of a column, of which only the items that are shown are read.
+fn starts_of_lists(column: &Column, spans: &[Range<u64>]) -> Result<Vec<String>> {
+    let data = column.dataset();
+    let positions = spans.iter().flat_map(|span| span.clone().take(brief::SHOWN_ITEMS));
+    let mut items = data.select(Index::List(positions.collect()))?;
+    if let Some(elements) = column.elements()
+        && data.shape().len() <= 1
+    {
+        let codes = data.locate(items.into_vec())?;
+        items = elements.select(Index::List(codes))?;
+    }
+    let items = Series::of_rows(items)?;
+
+    let mut cells = Vec::new();
+    let mut first = 0;
+    for span in spans {
+        let length = span.end - span.start;
+        cells.push(brief::list(&items, first, length));
+        first += brief::shown_items(length);
+    }
+    Ok(cells)
+}
+
+/// How one column is laid out as text.
+struct Alignment {
+    width: usize,
+    /// Numbers go to the right, and all else to the left.
+    is_numeric: bool,
+}
+
+impl Alignment {
+    fn of(name: &str, rows: &[Vec<String>], column: usize) -> Self {
+        let mut alignment = Self { width: name.width(), is_numeric: true };
+        for cell in rows.iter().filter_map(|row| row.get(column)) {
+            alignment.width = alignment.width.max(cell.width());
+            alignment.is_numeric = alignment.is_numeric && cell.parse::<f64>().is_ok();
+        }
+        alignment
+    }
+
+    fn pad(&self, cell: &str) -> String {
+        let padding = " ".repeat(self.width - cell.width());
+        if self.is_numeric { padding + cell } else { format!("{cell}{padding}") }
+    }
+}
+
+fn escaped(cells: &[String]) -> Vec<String> {
+    cells.iter().map(|cell| printable(cell).into_owned()).collect()
 }
 
 impl fmt::Display for Preview {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let escaped = |row: &Vec<String>| {
-            row.iter().map(|cell| hdmf_build::printable(cell).into_owned()).collect()
-        };
-        let mut lines: Vec<Vec<_>> =
-            [&self.names].into_iter().chain(&self.rows).map(escaped).collect();
-        let layout: Vec<_> = (0..self.names.len())
-            .map(|at| {
-                let cells = lines.iter().filter_map(|line| line.get(at));
-                let is_numeric = cells.clone().skip(1).all(|cell| cell.parse::<f64>().is_ok());
-                (cells.map(|cell| cell.width()).max().unwrap_or(0), is_numeric)
-            })
+        let names = escaped(&self.names);
+        let rows: Vec<_> = self.rows.iter().map(|row| escaped(row)).collect();
+        let alignments: Vec<_> = names
+            .iter()
+            .enumerate()
+            .map(|(column, name)| Alignment::of(name, &rows, column))
             .collect();
-        lines.insert(1, layout.iter().map(|(width, _)| "-".repeat(*width)).collect());
-        for line in lines {
-            let cells = line.iter().zip(&layout).map(|(cell, &(width, is_numeric))| {
-                let padding = " ".repeat(width - cell.width());
-                if is_numeric { padding + cell } else { format!("{cell}{padding}") }
-            });
-            writeln!(out, "{}", cells.collect::<Vec<_>>().join("  ").trim_end())?;
+        let rule = alignments.iter().map(|alignment| "-".repeat(alignment.width)).collect();
+
+        for line in [names, rule].iter().chain(&rows) {
+            let cells: Vec<_> =
+                line.iter().zip(&alignments).map(|(cell, alignment)| alignment.pad(cell)).collect();
+            writeln!(out, "{}", cells.join("  ").trim_end())?;
         }
         match self.remaining {
             0 => Ok(()),

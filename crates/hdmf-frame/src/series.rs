@@ -1,78 +1,135 @@
 //! The cells of a column as nested buffers, which every output form is made from.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use hdmf_build::{Array, DataType, Result, Values};
+
+use crate::text::text_of;
 
 pub(crate) enum Series {
     /// Numbers, booleans, text or references.
     Plain(Values),
     /// Lists of any length, by where each ends among the items.
-    List {
-        ends: Vec<u64>,
-        items: Box<Series>,
-    },
+    List { ends: Vec<u64>, items: Box<Series> },
     /// Lists of one length, which isn't zero.
-    Fixed {
-        width: usize,
-        items: Box<Series>,
-    },
+    Fixed { width: usize, items: Box<Series> },
+    /// Records, by the name and the cells of each field.
     Struct(Vec<(String, Series)>),
-    Dictionary {
-        codes: Vec<usize>,
-        elements: Box<Series>,
-    },
+    /// Cells that repeat, by their positions among the elements.
+    Dictionary { codes: Vec<usize>, elements: Box<Series> },
 }
 
-/// The items of list `row`.
-pub(crate) fn span(ends: &[u64], row: usize) -> Range<usize> {
-    row.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[row] as usize
+/// The items of list `row`, among lists of any length.
+pub(crate) fn list_span(ends: &[u64], row: usize) -> Range<usize> {
+    let start = if row == 0 { 0 } else { ends[row - 1] };
+    start as usize..ends[row] as usize
+}
+
+/// The items of list `row`, among lists of one length.
+pub(crate) fn fixed_span(width: usize, row: usize) -> Range<usize> {
+    row * width..(row + 1) * width
 }
 
 impl Series {
     /// One cell for each position on the first axis.
     pub(crate) fn of_rows(array: Array) -> Result<Self> {
-        let (dtype, axes) = (array.dtype().clone(), array.shape().axes().to_vec());
+        let dtype = array.dtype().clone();
+        let axes = array.shape().axes().to_vec();
         Ok(Self::of_elements(&dtype, array.into_values())?.with_axes(&axes))
     }
 
     /// One cell for each element.
     pub(crate) fn of_elements(dtype: &DataType, values: Values) -> Result<Self> {
         let len = values.len() as u64;
-        Ok(match (dtype, values) {
+        match (dtype, values) {
             (DataType::Compound(fields), Values::Compound(columns)) => {
-                let fields = fields.iter().zip(columns).map(|(field, values)| {
-                    Ok((field.name.clone(), Self::of_elements(&field.dtype, values)?))
-                });
-                Self::Struct(fields.collect::<Result<_>>()?)
+                let mut parts = Vec::new();
+                for (field, values) in fields.iter().zip(columns) {
+                    parts.push((field.name.clone(), Self::of_elements(&field.dtype, values)?));
+                }
+                Ok(Self::Struct(parts))
             }
             (DataType::Array { element, shape }, Values::Array { items, .. }) => {
-                Self::of_elements(element, *items)?.with_axes(&[&[len], &shape[..]].concat())
+                let axes = [&[len], &shape[..]].concat();
+                Ok(Self::of_elements(element, *items)?.with_axes(&axes))
             }
             (DataType::Sequence(element), Values::Sequence(lists)) => {
-                let (mut items, mut ends) = (Values::zeros(element, 0)?, Vec::new());
+                let mut items = Values::zeros(element, 0)?;
+                let mut ends = Vec::new();
                 for list in &lists {
                     items.extend(list)?;
                     ends.push(items.len() as u64);
                 }
-                Self::of_elements(element, items)?.with_lists(vec![ends])
+                Ok(Self::of_elements(element, items)?.into_lists(ends))
             }
-            (_, values) => Self::Plain(values),
-        })
+            (_, values) => Ok(Self::Plain(values)),
+        }
     }
 
     /// Folds elements along every axis but the first.
-    pub(crate) fn with_axes(self, axes: &[u64]) -> Self {
-        (1..axes.len()).rev().fold(self, |items, axis| match axes[axis] {
-            // Parquet has no lists that are fixed at no length.
-            0 => items.with_lists(vec![vec![0; axes[..axis].iter().product::<u64>() as usize]]),
-            width => Self::Fixed { width: width as usize, items: Box::new(items) },
-        })
+    pub(crate) fn with_axes(mut self, axes: &[u64]) -> Self {
+        for axis in (1..axes.len()).rev() {
+            self = match axes[axis] {
+                // Parquet has no lists that are fixed at no length.
+                0 => {
+                    let lists: u64 = axes[..axis].iter().product();
+                    self.into_lists(vec![0; lists as usize])
+                }
+                width => Self::Fixed { width: width as usize, items: Box::new(self) },
+            };
+        }
+        self
     }
 
     /// Folds cells into lists, with the outermost level first.
     pub(crate) fn with_lists(self, levels: Vec<Vec<u64>>) -> Self {
-        let levels = levels.into_iter().rev();
-        levels.fold(self, |items, ends| Self::List { ends, items: Box::new(items) })
+        levels.into_iter().rev().fold(self, Self::into_lists)
+    }
+
+    fn into_lists(self, ends: Vec<u64>) -> Self {
+        Self::List { ends, items: Box::new(self) }
+    }
+
+    /// The cell, if it is one piece of text.
+    pub(crate) fn text(&self, row: usize) -> Option<Cow<'_, str>> {
+        match self {
+            Self::Plain(values) => text_of(values, row),
+            Self::Dictionary { codes, elements } => elements.text(codes[row]),
+            _ => None,
+        }
+    }
+
+    /// The cells of these rows, in their order.
+    #[cfg(feature = "arrow")]
+    pub(crate) fn gather(self, rows: &[usize]) -> Result<Self> {
+        match self {
+            Self::Plain(values) => values.gather(rows).map(Self::Plain),
+            Self::List { ends, items } => {
+                let mut item_rows = Vec::new();
+                let mut gathered_ends = Vec::with_capacity(rows.len());
+                for &row in rows {
+                    item_rows.extend(list_span(&ends, row));
+                    gathered_ends.push(item_rows.len() as u64);
+                }
+                Ok(items.gather(&item_rows)?.into_lists(gathered_ends))
+            }
+            Self::Fixed { width, items } => {
+                let item_rows: Vec<_> =
+                    rows.iter().flat_map(|&row| fixed_span(width, row)).collect();
+                Ok(Self::Fixed { width, items: Box::new(items.gather(&item_rows)?) })
+            }
+            Self::Struct(fields) => {
+                let mut gathered = Vec::new();
+                for (name, field) in fields {
+                    gathered.push((name, field.gather(rows)?));
+                }
+                Ok(Self::Struct(gathered))
+            }
+            Self::Dictionary { codes, elements } => {
+                let codes = rows.iter().map(|&row| codes[row]).collect();
+                Ok(Self::Dictionary { codes, elements })
+            }
+        }
     }
 }

@@ -1,14 +1,11 @@
 //! Arrow record batches.
 
+mod description;
+mod error;
 mod export;
+mod from_arrow;
 mod import;
+mod to_arrow;
 
 pub use export::frame_to_arrow;
 pub use import::Import;
-
-/// The key of the metadata that holds what a table or column is about.
-const DESCRIPTION: &str = "description";
-
-fn failure(error: arrow_schema::ArrowError) -> hdmf_build::Error {
-    hdmf_build::Error::invalid(error)
-}
