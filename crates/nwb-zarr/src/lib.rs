@@ -1,12 +1,16 @@
 //! NWB on Zarr v2 and v3, as hdmf-zarr lays it out, with no libhdf5.
 //!
+//! This crate is for programs that use only local Zarr stores, and don't want to build libhdf5. It
+//! knows nothing of HDF5 or of servers, which the crate `hdmf` adds. Start with [`create`] or [`open`].
+//!
 //! ```
 //! use nwb_zarr::nwb::prelude::*;
 //! use nwb_zarr::nwb::{NwbFile, TimeSeries};
 //! use nwb_zarr::{ConvertOptions, Version};
 //!
 //! # let folder = tempfile::tempdir()?;
-//! # let (store, copy) = (folder.path().join("a.zarr"), folder.path().join("b.zarr"));
+//! # let store = folder.path().join("a.zarr");
+//! # let copy = folder.path().join("b.zarr");
 //! let session = NwbFile::session("run-1", "Wheel running.", "2024-01-31T09:30:00Z".parse()?);
 //! nwb_zarr::create(&store, Version::V3, session, |nwb| {
 //!     nwb.acquisition().add(TimeSeries::builder("speed", vec![0.0, 0.4], "m/s").rate(2.0))
@@ -23,53 +27,98 @@
 //! # Ok::<(), nwb_zarr::nwb::Error>(())
 //! ```
 
-use std::path::Path;
-use std::sync::Arc;
+mod stores;
 
-use hdmf_build::backend::Opener;
+use std::path::Path;
+
 use hdmf_build::{File, Mode, Result};
 pub use hdmf_convert::{ConvertOptions, Report};
 use hdmf_convert::{Staging, Target};
-use hdmf_io_zarr::Options;
 pub use hdmf_io_zarr::Version;
 pub use nwb;
 use nwb::{NwbFile, NwbFileBuilder};
 
+use crate::stores::Stores;
+
 /// Opens a store of either version for reading. Only its root is read.
+///
+/// # Errors
+///
+/// The kind is [`NotFound`](hdmf_build::ErrorKind::NotFound) if nothing is there, and
+/// [`Corrupt`](hdmf_build::ErrorKind::Corrupt) if the store is damaged. A store that isn't NWB is
+/// refused too.
 pub fn open(path: impl AsRef<Path>) -> Result<NwbFile> {
-    NwbFile::view(&Stores::default().open_file(path.as_ref(), Mode::Read)?)
+    let file = Stores::default().open(path.as_ref(), Mode::Read)?;
+    NwbFile::view(&file)
 }
 
 /// Opens a store for edits that stay in memory, to be [`export`]ed. The store isn't touched.
+///
+/// # Errors
+///
+/// It fails as [`open`] does.
 pub fn edit(path: impl AsRef<Path>) -> Result<NwbFile> {
-    NwbFile::view(&hdmf_container::overlay(open(path)?.file()))
+    let stored = open(path)?;
+    NwbFile::view(&hdmf_container::overlay(stored.file()))
 }
 
 /// Makes a new store with `session` and what `fill` adds. If anything fails, nothing appears at `path`.
+///
+/// ```
+/// use nwb_zarr::Version;
+/// use nwb_zarr::nwb::NwbFile;
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let store = folder.path().join("session.zarr");
+/// let session = NwbFile::session("run-1", "Wheel running.", "2024-01-31T09:30:00Z".parse()?);
+/// nwb_zarr::create(&store, Version::V3, session, |_| Ok(()))?;
+/// assert_eq!(nwb_zarr::open(&store)?.identifier()?, "run-1");
+/// # Ok::<(), nwb_zarr::nwb::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// The kind is [`AlreadyExists`](hdmf_build::ErrorKind::AlreadyExists) if something is at `path`,
+/// [`Invalid`](hdmf_build::ErrorKind::Invalid) if the session breaks the schema, and
+/// [`Io`](hdmf_build::ErrorKind::Io) if the disk fails. An error of `fill` is passed on.
 pub fn create<T>(
     path: impl AsRef<Path>,
     version: Version,
     session: NwbFileBuilder,
     fill: impl FnOnce(&NwbFile) -> Result<T>,
 ) -> Result<T> {
-    let (path, staging) = (path.as_ref(), Staging::new(&path, false)?);
-    let file = Stores::private(version).open_file(staging.path(), Mode::CreateNew);
-    let outcome = file
-        .and_then(|file| closing(file.clone(), session.create(&file).and_then(|nwb| fill(&nwb))));
-    let is_staged = |file: Option<&str>| file == staging.path().to_str();
-    let value = outcome.map_err(|error| {
-        if is_staged(error.file()) { error.with_file(path.display()) } else { error }
+    let path = path.as_ref();
+    let staging = Staging::new(path, false)?;
+    let write = || {
+        let file = Stores::private(version).open(staging.path(), Mode::CreateNew)?;
+        close_after(file, |file| fill(&session.create(file)?))
+    };
+    let value = write().map_err(|error| {
+        let names_staging = error.file() == staging.path().to_str();
+        if names_staging { error.with_file(path.display()) } else { error }
     })?;
-    staging.publish(true).map(|()| value)
+    staging.publish(true)?;
+    Ok(value)
 }
 
 /// Changes a store in place. Only what is new is written, and an addition that fails leaves no trace.
+///
+/// # Errors
+///
+/// It fails as [`open`] does, and with [`Io`](hdmf_build::ErrorKind::Io) if the store can't be
+/// written. An error of `change` is passed on.
 pub fn append<T>(path: impl AsRef<Path>, change: impl FnOnce(&NwbFile) -> Result<T>) -> Result<T> {
-    let file = Stores::default().open_file(path.as_ref(), Mode::Edit)?;
-    closing(file.clone(), NwbFile::view(&file).and_then(|nwb| change(&nwb)))
+    let file = Stores::default().open(path.as_ref(), Mode::Edit)?;
+    close_after(file, |file| change(&NwbFile::view(file)?))
 }
 
 /// Copies an open file of any backend to a new store, which appears whole or not at all.
+///
+/// # Errors
+///
+/// The kind is [`AlreadyExists`](hdmf_build::ErrorKind::AlreadyExists) for a destination that may
+/// not be overwritten, and [`Invalid`](hdmf_build::ErrorKind::Invalid) for one that overlaps the
+/// source. Whatever can't be read or kept gives an error that names the object.
 pub fn export(
     source: &File,
     destination: impl AsRef<Path>,
@@ -79,47 +128,11 @@ pub fn export(
     hdmf_convert::convert(source, destination, &Stores::private(version), options)
 }
 
-/// Closes the file whatever the outcome, whose error comes first.
-fn closing<T>(file: File, outcome: Result<T>) -> Result<T> {
+/// Closes the file whatever becomes of `work`, whose error comes first.
+fn close_after<T>(file: File, work: impl FnOnce(&File) -> Result<T>) -> Result<T> {
+    let outcome = work(&file);
     let closed = file.close();
-    outcome.and_then(|value| closed.map(|()| value))
-}
-
-#[derive(Default)]
-struct Stores(Options);
-
-impl Stores {
-    fn private(version: Version) -> Self {
-        let mut options = Options::default();
-        (options.version, options.is_private) = (version, true);
-        Self(options)
-    }
-
-    fn open_file(&self, path: &Path, mode: Mode) -> Result<File> {
-        let file = self.0.open(path, mode)?.map_source(hdmf_build::schema::with_schema_types);
-        Ok(file.with_opener(Arc::new(Neighbours(std::path::absolute(path)?))))
-    }
-}
-
-/// Opens what the store at this path links to. The path is absolute, as the working folder may change.
-struct Neighbours(std::path::PathBuf);
-
-impl Opener for Neighbours {
-    fn open(&self, _from: &str, target: &str) -> Result<File> {
-        Stores::default().open_file(&self.0.with_file_name(target), Mode::Read)
-    }
-}
-
-impl Target for Stores {
-    fn name(&self) -> String {
-        format!("zarr {:?}", self.0.version)
-    }
-
-    fn open(&self, path: &Path, mode: Mode) -> Result<File> {
-        self.open_file(path, mode)
-    }
-
-    fn may_replace(&self, path: &Path) -> bool {
-        hdmf_io_zarr::version_of(path).is_some()
-    }
+    let value = outcome?;
+    closed?;
+    Ok(value)
 }
