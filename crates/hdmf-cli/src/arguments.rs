@@ -4,47 +4,54 @@ use hdmf::ObjectPath;
 
 /// Bytes, from `1048576`, `512K`, `256MiB` or `1.5GB`. A bare letter is a power of 1024.
 pub(crate) fn size(text: &str) -> Result<u64, String> {
-    let lower = text.trim().to_ascii_lowercase();
-    let (number, unit) = lower.split_at(
-        lower.find(|character: char| character.is_ascii_alphabetic()).unwrap_or(lower.len()),
-    );
-    let power = ["k", "m", "g", "t"]
-        .into_iter()
-        .zip(1..)
-        .find_map(|(letter, power)| Some((unit.strip_prefix(letter)?, power)));
-    let scale = match power {
-        Some(("" | "i" | "ib", power)) => Some(1024_f64.powi(power)),
-        Some(("b", power)) => Some(1000_f64.powi(power)),
-        _ => matches!(unit, "" | "b").then_some(1.0),
-    };
-    let bytes = number
-        .trim()
-        .parse::<f64>()
-        .ok()
-        .zip(scale)
-        .map(|(number, scale)| number * scale)
-        .filter(|bytes| *bytes >= 1.0);
-    bytes.map(|bytes| bytes as u64).ok_or_else(|| "expected a size such as 256MiB or 2G".into())
+    let text = text.trim().to_ascii_lowercase();
+    let unit_start = text.find(|letter: char| letter.is_ascii_alphabetic()).unwrap_or(text.len());
+    let (number, unit) = text.split_at(unit_start);
+    match (number.trim().parse::<f64>(), bytes_in(unit)) {
+        (Ok(number), Some(scale)) if number * scale >= 1.0 => Ok((number * scale) as u64),
+        _ => Err("expected a size such as 256MiB or 2G".into()),
+    }
 }
 
-/// A name may hold `=`, so the last one counts.
+/// The bytes that a unit in lower case stands for.
+fn bytes_in(unit: &str) -> Option<f64> {
+    let mut letters = unit.chars();
+    let power = match letters.next() {
+        Some('k') => 1,
+        Some('m') => 2,
+        Some('g') => 3,
+        Some('t') => 4,
+        _ if matches!(unit, "" | "b") => return Some(1.0),
+        _ => return None,
+    };
+    match letters.as_str() {
+        "" | "i" | "ib" => Some(1024_f64.powi(power)),
+        "b" => Some(1000_f64.powi(power)),
+        _ => None,
+    }
+}
+
+/// Reads `PATH=VALUE`. A name may hold `=`, so the last one counts.
 fn assignment<T>(
     text: &str,
     form: &str,
-    value: impl Fn(&str) -> Option<T>,
+    parse_value: impl Fn(&str) -> Option<T>,
 ) -> Result<(ObjectPath, T), String> {
-    text.rsplit_once('=')
-        .and_then(|(path, text)| Some((path.into(), value(text)?)))
-        .ok_or_else(|| format!("expected {form}"))
+    if let Some((path, value)) = text.rsplit_once('=')
+        && let Some(value) = parse_value(value)
+    {
+        return Ok((path.into(), value));
+    }
+    Err(format!("expected {form}"))
 }
 
 pub(crate) fn path_and_shape(text: &str) -> Result<(ObjectPath, Vec<u64>), String> {
-    let lengths = |text: &str| {
-        text.split(',')
-            .map(|length| length.trim().parse().ok().filter(|length| *length > 0))
-            .collect()
-    };
-    assignment(text, "PATH=A,B with a length above zero for each axis", lengths)
+    let shape = |text: &str| text.split(',').map(length_of_axis).collect();
+    assignment(text, "PATH=A,B with a length above zero for each axis", shape)
+}
+
+fn length_of_axis(text: &str) -> Option<u64> {
+    text.trim().parse().ok().filter(|length| *length > 0)
 }
 
 pub(crate) fn path_and_bits(text: &str) -> Result<(ObjectPath, u8), String> {
@@ -52,10 +59,10 @@ pub(crate) fn path_and_bits(text: &str) -> Result<(ObjectPath, u8), String> {
 }
 
 pub(crate) fn tolerance(text: &str) -> Result<f64, String> {
-    text.parse()
-        .ok()
-        .filter(|tolerance| *tolerance >= 0.0)
-        .ok_or_else(|| "expected a number that isn't negative".into())
+    match text.parse() {
+        Ok(tolerance) if tolerance >= 0.0 => Ok(tolerance),
+        _ => Err("expected a number that isn't negative".into()),
+    }
 }
 
 #[test]

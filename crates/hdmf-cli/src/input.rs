@@ -16,10 +16,11 @@ pub(crate) struct Flags {
 }
 
 impl Flags {
+    /// Has every later [`open`] follow these flags.
     pub(crate) fn apply(self) {
         let mut options = OpenOptions::default();
         options.follow_remote_links = self.follow_remote_links;
-        OPTIONS.get_or_init(|| options);
+        let _ = OPTIONS.set(options);
     }
 }
 

@@ -6,6 +6,14 @@ use std::io::Write;
 use hdmf::backend::escape;
 use hdmf::{ByteOrder, DataType, Error, Field, Result, Values};
 
+const MAGIC: &[u8] = b"\x93NUMPY";
+/// The data starts at a multiple of this many bytes.
+const ALIGNMENT: usize = 64;
+/// A header this long may not fit version 1 once it is padded.
+const LONG_HEADER: usize = 65_000;
+/// NumPy holds text as UTF-32.
+const CHARACTER_BYTES: usize = 4;
+
 /// A column of the file: the whole element, or one field of a compound.
 struct Column<'a> {
     dtype: &'a DataType,
@@ -27,13 +35,9 @@ impl<'a> Column<'a> {
         }
     }
 
-    /// A byte that isn't UTF-8 gets the stand-in that it has in Zarr, so that it isn't lost.
     fn text(&self, values: &Values, index: usize) -> Result<String> {
         let text = match values {
-            Values::Text(texts) => texts.get(index).map(|bytes| match std::str::from_utf8(bytes) {
-                Ok(text) => text.to_owned(),
-                Err(_) => escape(bytes).into_owned(),
-            }),
+            Values::Text(texts) => texts.get(index).map(lossless_text),
             _ => values.show_as(self.dtype, index),
         };
         text.ok_or_else(|| Error::corrupt("the fields of its rows differ in length"))
@@ -54,7 +58,7 @@ impl<'a> Column<'a> {
         }
         let mut bytes = Vec::new();
         for index in 0..values.len() {
-            let end = bytes.len() + 4 * self.width;
+            let end = bytes.len() + CHARACTER_BYTES * self.width;
             let text = self.text(values, index)?;
             bytes.extend(text.chars().map(u32::from).flat_map(u32::to_le_bytes));
             if bytes.len() > end {
@@ -63,6 +67,14 @@ impl<'a> Column<'a> {
             bytes.resize(end, 0);
         }
         Ok(bytes.into())
+    }
+}
+
+/// A byte that isn't UTF-8 gets the stand-in that it has in Zarr, so that it isn't lost.
+fn lossless_text(bytes: &[u8]) -> String {
+    match str::from_utf8(bytes) {
+        Ok(text) => text.to_owned(),
+        Err(_) => escape(bytes).into_owned(),
     }
 }
 
@@ -139,10 +151,10 @@ fn descriptor(dtype: &DataType, columns: &[Column<'_>]) -> String {
     let Some(fields) = fields_of(dtype) else {
         return columns.iter().map(Column::descriptor).collect();
     };
-    let pairs = fields.iter().zip(columns);
-    let entries: String = pairs
-        .map(|(field, column)| format!("({}, {}),", quoted(&field.name), column.descriptor()))
-        .collect();
+    let mut entries = String::new();
+    for (field, column) in fields.iter().zip(columns) {
+        entries += &format!("({}, {}),", quoted(&field.name), column.descriptor());
+    }
     format!("[{entries}]")
 }
 
@@ -164,28 +176,29 @@ fn write_rows(columns: &[Column<'_>], piece: &[Values], out: &mut dyn Write) -> 
 
 /// A Python string literal in ASCII.
 fn quoted(name: &str) -> String {
-    let escape = |character: char| {
+    let mut inner = String::new();
+    for character in name.chars() {
         if character.is_ascii_alphanumeric() || character == '_' {
-            character.into()
+            inner.push(character);
         } else {
-            format!("\\U{:08x}", u32::from(character))
+            inner += &format!("\\U{:08x}", u32::from(character));
         }
-    };
-    format!("'{}'", name.chars().map(escape).collect::<String>())
+    }
+    format!("'{inner}'")
 }
 
 fn write_header(descriptor: &str, shape: &[u64], out: &mut dyn Write) -> Result<()> {
-    const MAGIC: &[u8] = b"\x93NUMPY";
     let shape: String = shape.iter().map(|length| format!("{length},")).collect();
     let header = format!("{{'descr': {descriptor}, 'fortran_order': False, 'shape': ({shape})}}");
     // Version 1 counts the header in two bytes, and version 2 in four.
-    let version = if header.len() < 65_000 { 1 } else { 2 };
+    let version = if header.len() < LONG_HEADER { 1 } else { 2 };
     let count_bytes = 2 * usize::from(version);
-    // The header ends in a line break, and is padded so that the data starts at a multiple of 64.
-    let before = MAGIC.len() + 2 + count_bytes;
-    let length = (before + header.len() + 1).next_multiple_of(64) - before;
+    let version_bytes = [version, 0];
+    // The header ends in a line break, and is padded so that the data is aligned.
+    let before = MAGIC.len() + version_bytes.len() + count_bytes;
+    let length = (before + header.len() + 1).next_multiple_of(ALIGNMENT) - before;
     out.write_all(MAGIC)?;
-    out.write_all(&[version, 0])?;
+    out.write_all(&version_bytes)?;
     out.write_all(&length.to_le_bytes()[..count_bytes])?;
     let padding = " ".repeat(length - 1 - header.len());
     Ok(writeln!(out, "{header}{padding}")?)

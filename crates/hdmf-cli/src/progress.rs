@@ -8,6 +8,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 /// Work that is over sooner than this shows no bar.
 const DELAY: Duration = Duration::from_millis(200);
+const TEMPLATE: &str = "{msg:9} {wide_bar} {bytes}/{total_bytes}  {bytes_per_sec}  {eta} left";
 
 /// A bar on standard error, if that is a terminal. It is cleared on drop.
 pub(crate) struct Bar(ProgressBar);
@@ -15,26 +16,23 @@ pub(crate) struct Bar(ProgressBar);
 impl Bar {
     /// Shows the progress of work that uses `resources`, and has the first Ctrl-C stop it in good order.
     pub(crate) fn watch(resources: &mut Resources) -> Self {
-        let style = ProgressStyle::with_template(
-            "{msg:9} {wide_bar} {bytes}/{total_bytes}  {bytes_per_sec}  {eta} left",
-        );
-        let bar = ProgressBar::no_length()
-            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+        let style =
+            ProgressStyle::with_template(TEMPLATE).unwrap_or_else(|_| ProgressStyle::default_bar());
+        let bar = ProgressBar::no_length().with_style(style);
         let shown = bar.clone();
-        resources.cancel = Some(crate::signals::ask_first());
-        resources.progress = Some(Arc::new(move |progress: Progress| {
-            if shown.elapsed() > DELAY {
-                shown.set_message(if progress.stage == Stage::Copying {
-                    "copying"
-                } else {
-                    "comparing"
-                });
-                shown.set_length(progress.total);
-                shown.set_position(progress.done);
-            }
-        }));
+        resources.cancel = Some(crate::signals::cancel_flag());
+        resources.progress = Some(Arc::new(move |progress| show(&shown, progress)));
         Self(bar)
     }
+}
+
+fn show(bar: &ProgressBar, progress: Progress) {
+    if bar.elapsed() <= DELAY {
+        return;
+    }
+    bar.set_message(if progress.stage == Stage::Copying { "copying" } else { "comparing" });
+    bar.set_length(progress.total);
+    bar.set_position(progress.done);
 }
 
 impl Drop for Bar {

@@ -25,25 +25,31 @@ const PROMISES: &[(&[&str], &[&str])] = &[
     (&["pdf", "png", "svg", "tif", "tiff", "wav"], &[]),
 ];
 
-/// An error if the name of an output promises something other than `content`.
+/// Fails if the name of an output promises something other than `content`.
 pub(crate) fn check_name(path: &Path, content: &str) -> Result<()> {
     let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let promise = PROMISES.iter().find(|(endings, _)| endings.contains(&ending.as_str()));
-    let Some((_, fitting)) = promise.filter(|(_, fitting)| !fitting.contains(&content)) else {
+    let Some((_, fitting)) = promise else { return Ok(()) };
+    if fitting.contains(&content) {
         return Ok(());
-    };
+    }
     let mut cause = format!("the name ends in .{ending}, but the content would be {content}");
     if path.exists() {
         cause += ", so it won't be overwritten";
     }
     if ending == "zip" {
         cause += "; zip archives are only read, so write a .zarr and zip that";
-    } else if let Some(format) = fitting.last().filter(|format| format.parse::<Format>().is_ok())
-        && content.parse::<Format>().is_ok()
+    } else if let Some(format) = fitting.last()
+        && is_format(format)
+        && is_format(content)
     {
         cause += &format!("; give another name, or --format {format}");
     }
     Err(Error::invalid(cause).in_file(hdmf::location_of(path)))
+}
+
+fn is_format(content: &str) -> bool {
+    content.parse::<Format>().is_ok()
 }
 
 /// Publishes what `write` writes once it is whole, and never in place of a data file.
@@ -62,14 +68,18 @@ pub(crate) fn save<T>(
     }
     check_name(path, content)?;
     let staging = Staging::new(path, true)?;
-    let fill = || {
-        let mut out = BufWriter::new(std::fs::File::create(staging.path())?);
-        let value = write(&mut out)?;
-        out.flush()?;
-        Ok(value)
-    };
-    let value = fill().map_err(|error: Error| error.in_file(path.display()))?;
+    let value = write_file(staging.path(), write).map_err(|error| error.in_file(path.display()))?;
     source.root().locate(source.source().confirm_unchanged())?;
     staging.publish(false)?;
+    Ok(value)
+}
+
+fn write_file<T>(
+    path: &Path,
+    write: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>,
+) -> Result<T> {
+    let mut out = BufWriter::new(std::fs::File::create(path)?);
+    let value = write(&mut out)?;
+    out.flush()?;
     Ok(value)
 }

@@ -1,10 +1,9 @@
 //! `hdmf completions`
 
-use clap::CommandFactory;
 use hdmf::Result;
 
-use super::Verdict;
 use crate::output;
+use crate::verdict::Verdict;
 
 /// Print a script that completes commands and flags in a shell
 #[derive(clap::Args)]
@@ -17,9 +16,10 @@ pub(crate) struct Completions {
 }
 
 impl Completions {
-    pub(super) fn run(self) -> Result<Verdict> {
+    pub(super) fn run(self, mut program: clap::Command) -> Result<Verdict> {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut crate::Arguments::command(), "hdmf", &mut script);
-        output::print(|out| Ok(out.write_all(&script)?)).map(|()| Verdict::Fine)
+        clap_complete::generate(self.shell, &mut program, "hdmf", &mut script);
+        output::print(|out| Ok(out.write_all(&script)?))?;
+        Ok(Verdict::Fine)
     }
 }

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use hdmf::{Compression, ConvertOptions, Format, ObjectPath, Report, Result};
 
-use super::Verdict;
 use crate::progress::Bar;
-use crate::{arguments, output};
+use crate::verdict::Verdict;
+use crate::{arguments, input, output, save};
 
 /// Copy a file to another format or layout, keeping everything
 #[derive(clap::Args)]
@@ -66,44 +66,53 @@ pub(crate) struct Convert {
 
 impl Convert {
     pub(super) fn run(self) -> Result<Verdict> {
-        let mut options = ConvertOptions::default();
-        (options.overwrite, options.resume, options.no_sync) =
-            (self.overwrite, self.resume, self.no_sync);
-        let copy = &mut options.copy;
-        (copy.compression, copy.copy_external, copy.verify) =
-            (self.codec, self.copy_external, self.verify);
-        copy.chunks.extend(self.chunks);
-        copy.shards.extend(self.shards);
-        copy.keep_bits.extend(self.keep_bits);
-        (copy.resources.threads, copy.resources.memory) =
-            (self.threads.map(usize::from), self.memory);
-
-        let bar = Bar::watch(&mut copy.resources);
+        let mut options = self.options();
+        let bar = Bar::watch(&mut options.copy.resources);
         let format = self.format.unwrap_or_else(|| Format::for_name(&self.destination));
-        crate::save::check_name(&self.destination, &format.to_string())?;
-        let report = match self.mpi {
-            true => with_mpi(&self.source, &self.destination, format, &options)?,
-            false => Some(hdmf::convert(
-                &crate::input::open(&self.source)?,
-                &self.destination,
-                format,
-                &options,
-            )?),
-        };
-        let Some(report) = report else { return Ok(Verdict::Fine) };
-        drop(bar);
-        output::diagnose_notes(&report.notes);
-        let resumed = if report.bytes_resumed > 0 {
-            format!(", resumed after {}", indicatif::HumanBytes(report.bytes_resumed))
+        save::check_name(&self.destination, &format.to_string())?;
+        let report = if self.mpi {
+            with_mpi(&self.source, &self.destination, format, &options)?
         } else {
-            String::new()
+            let source = input::open(&self.source)?;
+            Some(hdmf::convert(&source, &self.destination, format, &options)?)
         };
-        let verified = if self.verify { ", verified" } else { "" };
+        drop(bar);
+
+        if let Some(report) = report {
+            output::diagnose_notes(&report.notes);
+            output::print(|out| Ok(writeln!(out, "{}", self.summary(&report, format))?))?;
+        }
+        Ok(Verdict::Fine)
+    }
+
+    fn options(&self) -> ConvertOptions {
+        let mut options = ConvertOptions::default();
+        options.overwrite = self.overwrite;
+        options.resume = self.resume;
+        options.no_sync = self.no_sync;
+
+        let copy = &mut options.copy;
+        copy.compression = self.codec.clone();
+        copy.copy_external = self.copy_external;
+        copy.verify = self.verify;
+        copy.chunks.extend(self.chunks.iter().cloned());
+        copy.shards.extend(self.shards.iter().cloned());
+        copy.keep_bits.extend(self.keep_bits.iter().cloned());
+        copy.resources.threads = self.threads.map(usize::from);
+        copy.resources.memory = self.memory;
+        options
+    }
+
+    fn summary(&self, report: &Report, format: Format) -> String {
         let name = hdmf::location_of(&self.destination);
-        output::print(|out| {
-            Ok(writeln!(out, "{name}: {} objects in {format}{resumed}{verified}", report.objects)?)
-        })
-        .map(|()| Verdict::Fine)
+        let mut summary = format!("{name}: {} objects in {format}", report.objects);
+        if report.bytes_resumed > 0 {
+            summary += &format!(", resumed after {}", indicatif::HumanBytes(report.bytes_resumed));
+        }
+        if self.verify {
+            summary += ", verified";
+        }
+        summary
     }
 }
 
@@ -118,9 +127,9 @@ fn with_mpi(
     use hdmf::Team;
 
     let team = hdmf::Mpi::world();
-    let source = hdmf::agree(&team, crate::input::open(source))?;
-    Ok(Some(hdmf::convert_together(&team, &source, destination, format, options)?)
-        .filter(|_| team.rank() == 0))
+    let source = hdmf::agree(&team, input::open(source))?;
+    let report = hdmf::convert_together(&team, &source, destination, format, options)?;
+    Ok(if team.rank() == 0 { Some(report) } else { None })
 }
 
 #[cfg(not(feature = "mpi"))]

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use hdmf::{CompareOptions, Difference, Result};
-use serde_json::{Value, json};
+use serde::Serialize;
 
-use super::Verdict;
 use crate::progress::Bar;
-use crate::{arguments, output};
+use crate::verdict::Verdict;
+use crate::{arguments, input, output};
 
 /// Compare the content of two files, of the same format or not
 #[derive(clap::Args)]
@@ -37,31 +37,45 @@ pub(crate) struct Diff {
 impl Diff {
     pub(super) fn run(self) -> Result<Verdict> {
         let mut options = CompareOptions::default();
-        (options.ignore_ids, options.ignore, options.tolerance) =
-            (self.ignore_ids, self.ignore, self.tolerance);
+        options.ignore_ids = self.ignore_ids;
+        options.ignore = self.ignore;
+        options.tolerance = self.tolerance;
+
         let bar = Bar::watch(&mut options.resources);
-        let first = crate::input::open(&self.a)?;
-        let second = crate::input::open(&self.b)?;
+        let first = input::open(&self.a)?;
+        let second = input::open(&self.b)?;
         let (differences, notes) = hdmf::compare_with_notes(&first, &second, &options)?;
         drop(bar);
+
         output::diagnose_notes(&notes);
         output::print_findings(|out| {
             if self.json {
-                return Ok(writeln!(
-                    out,
-                    "{:#}",
-                    differences.iter().map(to_json).collect::<Value>()
-                )?);
+                let listed: Vec<_> = differences.iter().map(DifferenceJson::new).collect();
+                output::write_json(out, &listed)
+            } else {
+                output::write_lines(out, &differences)
             }
-            Ok(differences.iter().try_for_each(|difference| {
-                writeln!(out, "{}", output::printable(&difference.to_string()))
-            })?)
         })?;
         Ok(if differences.is_empty() { Verdict::Fine } else { Verdict::Findings })
     }
 }
 
-fn to_json(difference: &Difference) -> Value {
-    let Difference { path, attribute, kind, message, .. } = difference;
-    json!({"path": path.as_str(), "attribute": attribute, "kind": kind.name(), "message": message})
+/// A difference as `--json` prints it.
+#[derive(Serialize)]
+struct DifferenceJson<'a> {
+    path: &'a str,
+    attribute: Option<&'a str>,
+    kind: &'a str,
+    message: &'a str,
+}
+
+impl<'a> DifferenceJson<'a> {
+    fn new(difference: &'a Difference) -> Self {
+        Self {
+            path: difference.path.as_str(),
+            attribute: difference.attribute.as_deref(),
+            kind: difference.kind.name(),
+            message: &difference.message,
+        }
+    }
 }

@@ -6,10 +6,13 @@ use std::path::PathBuf;
 use hdmf::{
     Codec, DatasetInfo, Entry, Error, File, Group, Link, Object, ObjectPath, Result, Shape,
 };
-use serde_json::{Value, json};
+use serde::Serialize;
 
-use super::Verdict;
-use crate::output;
+use crate::verdict::Verdict;
+use crate::{input, output};
+
+/// A longer cell pushes the rest of its own line to the right, and leaves the others alone.
+const WIDEST_COLUMN: usize = 80;
 
 /// List a group's members with their types, shapes, chunks, codecs and link targets
 #[derive(clap::Args)]
@@ -30,6 +33,7 @@ pub(crate) struct Ls {
     json: bool,
 }
 
+/// A group, a dataset or a link.
 struct Row {
     path: ObjectPath,
     type_name: Option<String>,
@@ -45,7 +49,7 @@ struct Listing {
 
 impl Ls {
     pub(super) fn run(self) -> Result<Verdict> {
-        let file = crate::input::open(&self.file)?;
+        let file = input::open(&self.file)?;
         let path = ObjectPath::from(self.path.as_str());
         let mut listing = Listing { rows: Vec::new(), verdict: Verdict::Fine };
         match file.get(&path) {
@@ -60,7 +64,11 @@ impl Ls {
         }
         let Listing { rows, verdict } = listing;
         output::print_findings(|out| {
-            if self.json { write_json(&rows, out) } else { write_table(&rows, out) }
+            if self.json {
+                output::write_json_list(out, rows.iter().map(RowJson::new))
+            } else {
+                write_table(&rows, out)
+            }
         })?;
         Ok(verdict)
     }
@@ -100,9 +108,8 @@ impl Listing {
 
     fn add(&mut self, file: &File, path: &ObjectPath, entry: Entry, shown: ObjectPath) {
         let locate = |error: Error| error.at(path).in_file(file.location());
-        let Some(mut row) = self.keep(Row::read(file, path, entry, shown).map_err(locate)) else {
-            return;
-        };
+        let read = Row::read(file, path, entry, shown).map_err(locate);
+        let Some(mut row) = self.keep(read) else { return };
         if row.link.is_none() {
             row.type_name = self.keep(type_name(file, path).map_err(locate)).flatten();
         }
@@ -145,56 +152,92 @@ impl Row {
     }
 
     fn details(&self) -> String {
+        if let Some(link) = &self.link {
+            return format!("-> {link}");
+        }
         let Some(DatasetInfo { dtype, shape, storage, .. }) = &self.dataset else {
-            return self.link.as_ref().map_or_else(String::new, |link| format!("-> {link}"));
+            return String::new();
         };
-        let grids = [("chunks", &storage.chunks), ("shards", &storage.shards)];
-        let grids = grids
-            .into_iter()
-            .filter_map(|(name, shape)| Some(format!("{name} {:?}", shape.as_ref()?)));
-        [format!("{dtype} {shape}")]
-            .into_iter()
-            .chain(grids)
-            .chain(self.codecs().map(|codecs| codecs.join("+")))
-            .collect::<Vec<_>>()
-            .join("  ")
+        let mut parts = vec![format!("{dtype} {shape}")];
+        if let Some(chunks) = &storage.chunks {
+            parts.push(format!("chunks {chunks:?}"));
+        }
+        if let Some(shards) = &storage.shards {
+            parts.push(format!("shards {shards:?}"));
+        }
+        parts.push(self.codecs().unwrap_or_default().join("+"));
+        parts.join("  ")
+    }
+}
+
+/// A row as the table shows it, in text that is safe for a terminal.
+struct Line {
+    path: String,
+    type_name: String,
+    details: String,
+}
+
+impl Line {
+    fn new(row: &Row) -> Self {
+        let safe = |text: &str| output::printable(text).into_owned();
+        Self {
+            path: safe(row.path.as_str()),
+            type_name: safe(row.type_name.as_deref().unwrap_or(row.kind())),
+            details: safe(&row.details()),
+        }
     }
 }
 
 fn write_table(rows: &[Row], out: &mut dyn Write) -> Result<()> {
-    let cells = |row: &Row| {
-        [row.path.as_str(), row.type_name.as_deref().unwrap_or(row.kind()), &row.details()]
-            .map(|cell| output::printable(cell).into_owned())
-    };
-    let lines: Vec<_> = rows.iter().map(cells).collect();
-    let width = |column: usize| {
-        lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0).min(80)
-    };
-    let (paths, types) = (width(0), width(1));
-    Ok(lines.iter().try_for_each(|[path, name, details]| {
-        writeln!(out, "{}", format!("{path:paths$}  {name:types$}  {details}").trim_end())
-    })?)
+    let lines: Vec<_> = rows.iter().map(Line::new).collect();
+    let path_width = column_width(lines.iter().map(|line| &line.path));
+    let type_width = column_width(lines.iter().map(|line| &line.type_name));
+    for Line { path, type_name, details } in &lines {
+        let text = format!("{path:path_width$}  {type_name:type_width$}  {details}");
+        writeln!(out, "{}", text.trim_end())?;
+    }
+    Ok(())
 }
 
-fn write_json(rows: &[Row], out: &mut dyn Write) -> Result<()> {
-    let to_json = |row: &Row| -> Value {
+fn column_width<'a>(cells: impl Iterator<Item = &'a String>) -> usize {
+    let widest = cells.map(|cell| cell.chars().count()).max();
+    widest.unwrap_or(0).min(WIDEST_COLUMN)
+}
+
+/// A row as `--json` prints it. Every key is there for every kind of object.
+#[derive(Serialize)]
+struct RowJson<'a> {
+    path: &'a str,
+    kind: &'a str,
+    #[serde(rename = "type")]
+    type_name: Option<&'a str>,
+    dtype: Option<String>,
+    shape: Option<&'a [u64]>,
+    chunks: Option<&'a [u64]>,
+    shards: Option<&'a [u64]>,
+    codecs: Option<Vec<String>>,
+    target: Option<&'a str>,
+    target_file: Option<&'a str>,
+}
+
+impl<'a> RowJson<'a> {
+    fn new(row: &'a Row) -> Self {
         let info = row.dataset.as_ref();
-        json!({
-            "path": row.path.as_str(),
-            "kind": row.kind(),
-            "type": row.type_name,
-            "dtype": info.map(|info| info.dtype.to_string()),
-            "shape": info.filter(|info| info.shape != Shape::Null).map(|info| info.shape.axes()),
-            "chunks": info.and_then(|info| info.storage.chunks.as_ref()),
-            "shards": info.and_then(|info| info.storage.shards.as_ref()),
-            "codecs": row.codecs(),
-            "target": row.link.as_ref().map(|link| link.path().as_str()),
-            "target_file": if let Some(Link::External { file, .. }) = &row.link { Some(file) } else { None },
-        })
-    };
-    write!(out, "[")?;
-    for (nth, row) in rows.iter().enumerate() {
-        write!(out, "{}\n{}", if nth == 0 { "" } else { "," }, to_json(row))?;
+        let target_file = match &row.link {
+            Some(Link::External { file, .. }) => Some(file.as_str()),
+            _ => None,
+        };
+        Self {
+            path: row.path.as_str(),
+            kind: row.kind(),
+            type_name: row.type_name.as_deref(),
+            dtype: info.map(|info| info.dtype.to_string()),
+            shape: info.filter(|info| info.shape != Shape::Null).map(|info| info.shape.axes()),
+            chunks: info.and_then(|info| info.storage.chunks.as_deref()),
+            shards: info.and_then(|info| info.storage.shards.as_deref()),
+            codecs: row.codecs(),
+            target: row.link.as_ref().map(|link| link.path().as_str()),
+            target_file,
+        }
     }
-    Ok(writeln!(out, "\n]")?)
 }

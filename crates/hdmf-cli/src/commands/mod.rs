@@ -1,4 +1,4 @@
-//! The commands, one a module.
+//! The command line. Each command has a module of its own.
 
 mod completions;
 mod convert;
@@ -11,16 +11,30 @@ mod schema;
 mod table;
 mod validate;
 
+use clap::{CommandFactory, Parser};
 use hdmf::Result;
 
-/// How a command that ran to its end went.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Verdict {
-    Fine,
-    /// It found differences or errors in the files.
-    Findings,
-    /// Part of the job couldn't be done, and it has said why.
-    Failed,
+use crate::input;
+use crate::verdict::Verdict;
+
+/// Convert, compare, inspect and validate NWB and HDMF files in HDF5, Zarr v2 and Zarr v3.
+#[derive(Parser)]
+#[command(
+    name = "hdmf",
+    version,
+    after_help = "\
+Examples:
+  hdmf convert session.nwb session.zarr --verify
+  hdmf ls session.zarr -r
+  hdmf get session.nwb /acquisition/probe/data --slice 0:10,3
+
+Exit status: 0 fine, 1 differences or validation errors, 2 the job could not be done."
+)]
+pub(crate) struct Arguments {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+    #[command(flatten)]
+    pub(crate) input: input::Flags,
 }
 
 #[derive(clap::Subcommand)]
@@ -49,7 +63,7 @@ impl Command {
             Self::Validate(command) => command.run(),
             Self::Schema(command) => command.run(),
             Self::Recover(command) => command.run(),
-            Self::Completions(command) => command.run(),
+            Self::Completions(command) => command.run(Arguments::command()),
         }
     }
 }

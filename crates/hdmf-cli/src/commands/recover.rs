@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use hdmf::Result;
 
-use super::Verdict;
 use crate::output;
+use crate::verdict::Verdict;
 
 /// Make a recording that was cut off open normally; a sound file isn't touched
 #[derive(clap::Args)]
@@ -18,7 +18,7 @@ pub(crate) struct Recover {
 impl Recover {
     pub(super) fn run(self) -> Result<Verdict> {
         let outcome = if hdmf::recover(&self.file)? { "recovered" } else { "nothing to recover" };
-        output::print(|out| Ok(writeln!(out, "{}: {outcome}", self.file.display())?))
-            .map(|()| Verdict::Fine)
+        output::print(|out| Ok(writeln!(out, "{}: {outcome}", self.file.display())?))?;
+        Ok(Verdict::Fine)
     }
 }

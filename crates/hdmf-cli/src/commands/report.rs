@@ -6,8 +6,8 @@ use hdmf::Result;
 use hdmf::container::{Container, TypedFile};
 use hdmf::support::nwb_1_cause;
 
-use super::Verdict;
-use crate::{output, save};
+use crate::verdict::Verdict;
+use crate::{input, output, save};
 
 /// Write one HTML page about a file: summary, plots, tables, contents, validation and sizes
 #[derive(clap::Args)]
@@ -28,14 +28,14 @@ pub(crate) struct Report {
 
 impl Report {
     pub(super) fn run(self) -> Result<Verdict> {
-        let file = crate::input::open(&self.file)?;
+        let file = input::open(&self.file)?;
         let top: Container = TypedFile::new(&file).get(&*self.path)?;
         if let Some(cause) = nwb_1_cause(&file) {
             output::diagnose("note", format!("{}: {cause}", file.location()));
         }
         save::save(&file, &self.output, "html", |out| {
-            out.write_all(hdmf::report::to_html(&top).as_bytes())?;
-            Ok(Verdict::Fine)
-        })
+            Ok(out.write_all(hdmf::report::to_html(&top).as_bytes())?)
+        })?;
+        Ok(Verdict::Fine)
     }
 }

@@ -1,14 +1,16 @@
 //! `hdmf schema`
 
+use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use hdmf::schema_docs::{self, Markup};
-use hdmf::spec::{Catalog, Diagnostic, Loaded, Loader, Namespace};
+use hdmf::spec::Loaded;
 use hdmf::{Error, Result};
 
-use super::Verdict;
-use crate::output;
+use crate::namespaces;
+use crate::output::{self, counted};
+use crate::verdict::Verdict;
 
 /// Check, document and generate code for schemas, such as NWB extensions
 #[derive(clap::Args)]
@@ -92,37 +94,31 @@ impl Schema {
     }
 }
 
-impl Input {
-    fn load(&self) -> Result<Loaded> {
-        read_namespaces(&self.namespaces)
-    }
-}
-
 impl Check {
     fn run(self) -> Result<Verdict> {
-        let Loaded { namespaces, diagnostics, .. } = self.input.load()?;
+        let Loaded { namespaces, diagnostics, .. } = namespaces::load(&self.input.namespaces)?;
         let errors = diagnostics.iter().filter(|found| found.is_error()).count();
         let warnings = diagnostics.len() - errors;
+
         let mut lines: Vec<_> = diagnostics.iter().map(ToString::to_string).collect();
-        lines.extend(namespaces.iter().map(|found| {
-            format!("{} {}: {}", found.name(), found.version(), count(found.types().len(), "type"))
-        }));
-        lines.push(format!("{}, {}", count(errors, "error"), count(warnings, "warning")));
-        let text: String =
-            lines.iter().map(|line| format!("{}\n", output::printable(line))).collect();
-        emit(&text, self.output.as_deref())?;
-        Ok(if errors > 0 || self.strict && warnings > 0 {
-            Verdict::Findings
-        } else {
-            Verdict::Fine
-        })
+        for namespace in &namespaces {
+            let types = counted(namespace.types().len(), "type");
+            lines.push(format!("{} {}: {types}", namespace.name(), namespace.version()));
+        }
+        lines.push(format!("{}, {}", counted(errors, "error"), counted(warnings, "warning")));
+        let mut text = Vec::new();
+        output::write_lines(&mut text, &lines)?;
+        emit(text, self.output.as_deref())?;
+
+        let fails = errors > 0 || (self.strict && warnings > 0);
+        Ok(if fails { Verdict::Findings } else { Verdict::Fine })
     }
 }
 
 impl Docs {
     fn run(self) -> Result<Verdict> {
-        let namespaces = usable(self.input.load()?)?;
-        let ending = self.output.as_deref().and_then(Path::extension).and_then(|e| e.to_str());
+        let namespaces = namespaces::load_usable(&self.input.namespaces)?;
+        let ending = self.output.as_deref().and_then(Path::extension).and_then(OsStr::to_str);
         let markup = match (self.format, ending) {
             (Some(Format::Rst), _) | (None, Some("rst")) => Markup::ReStructuredText,
             _ => Markup::Markdown,
@@ -131,7 +127,7 @@ impl Docs {
             Some(folder) if !matches!(ending, Some("md" | "rst")) => {
                 schema_docs::write(&namespaces, markup, folder)?;
             }
-            file => emit(&schema_docs::document(&namespaces, markup), file)?,
+            file => emit(schema_docs::document(&namespaces, markup), file)?,
         }
         Ok(Verdict::Fine)
     }
@@ -139,70 +135,18 @@ impl Docs {
 
 impl Codegen {
     fn run(self) -> Result<Verdict> {
-        let code = hdmf::codegen::generate(&usable(self.input.load()?)?);
-        emit(&code, self.output.as_deref()).map(|()| Verdict::Fine)
+        let namespaces = namespaces::load_usable(&self.input.namespaces)?;
+        emit(hdmf::codegen::generate(&namespaces), self.output.as_deref())?;
+        Ok(Verdict::Fine)
     }
 }
 
-/// Loads what the user named. It is an error only if one of the names stands for nothing.
-pub(super) fn read_namespaces(paths: &[PathBuf]) -> Result<Loaded> {
-    let mut loader = Loader::new();
-    for path in paths {
-        loader = match fs::metadata(path) {
-            Ok(found) if found.is_dir() => namespace_files(path)?.iter().fold(loader, Loader::file),
-            Ok(_) => loader.file(path),
-            Err(error) => {
-                match path.to_str().and_then(|name| Catalog::nwb().namespace(name).cloned()) {
-                    Some(built_in) => loader.namespace(built_in.spec().clone()),
-                    None => return Err(Error::from(error).in_file(path.display())),
-                }
-            }
-        };
-    }
-    Ok(loader.with_built_ins().finish())
-}
-
-fn namespace_files(folder: &Path) -> Result<Vec<PathBuf>> {
-    let entries = fs::read_dir(folder).and_then(|all| all.map(|entry| Ok(entry?.path())).collect());
-    let mut files: Vec<PathBuf> =
-        entries.map_err(|error| Error::from(error).in_file(folder.display()))?;
-    files.retain(|file| {
-        let name = file.file_name().unwrap_or_default().to_string_lossy();
-        let is_named_so = |ending| name.ends_with(&format!("namespace.{ending}"));
-        !name.starts_with('.') && ["yaml", "yml", "json"].into_iter().any(is_named_so)
-    });
-    files.sort();
-    if files.is_empty() {
-        return Err(Error::not_found("the folder has no *namespace.yaml").in_file(folder.display()));
-    }
-    Ok(files)
-}
-
-/// The namespaces of a schema with no errors. Its diagnostics go to standard error.
-pub(super) fn usable(mut loaded: Loaded) -> Result<Vec<Namespace>> {
-    let located = |found: &Diagnostic| {
-        let line = found.line.map(|line| format!(":{line}")).unwrap_or_default();
-        format!("{}{line}: {}", found.file, found.message)
-    };
-    // The last error ends the command, which prints it.
-    let last = loaded.diagnostics.iter().rposition(Diagnostic::is_error);
-    let last = last.map(|position| loaded.diagnostics.remove(position));
-    for found in &loaded.diagnostics {
-        output::diagnose(&found.severity.to_string(), located(found));
-    }
-    last.map_or(Ok(loaded.namespaces), |found| Err(Error::invalid(located(&found))))
-}
-
-fn emit(text: &str, file: Option<&Path>) -> Result<()> {
+/// Writes to the file if there is one, and otherwise to standard output.
+fn emit(text: impl AsRef<[u8]>, file: Option<&Path>) -> Result<()> {
     match file {
         Some(file) => {
             fs::write(file, text).map_err(|error| Error::from(error).in_file(file.display()))
         }
-        None => output::print_findings(|out| Ok(out.write_all(text.as_bytes())?)),
+        None => output::print_findings(|out| Ok(out.write_all(text.as_ref())?)),
     }
-}
-
-/// A number with its noun, such as `2 errors`.
-pub(super) fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }

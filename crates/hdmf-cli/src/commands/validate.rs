@@ -1,15 +1,15 @@
 //! `hdmf validate`
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use hdmf::spec::Catalog;
 use hdmf::validation::{Finding, Report, Validator};
 use hdmf::{Error, Result};
-use serde_json::{Value, json};
+use serde::Serialize;
 
-use super::Verdict;
-use super::schema::{count, read_namespaces, usable};
-use crate::output;
+use crate::output::{self, counted};
+use crate::verdict::Verdict;
+use crate::{input, namespaces};
 
 /// Check files against their schema, and for broken links, references and tables
 #[derive(clap::Args)]
@@ -41,89 +41,138 @@ pub(crate) struct Validate {
     no_cached_namespace: bool,
 }
 
-/// What was learnt of one file, ready for either form of output.
-struct Outcome {
-    lines: Vec<String>,
-    json: Value,
-    verdict: Verdict,
-}
-
 impl Validate {
     pub(super) fn run(self) -> Result<Verdict> {
         let validator = self.validator()?;
-        let (mut verdict, mut all) = (Verdict::Fine, Vec::new());
+        let mut verdict = Verdict::Fine;
+        let mut files = Vec::new();
         for path in &self.files {
-            let outcome =
-                self.outcome(&validator, path).unwrap_or_else(|error| failure(path, &error));
+            let outcome = match self.examine(&validator, path) {
+                Ok(outcome) => outcome,
+                Err(error) => {
+                    output::diagnose("error", &error);
+                    Outcome::of_failure(hdmf::location_of(path), &error)
+                }
+            };
             verdict = verdict.max(outcome.verdict);
             if self.json {
-                all.push(outcome.json);
+                files.push(outcome.json);
             } else {
-                output::print_findings(|out| print_lines(out, &outcome.lines))?;
+                output::print_findings(|out| output::write_lines(out, &outcome.lines))?;
             }
         }
         if self.json {
-            output::print_findings(|out| Ok(writeln!(out, "{:#}", Value::from(all))?))?;
+            output::print_findings(|out| output::write_json(out, &files))?;
         }
         Ok(verdict)
     }
 
     fn validator(&self) -> Result<Validator> {
-        let given = usable(read_namespaces(&self.schema)?)?;
-        let mut validator = given.iter().fold(Validator::new(), Validator::with_namespace);
+        let mut validator = Validator::new();
+        for namespace in &namespaces::load_usable(&self.schema)? {
+            validator = validator.with_namespace(namespace);
+        }
         if self.no_cached_namespace {
             validator = validator.ignoring_cache();
         }
-        Ok(self.namespace.iter().fold(validator, Validator::only_namespace))
-    }
-
-    fn outcome(&self, validator: &Validator, path: &Path) -> Result<Outcome> {
-        let (file, name) = (crate::input::open(path)?, hdmf::location_of(path));
-        if !self.list_namespaces {
-            return Ok(findings(&name, &validator.validate(&file)?));
+        if let Some(name) = &self.namespace {
+            validator = validator.only_namespace(name);
         }
-        let catalog = validator.catalog(&file);
-        let namespaces = catalog.namespaces().iter().map(|found| (found.name(), found.version()));
-        let lines = namespaces.clone().map(|(found, version)| format!("{name}: {found} {version}"));
-        let listed =
-            namespaces.map(|(found, version)| json!({"name": found, "version": version.as_str()}));
-        let json = json!({"file": name, "namespaces": listed.collect::<Value>()});
-        Ok(Outcome { lines: lines.collect(), json, verdict: Verdict::Fine })
+        Ok(validator)
+    }
+
+    fn examine(&self, validator: &Validator, path: &Path) -> Result<Outcome> {
+        let file = input::open(path)?;
+        let name = hdmf::location_of(path);
+        if self.list_namespaces {
+            Ok(Outcome::of_catalog(name, &validator.catalog(&file)))
+        } else {
+            Ok(Outcome::of_report(name, &validator.validate(&file)?))
+        }
     }
 }
 
-fn findings(name: &str, report: &Report) -> Outcome {
-    let (errors, all) = (report.errors().count(), report.findings.len());
-    let state = if errors == 0 { "valid".to_owned() } else { count(errors, "error") };
-    let mut lines: Vec<_> =
-        report.findings.iter().map(|found| format!("{name}: {found}")).collect();
-    lines.push(match all - errors {
-        0 => format!("{name}: {state}"),
-        warnings => format!("{name}: {state}, {}", count(warnings, "warning")),
-    });
-    let json =
-        json!({"file": name, "findings": report.findings.iter().map(to_json).collect::<Value>()});
-    Outcome { lines, json, verdict: if errors == 0 { Verdict::Fine } else { Verdict::Findings } }
+/// What was learnt of one file, ready for either form of output.
+struct Outcome {
+    lines: Vec<String>,
+    json: FileJson,
+    verdict: Verdict,
 }
 
-fn to_json(finding: &Finding) -> Value {
-    json!({
-        "severity": finding.severity().to_string(),
-        "kind": finding.kind.name(),
-        "path": finding.location(),
-        "message": finding.message,
-    })
+impl Outcome {
+    fn of_report(file: String, report: &Report) -> Self {
+        let mut lines = Vec::new();
+        let mut findings = Vec::new();
+        for finding in &report.findings {
+            lines.push(format!("{file}: {finding}"));
+            findings.push(FindingJson::new(finding));
+        }
+        let errors = report.errors().count();
+        lines.push(format!("{file}: {}", summary(errors, findings.len() - errors)));
+        let verdict = if errors == 0 { Verdict::Fine } else { Verdict::Findings };
+        Self { lines, json: FileJson::Findings { file, findings }, verdict }
+    }
+
+    fn of_catalog(file: String, catalog: &Catalog) -> Self {
+        let mut lines = Vec::new();
+        let mut namespaces = Vec::new();
+        for namespace in catalog.namespaces() {
+            let name = namespace.name().to_owned();
+            let version = namespace.version();
+            lines.push(format!("{file}: {name} {version}"));
+            namespaces.push(NamespaceJson { name, version: version.as_str().to_owned() });
+        }
+        Self { lines, json: FileJson::Namespaces { file, namespaces }, verdict: Verdict::Fine }
+    }
+
+    /// A file that can't be checked has an error in the JSON too, so that no script takes it for valid.
+    fn of_failure(file: String, error: &Error) -> Self {
+        let finding = FindingJson {
+            severity: "error".to_owned(),
+            kind: "unreadable",
+            path: "/".to_owned(),
+            message: error.cause().to_owned(),
+        };
+        let json = FileJson::Findings { file, findings: vec![finding] };
+        Self { lines: Vec::new(), json, verdict: Verdict::Failed }
+    }
 }
 
-/// A file that can't be checked has an error in the JSON too, so that no script takes it for valid.
-fn failure(path: &Path, error: &Error) -> Outcome {
-    output::diagnose("error", error);
-    let finding =
-        json!({"severity": "error", "kind": "unreadable", "path": "/", "message": error.cause()});
-    let json = json!({"file": hdmf::location_of(path), "findings": [finding]});
-    Outcome { lines: Vec::new(), json, verdict: Verdict::Failed }
+/// The verdict on a file in words, such as `valid, 1 warning`.
+fn summary(errors: usize, warnings: usize) -> String {
+    let state = if errors == 0 { "valid".to_owned() } else { counted(errors, "error") };
+    if warnings == 0 { state } else { format!("{state}, {}", counted(warnings, "warning")) }
 }
 
-fn print_lines(out: &mut dyn Write, lines: &[String]) -> Result<()> {
-    Ok(lines.iter().try_for_each(|line| writeln!(out, "{}", output::printable(line)))?)
+/// A file as `--json` prints it.
+#[derive(Serialize)]
+#[serde(untagged)]
+enum FileJson {
+    Findings { file: String, findings: Vec<FindingJson> },
+    Namespaces { file: String, namespaces: Vec<NamespaceJson> },
+}
+
+#[derive(Serialize)]
+struct NamespaceJson {
+    name: String,
+    version: String,
+}
+
+#[derive(Serialize)]
+struct FindingJson {
+    severity: String,
+    kind: &'static str,
+    path: String,
+    message: String,
+}
+
+impl FindingJson {
+    fn new(finding: &Finding) -> Self {
+        Self {
+            severity: finding.severity().to_string(),
+            kind: finding.kind.name(),
+            path: finding.location(),
+            message: finding.message.clone(),
+        }
+    }
 }

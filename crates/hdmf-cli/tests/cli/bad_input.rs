@@ -4,7 +4,7 @@ use std::fs;
 
 use hdmf::{DataType, DatasetInfo, Format, Link, Result, Storage};
 
-use crate::Place;
+use crate::ScratchFolder;
 
 const GROUP: &str = r#"{"zarr_format":2}"#;
 
@@ -14,8 +14,14 @@ fn capped(script: &str) -> String {
 }
 
 /// Makes a Zarr v2 store `name` with one array `x`, whose first chunk is `chunk`.
-fn store(place: &Place, name: &str, array: &str, attributes: &str, chunk: &[u8]) -> Result<()> {
-    fs::create_dir_all(place.path(name).join("x"))?;
+fn store(
+    folder: &ScratchFolder,
+    name: &str,
+    array: &str,
+    attributes: &str,
+    chunk: &[u8],
+) -> Result<()> {
+    fs::create_dir_all(folder.path(name).join("x"))?;
     let array = format!(r#"{{"zarr_format":2,"order":"C","fill_value":0,{array}}}"#);
     let files = [
         (".zgroup", GROUP.as_bytes()),
@@ -23,9 +29,10 @@ fn store(place: &Place, name: &str, array: &str, attributes: &str, chunk: &[u8])
         ("x/.zattrs", attributes.as_bytes()),
         ("x/0", chunk),
     ];
-    Ok(files
-        .into_iter()
-        .try_for_each(|(file, bytes)| fs::write(place.path(name).join(file), bytes))?)
+    for (file, bytes) in files {
+        fs::write(folder.path(name).join(file), bytes)?;
+    }
+    Ok(())
 }
 
 /// A Zstandard frame that claims `size` bytes and holds none.
@@ -35,7 +42,7 @@ fn boastful_frame(size: u64) -> Vec<u8> {
 
 #[test]
 fn each_limit_on_a_store_is_named() -> Result<()> {
-    let place = Place::new();
+    let folder = ScratchFolder::new();
     let numbers = |length: u64| {
         format!(
             r#""shape":[{length}],"chunks":[{length}],"dtype":"|u1","compressor":{{"id":"zstd"}}"#
@@ -62,79 +69,82 @@ fn each_limit_on_a_store_is_named() -> Result<()> {
         ),
     ];
     for (nth, (array, attributes, chunk, cause)) in cases.into_iter().enumerate() {
-        store(&place, &nth.to_string(), array, attributes, chunk)?;
-        place.refuses(&capped(&format!("hdmf get {nth} x --slice 0")), cause);
-        place.refuses(&capped(&format!("hdmf convert {nth} out.nwb --codec none")), ": /x");
+        store(&folder, &nth.to_string(), array, attributes, chunk)?;
+        folder.refuses(&capped(&format!("hdmf get {nth} x --slice 0")), cause);
+        folder.refuses(&capped(&format!("hdmf convert {nth} out.nwb --codec none")), ": /x");
     }
-    fs::File::create(place.path("0/x/.zattrs"))?.set_len(50 << 30)?;
-    place.refuses(&capped("hdmf ls 0"), "x/.zattrs is past the limit of 1 GiB");
+    fs::File::create(folder.path("0/x/.zattrs"))?.set_len(50 << 30)?;
+    folder.refuses(&capped("hdmf ls 0"), "x/.zattrs is past the limit of 1 GiB");
     Ok(())
 }
 
 #[test]
 fn endless_trees_and_link_chains_are_refused() -> Result<()> {
-    let place = Place::new();
-    hdmf::create(place.path("deep.nwb"), Format::Hdf5, |file| {
-        (0..100).try_for_each(|nth| {
-            file.root().link(&nth.to_string(), Link::Soft((nth + 1).to_string().into()))
-        })?;
+    let folder = ScratchFolder::new();
+    hdmf::create(folder.path("deep.nwb"), Format::Hdf5, |file| {
+        for nth in 0..100 {
+            file.root().link(&nth.to_string(), Link::Soft((nth + 1).to_string().into()))?;
+        }
         file.root()
             .link("self", Link::External { file: "deep.nwb".into(), path: "/self".into() })?;
-        (0..300).try_fold(file.root(), |group, _| group.create_group("g")).map(drop)
+        let mut group = file.root();
+        for _ in 0..300 {
+            group = group.create_group("g")?;
+        }
+        Ok(())
     })?;
     for command in ["ls -r deep.nwb", "convert deep.nwb out.zarr", "diff deep.nwb deep.nwb"] {
-        place.refuses(
+        folder.refuses(
             &capped(&format!("hdmf {command}")),
             "depth of groups is past the limit of 256",
         );
     }
     for link in ["0", "self"] {
-        place.refuses(&capped(&format!("hdmf get deep.nwb {link}")), "chain of links");
+        folder.refuses(&capped(&format!("hdmf get deep.nwb {link}")), "chain of links");
     }
-    place.output("hdmf convert session.nwb a.zarr && ln -s .. a.zarr/general/up && ln -s .. a.zarr/general/again", 0);
-    place.refuses(&capped("hdmf convert a.zarr out.nwb"), "leads in a loop");
+    folder.output("hdmf convert session.nwb a.zarr && ln -s .. a.zarr/general/up && ln -s .. a.zarr/general/again", 0);
+    folder.refuses(&capped("hdmf convert a.zarr out.nwb"), "leads in a loop");
     Ok(())
 }
 
 #[test]
 fn a_declared_shape_allocates_nothing() -> Result<()> {
-    let place = Place::new();
-    hdmf::create(place.path("vast.nwb"), Format::Hdf5, |file| {
+    let folder = ScratchFolder::new();
+    hdmf::create(folder.path("vast.nwb"), Format::Hdf5, |file| {
         let chunked = DatasetInfo::new(DataType::UTF8, [1 << 30, 1 << 30])
             .with_storage(Storage::default().chunks([8, 8]));
         file.root().create_dataset("words", &chunked)?;
-        file.root()
-            .create_dataset("flat", &DatasetInfo::new(DataType::Float64, [1 << 50]))
-            .map(drop)
+        file.root().create_dataset("flat", &DatasetInfo::new(DataType::Float64, [1 << 50]))?;
+        Ok(())
     })?;
     let script = "hdmf convert vast.nwb a.zarr --verify && hdmf convert a.zarr b.nwb --verify && hdmf get b.nwb flat --slice -1";
-    assert!(place.output(&capped(script), 0).ends_with("\n0.0\n"));
+    assert!(folder.output(&capped(script), 0).ends_with("\n0.0\n"));
     Ok(())
 }
 
 #[test]
 fn damage_is_named_and_never_read_as_fill() {
-    let place = Place::new();
-    place.refuses(
+    let folder = ScratchFolder::new();
+    folder.refuses(
         "head -c 100000 session.nwb > cut.nwb; hdmf ls cut.nwb",
         "cut.nwb: the file is cut short",
     );
-    place.refuses(": > empty.nwb; hdmf ls empty.nwb", "neither an HDF5 file nor a Zarr store");
-    place.refuses("mkdir folder; hdmf ls folder", "not a Zarr store");
-    place.refuses("hdmf convert session.nwb absent/out.zarr", "the folder");
-    place.output("hdmf convert session.nwb a.zarr --shards /acquisition/probe/data=8000,4", 0);
-    let (shard, get) =
-        ("a.zarr/acquisition/probe/data/c/0/0", "hdmf get a.zarr acquisition/probe/data");
-    place.refuses(&format!("truncate -s -1 {shard}; {get}"), "checksum doesn't match");
-    place.refuses(&format!("truncate -s 9 {shard}; {get}"), "cut short");
-    place
+    folder.refuses(": > empty.nwb; hdmf ls empty.nwb", "neither an HDF5 file nor a Zarr store");
+    folder.refuses("mkdir folder; hdmf ls folder", "not a Zarr store");
+    folder.refuses("hdmf convert session.nwb absent/out.zarr", "the folder");
+    folder.output("hdmf convert session.nwb a.zarr --shards /acquisition/probe/data=8000,4", 0);
+    let shard = "a.zarr/acquisition/probe/data/c/0/0";
+    let get = "hdmf get a.zarr acquisition/probe/data";
+    folder.refuses(&format!("truncate -s -1 {shard}; {get}"), "checksum doesn't match");
+    folder.refuses(&format!("truncate -s 9 {shard}; {get}"), "cut short");
+    folder
         .refuses(&format!("ln -sf gone {shard}; {get}"), "symbolic link to a file that is missing");
-    place.refuses(&format!("rm {shard}; mkfifo {shard}; {get}"), "not a regular file");
-    place.refuses(
+    folder.refuses(&format!("rm {shard}; mkfifo {shard}; {get}"), "not a regular file");
+    folder.refuses(
         "sed -i 's/^{/{\"later\":1,/' a.zarr/units/zarr.json; hdmf ls a.zarr units",
         "must be understood",
     );
-    place.refuses(
+    folder.refuses(
         "sed -i 's/\"hdmf_record\":1/\"hdmf_record\":2/' a.zarr/.hdmf.json; hdmf ls a.zarr",
         "a newer release",
     );
@@ -142,26 +152,27 @@ fn damage_is_named_and_never_read_as_fill() {
 
 #[test]
 fn an_unreadable_folder_is_an_error_and_not_an_empty_group() {
-    let place = Place::new();
-    place.output("hdmf convert session.nwb a.zarr && chmod 0 a.zarr/units/id", 0);
+    let folder = ScratchFolder::new();
+    folder.output("hdmf convert session.nwb a.zarr && chmod 0 a.zarr/units/id", 0);
     // The superuser reads everything unless it gives that up.
     let plain = "$([ $(id -u) = 0 ] && echo setpriv --bounding-set=-dac_override,-dac_read_search)";
-    place.refuses(&format!("{plain} hdmf convert a.zarr out.nwb; status=$?; chmod 755 a.zarr/units/id; exit $status"), "Permission denied");
-    assert_eq!(place.names(), ["a.zarr", "session.nwb"]);
+    folder.refuses(&format!("{plain} hdmf convert a.zarr out.nwb; status=$?; chmod 755 a.zarr/units/id; exit $status"), "Permission denied");
+    assert_eq!(folder.names(), ["a.zarr", "session.nwb"]);
 }
 
 #[test]
 fn names_in_a_file_never_lead_a_write_out_of_the_destination() -> Result<()> {
-    let place = Place::new();
-    hdmf::create(place.path("up.nwb"), Format::Hdf5, |file| {
-        file.root().create_group("..")?.create_group("..")?.put("out", 1).map(drop)
+    let folder = ScratchFolder::new();
+    hdmf::create(folder.path("up.nwb"), Format::Hdf5, |file| {
+        file.root().create_group("..")?.create_group("..")?.put("out", 1)?;
+        Ok(())
     })?;
-    place.output(
+    folder.output(
         "mkdir -p a/b && hdmf convert up.nwb a/b/up.zarr && hdmf diff up.nwb a/b/up.zarr",
         0,
     );
     assert_eq!(
-        place.output("ls -A . a a/b | xargs", 0),
+        folder.output("ls -A . a a/b | xargs", 0),
         ".: a session.nwb up.nwb a: b a/b: up.zarr\n"
     );
     Ok(())
@@ -172,19 +183,20 @@ fn ctrl_c_is_reported_by_a_command_that_only_reads() -> Result<()> {
     use std::io::Read;
     use std::process::Stdio;
 
-    let place = Place::new();
+    let folder = ScratchFolder::new();
     let endless = DatasetInfo::new(DataType::UInt8, [1 << 40]);
-    hdmf::create(place.path("long.nwb"), Format::Hdf5, |file| {
-        file.root().create_dataset("x", &endless).map(drop)
+    hdmf::create(folder.path("long.nwb"), Format::Hdf5, |file| {
+        file.root().create_dataset("x", &endless)?;
+        Ok(())
     })?;
-    let mut child = place
+    let mut child = folder
         .shell("exec hdmf get long.nwb x")
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
         .spawn()?;
     let mut out = child.stdout.take().unwrap();
     out.read_exact(&mut [0])?;
-    place.output(&format!("kill -INT {}", child.id()), 0);
+    folder.output(&format!("kill -INT {}", child.id()), 0);
     let ended = child.wait_with_output()?;
     assert_eq!(
         (ended.status.code(), ended.stderr.as_slice()),

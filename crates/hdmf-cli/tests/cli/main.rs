@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 /// A scratch folder that holds the sample as `session.nwb`, in which the program runs.
-struct Place(tempfile::TempDir);
+struct ScratchFolder(tempfile::TempDir);
 
 struct Outcome {
     status: Option<i32>,
@@ -19,16 +19,16 @@ struct Outcome {
     error: String,
 }
 
-impl Place {
+impl ScratchFolder {
     #[expect(clippy::unwrap_used, reason = "part of the tests")]
     fn new() -> Self {
-        let place = Self(tempfile::tempdir().unwrap());
+        let folder = Self(tempfile::tempdir().unwrap());
         std::fs::copy(
             Path::new(env!("CARGO_MANIFEST_DIR")).join("../../samples/session.nwb"),
-            place.path("session.nwb"),
+            folder.path("session.nwb"),
         )
         .unwrap();
-        place
+        folder
     }
 
     fn path(&self, name: &str) -> PathBuf {

@@ -3,15 +3,16 @@
 use hdmf::{Mode, OpenOptions, Result};
 use serde_json::{Value, json};
 
-use crate::Place;
+use crate::ScratchFolder;
 
-fn with_broken_copy() -> Result<Place> {
-    let place = Place::new();
-    place.output("hdmf convert session.nwb broken.zarr", 0);
-    let file = OpenOptions::new(Mode::Append).open(place.path("broken.zarr"))?;
+fn with_broken_copy() -> Result<ScratchFolder> {
+    let folder = ScratchFolder::new();
+    folder.output("hdmf convert session.nwb broken.zarr", 0);
+    let file = OpenOptions::new(Mode::Append).open(folder.path("broken.zarr"))?;
     file.root().remove("identifier")?;
     file.root().set_attribute("color", "red")?;
-    file.close().map(|()| place)
+    file.close()?;
+    Ok(folder)
 }
 
 #[test]
@@ -43,17 +44,17 @@ fn an_unreadable_file_does_not_stop_the_others() -> Result<()> {
 
 #[test]
 fn the_schema_is_the_users_to_choose() {
-    let place = Place::new();
-    let listed = place.output("hdmf validate --list-namespaces session.nwb", 0);
+    let folder = ScratchFolder::new();
+    let listed = folder.output("hdmf validate --list-namespaces session.nwb", 0);
     assert!(listed.contains("session.nwb: core 2.11.0\n"), "{listed}");
-    place.output("hdmf validate --no-cached-namespace --namespace core session.nwb", 0);
-    place.refuses("hdmf validate --namespace lab session.nwb", "no namespace `lab`");
-    place.refuses("hdmf validate --schema absent.yaml session.nwb", "absent.yaml");
+    folder.output("hdmf validate --no-cached-namespace --namespace core session.nwb", 0);
+    folder.refuses("hdmf validate --namespace lab session.nwb", "no namespace `lab`");
+    folder.refuses("hdmf validate --schema absent.yaml session.nwb", "absent.yaml");
 
     let schemas = concat!(env!("CARGO_MANIFEST_DIR"), "/../../schemas");
     let script = format!(
         "cp -r '{schemas}/core' . && sed 's/name: serial_number/name: barcode/; /required: false/d' \
          '{schemas}/core/nwb.device.yaml' > core/nwb.device.yaml && hdmf validate session.nwb --schema core/nwb.namespace.yaml"
     );
-    assert!(place.output(&script, 1).contains("error: /general/devices/probe@barcode"));
+    assert!(folder.output(&script, 1).contains("error: /general/devices/probe@barcode"));
 }
