@@ -1,71 +1,8 @@
 //! Values in memory with their type and shape.
 
 use std::borrow::Cow;
-use std::fmt;
 
-use indexmap::IndexMap;
-
-use crate::{DataType, Element, Error, Field, Reference, Result, Values};
-
-/// The extent of a dataset or attribute.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub enum Shape {
-    /// A type but no value, not even a scalar: `h5py.Empty`.
-    Null,
-    /// The length of each axis. A scalar has no axes.
-    Axes(Vec<u64>),
-}
-
-impl Shape {
-    /// The shape of one value.
-    pub const SCALAR: Self = Self::Axes(Vec::new());
-
-    /// The length of each axis. A null shape counts as one axis of length zero.
-    pub fn axes(&self) -> &[u64] {
-        match self {
-            Self::Null => &[0],
-            Self::Axes(axes) => axes,
-        }
-    }
-
-    /// Whether this is the shape of one value with no axes.
-    pub fn is_scalar(&self) -> bool {
-        self.axes().is_empty()
-    }
-
-    /// The number of elements; an error if memory couldn't index them.
-    pub fn count(&self) -> Result<usize> {
-        crate::block::count(self.axes())
-    }
-}
-
-impl From<Vec<u64>> for Shape {
-    fn from(axes: Vec<u64>) -> Self {
-        Self::Axes(axes)
-    }
-}
-
-impl From<&[u64]> for Shape {
-    fn from(axes: &[u64]) -> Self {
-        Self::Axes(axes.to_vec())
-    }
-}
-
-impl<const N: usize> From<[u64; N]> for Shape {
-    fn from(axes: [u64; N]) -> Self {
-        Self::Axes(axes.to_vec())
-    }
-}
-
-impl fmt::Display for Shape {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Null => f.write_str("null"),
-            Self::Axes(axes) if axes.is_empty() => f.write_str("scalar"),
-            Self::Axes(axes) => write!(f, "{axes:?}"),
-        }
-    }
-}
+use crate::{DataType, Element, Error, ErrorKind, Field, Reference, Result, Shape, Values};
 
 /// Values in memory, with their type and shape.
 ///
@@ -86,7 +23,20 @@ pub struct Array {
 }
 
 impl Array {
-    /// Joins the parts; an error if the values don't have this type or don't fill this shape.
+    /// Joins a type, a shape and the elements.
+    ///
+    /// ```
+    /// use hdmf_build::{Array, DataType, Values};
+    ///
+    /// let grid = Array::new(DataType::Int32, [2, 2], Values::from(vec![1, 2, 3, 4]))?;
+    /// assert_eq!(grid.shape().axes(), [2, 2]);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Invalid`](crate::ErrorKind::Invalid) if the values don't have this type or don't fill this
+    /// shape, and [`Limit`](crate::ErrorKind::Limit) if memory couldn't index the shape.
     pub fn new(dtype: DataType, shape: impl Into<Shape>, values: Values) -> Result<Self> {
         let shape = shape.into();
         values.check(&dtype, shape.count()?)?;
@@ -94,15 +44,31 @@ impl Array {
     }
 
     /// A compound array with one field for each of these equally shaped arrays.
+    ///
+    /// ```
+    /// use hdmf_build::Array;
+    ///
+    /// let x = Array::from(vec![0.5, 1.5]);
+    /// let points = Array::compound([("x", x), ("label", vec!["a", "b"].into())])?;
+    /// assert_eq!(points.field("x"), Some(vec![0.5, 1.5].into()));
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Invalid`](crate::ErrorKind::Invalid) if there are no fields, or if they have different
+    /// numbers of elements.
     pub fn compound<S: Into<String>>(fields: impl IntoIterator<Item = (S, Self)>) -> Result<Self> {
         let mut shape = None;
-        let parts = fields.into_iter().map(|(name, array)| {
+        let mut types = Vec::new();
+        let mut columns = Vec::new();
+        for (name, array) in fields {
             shape.get_or_insert(array.shape);
-            (Field::new(name, array.dtype), array.values)
-        });
-        let (fields, columns) = parts.unzip();
+            types.push(Field::new(name, array.dtype));
+            columns.push(array.values);
+        }
         let shape = shape.ok_or_else(|| Error::invalid("a compound needs a field"))?;
-        Self::new(DataType::Compound(fields), shape, Values::Compound(columns))
+        Self::new(DataType::Compound(types), shape, Values::Compound(columns))
     }
 
     /// The type of the elements.
@@ -125,31 +91,61 @@ impl Array {
         self.values
     }
 
-    /// The same values as another type; an error if one of them would change.
+    /// The same values as another type.
+    ///
+    /// ```
+    /// use hdmf_build::{Array, DataType};
+    ///
+    /// assert_eq!(Array::from(3_i64).cast(DataType::Float32)?, Array::from(3_f32));
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Invalid`](crate::ErrorKind::Invalid) if the types are of different sorts, or if a value
+    /// would change.
     pub fn cast(self, dtype: DataType) -> Result<Self> {
         Ok(Self { values: self.values.cast(&dtype)?, dtype, shape: self.shape })
     }
 
     /// The same elements in another shape.
+    ///
+    /// ```
+    /// use hdmf_build::Array;
+    ///
+    /// let grid = Array::from(vec![1, 2, 3, 4]).reshape([2, 2])?;
+    /// assert_eq!(grid.shape().axes(), [2, 2]);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Invalid`](crate::ErrorKind::Invalid) if that shape has another number of elements.
     pub fn reshape(self, shape: impl Into<Shape>) -> Result<Self> {
         Self::new(self.dtype, shape, self.values)
     }
 
     /// One field of a compound.
     pub fn field(&self, name: &str) -> Option<Self> {
-        let (DataType::Compound(fields), Values::Compound(columns)) = (&self.dtype, &self.values)
-        else {
-            return None;
-        };
+        let DataType::Compound(fields) = &self.dtype else { return None };
+        let Values::Compound(columns) = &self.values else { return None };
         let (field, column) = fields.iter().zip(columns).find(|(field, _)| field.name == name)?;
         Some(Self { dtype: field.dtype.clone(), shape: self.shape.clone(), values: column.clone() })
     }
 
     /// The only element. An array of one element counts, as some writers store scalars so.
+    ///
+    /// # Errors
+    ///
+    /// [`Invalid`](crate::ErrorKind::Invalid) unless there is exactly one element, and `T` holds it
+    /// unchanged.
     pub fn scalar<T: Element>(&self) -> Result<T> {
-        let one =
-            if self.values.len() == 1 { T::from_values(self.values.clone())?.pop() } else { None };
-        one.ok_or_else(|| Error::invalid(format!("expected one value, found shape {}", self.shape)))
+        if self.values.len() == 1
+            && let Some(only) = T::from_values(self.values.clone())?.pop()
+        {
+            return Ok(only);
+        }
+        Err(not_one_value(&self.shape))
     }
 
     /// The only element, if there is one and it is text.
@@ -169,20 +165,50 @@ impl Array {
     }
 
     /// All elements, last axis fastest.
+    ///
+    /// ```
+    /// use hdmf_build::Array;
+    ///
+    /// assert_eq!(Array::from(vec![1_u8, 2]).into_vec::<i64>()?, [1, 2]);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Invalid`](crate::ErrorKind::Invalid) unless `T` holds each of them unchanged.
     pub fn into_vec<T: Element>(self) -> Result<Vec<T>> {
         T::from_values(self.values)
     }
 
-    /// All elements as an `ndarray` array; an error if `D` is another rank.
+    /// All elements as an `ndarray` array.
+    ///
+    /// ```
+    /// use hdmf_build::Array;
+    /// use hdmf_build::ndarray::{Array2, array};
+    ///
+    /// let grid: Array2<i32> = Array::from(vec![1, 2, 3, 4]).reshape([2, 2])?.into_ndarray()?;
+    /// assert_eq!(grid, array![[1, 2], [3, 4]]);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Invalid`](crate::ErrorKind::Invalid) if `D` is another rank, or unless `T` holds each
+    /// element unchanged.
     pub fn into_ndarray<T: Element, D: ndarray::Dimension>(self) -> Result<ndarray::Array<T, D>> {
         let axes: Vec<_> = self.shape.axes().iter().map(|&axis| axis as usize).collect();
         let array = ndarray::ArrayD::from_shape_vec(axes, T::from_values(self.values)?)
-            .map_err(Error::invalid)?;
+            .map_err(|error| Error::wrap(ErrorKind::Invalid, error))?;
         let rank = D::NDIM.unwrap_or_default();
-        array.into_dimensionality().map_err(|_| {
+        array.into_dimensionality().map_err(|error| {
             Error::invalid(format!("expected {rank} axes, found shape {}", self.shape))
+                .caused_by(error)
         })
     }
+}
+
+pub(crate) fn not_one_value(shape: &Shape) -> Error {
+    Error::invalid(format!("expected one value, found shape {shape}"))
 }
 
 impl<T: Element> From<T> for Array {
@@ -228,45 +254,3 @@ impl<T: Element, D: ndarray::Dimension> From<ndarray::Array<T, D>> for Array {
         Self { dtype: T::dtype(), shape, values: elements.into() }
     }
 }
-
-/// How far the type of a stored value is known.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum TypeOrigin {
-    /// The format stores the type and holds values to it.
-    #[default]
-    Stored,
-    /// We recorded the type beside a format that can't say it. Another program may since have
-    /// written text that is longer than a recorded fixed length.
-    Recorded,
-    /// Guessed from the value: a JSON attribute has no width or sign, and Zarr text may have no charset.
-    Inferred,
-}
-
-/// The value of an attribute. It dereferences to its [`Array`].
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Attribute {
-    /// The value.
-    pub value: Array,
-    /// How far the value's type is known.
-    pub origin: TypeOrigin,
-}
-
-impl Attribute {
-    /// An attribute whose type is known as far as `origin` says.
-    pub fn new(value: Array, origin: TypeOrigin) -> Self {
-        Self { value, origin }
-    }
-}
-
-impl std::ops::Deref for Attribute {
-    type Target = Array;
-
-    fn deref(&self) -> &Array {
-        &self.value
-    }
-}
-
-/// An object's attributes by name.
-pub type Attributes = IndexMap<String, Attribute>;

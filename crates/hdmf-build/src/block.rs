@@ -1,4 +1,6 @@
-//! Boxes of elements, and regular grids of them.
+//! Boxes of elements.
+
+use std::ops::Range;
 
 use crate::{Error, Result};
 
@@ -21,7 +23,16 @@ pub struct Block {
 
 impl Block {
     /// The box that covers these ranges, one an axis.
-    pub fn new(ranges: impl IntoIterator<Item = std::ops::Range<u64>>) -> Self {
+    ///
+    /// ```
+    /// use hdmf_build::Block;
+    ///
+    /// let block = Block::new([2..5, 0..4]);
+    /// assert_eq!(block, Block::at(&[2, 0], &[3, 4]));
+    /// assert_eq!(block.count()?, 12);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    pub fn new(ranges: impl IntoIterator<Item = Range<u64>>) -> Self {
         let (start, shape) = ranges
             .into_iter()
             .map(|range| (range.start, range.end.saturating_sub(range.start)))
@@ -52,11 +63,15 @@ impl Block {
     }
 
     /// The positions covered along each axis.
-    pub fn ranges(&self) -> impl Iterator<Item = std::ops::Range<u64>> {
+    pub fn ranges(&self) -> impl Iterator<Item = Range<u64>> {
         self.start.iter().zip(&self.shape).map(|(&start, &length)| start..start + length)
     }
 
-    /// The number of elements; an error if memory couldn't index them.
+    /// The number of elements.
+    ///
+    /// # Errors
+    ///
+    /// [`Limit`](crate::ErrorKind::Limit) if there are more than memory could index.
     pub fn count(&self) -> Result<usize> {
         count(&self.shape)
     }
@@ -72,6 +87,13 @@ impl Block {
     }
 
     /// The elements that both boxes hold.
+    ///
+    /// ```
+    /// use hdmf_build::Block;
+    ///
+    /// let shared = Block::new([0..4, 0..4]).intersect(&Block::new([2..9, 1..2]));
+    /// assert_eq!(shared, Block::new([2..4, 1..2]));
+    /// ```
     #[must_use]
     pub fn intersect(&self, other: &Self) -> Self {
         Self::new(
@@ -79,23 +101,34 @@ impl Block {
         )
     }
 
-    /// An error unless this lies inside an array of this `shape`.
+    /// Checks that this lies inside an array of this `shape`.
+    ///
+    /// # Errors
+    ///
+    /// [`Invalid`](crate::ErrorKind::Invalid) if it has another rank, or reaches past the end of an
+    /// axis.
     pub fn check_within(&self, shape: &[u64]) -> Result<()> {
         if self.shape.len() == shape.len()
             && self.ranges().zip(shape).all(|(range, &axis)| range.end <= axis)
         {
             return Ok(());
         }
-        Err(Error::invalid(format!(
-            "the block {:?} is outside the shape {shape:?}",
-            self.ranges().collect::<Vec<_>>()
-        )))
+        let ranges: Vec<_> = self.ranges().collect();
+        Err(Error::invalid(format!("the block {ranges:?} is outside the shape {shape:?}")))
     }
 
     /// The coordinates of each element, last axis fastest.
+    ///
+    /// ```
+    /// use hdmf_build::Block;
+    ///
+    /// let all: Vec<_> = Block::new([1..3, 5..6]).coordinates().collect();
+    /// assert_eq!(all, [[1, 5], [2, 5]]);
+    /// ```
     pub fn coordinates(&self) -> impl Iterator<Item = Vec<u64>> + use<> {
         let block = self.clone();
-        std::iter::successors((!self.is_empty()).then(|| self.start.clone()), move |previous| {
+        let first = if self.is_empty() { None } else { Some(self.start.clone()) };
+        std::iter::successors(first, move |previous| {
             let mut next = previous.clone();
             block.advance(&mut next).then_some(next)
         })
@@ -127,6 +160,7 @@ impl Block {
         let is_full = |axis: usize| {
             shared.shape[axis] == source.shape[axis] && shared.shape[axis] == target.shape[axis]
         };
+        // A run goes on through the last axes, for as long as both blocks are shared in full.
         let outer = (0..shared.shape.len()).rev().find(|&axis| !is_full(axis)).unwrap_or(0);
         let length = shared.shape[outer..].iter().product::<u64>() as usize;
         let mut position = shared.start.clone();
@@ -138,90 +172,10 @@ impl Block {
         }
     }
 
+    /// The place of an element in this block's row-major buffer.
     fn offset(&self, position: &[u64]) -> usize {
         let axes = position.iter().zip(&self.start).zip(&self.shape);
         axes.fold(0, |offset, ((at, start), length)| offset * length + (at - start)) as usize
-    }
-}
-
-/// An array cut into equal cells, such as chunks. Cells are named by their coordinates in the grid.
-///
-/// ```
-/// use hdmf_build::{Block, Grid};
-///
-/// let grid = Grid::new(&[10, 4], &[4, 4])?;
-/// assert_eq!(grid.cells().count()?, 3);
-/// assert_eq!(grid.clipped(&[2, 0]), Block::new([8..10, 0..4]));
-/// # Ok::<(), hdmf_build::Error>(())
-/// ```
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Grid {
-    array: Block,
-    cell: Vec<u64>,
-}
-
-impl Grid {
-    /// Cuts an array of this `shape` into cells; an error if `cell` is empty or of another rank.
-    pub fn new(shape: &[u64], cell: &[u64]) -> Result<Self> {
-        if shape.len() != cell.len() || cell.contains(&0) {
-            let cause = format!(
-                "the chunk shape {cell:?} needs one length above zero for each axis of {shape:?}"
-            );
-            return Err(Error::invalid(cause));
-        }
-        Ok(Self { array: Block::whole(shape), cell: cell.to_vec() })
-    }
-
-    /// Cuts an array into cells of about `elements` each, as long as may be along the last axes.
-    /// Each cell is a whole number of `unit`s, and at least one.
-    pub fn with_budget(shape: &[u64], unit: &[u64], elements: u64) -> Result<Self> {
-        let mut grid = Self::new(shape, unit)?;
-        let mut units = (elements / Block::whole(unit).bytes(1)).max(1);
-        for (cell, &length) in grid.cell.iter_mut().zip(shape).rev() {
-            let taken = length.div_ceil(*cell).clamp(1, units);
-            *cell = cell.saturating_mul(taken);
-            units /= taken;
-        }
-        Ok(grid)
-    }
-
-    /// The shape of a cell.
-    pub fn cell_shape(&self) -> &[u64] {
-        &self.cell
-    }
-
-    /// All cells, as a box of grid coordinates.
-    pub fn cells(&self) -> Block {
-        self.cells_touching(&self.array)
-    }
-
-    /// The cells that hold some of `block`, as a box of grid coordinates.
-    pub fn cells_touching(&self, block: &Block) -> Block {
-        let cells = block.ranges().zip(&self.cell);
-        Block::new(cells.map(|(range, &cell)| {
-            if range.is_empty() { 0..0 } else { range.start / cell..range.end.div_ceil(cell) }
-        }))
-    }
-
-    /// The elements of a cell, including any past the array's end.
-    pub fn cell(&self, cell: &[u64]) -> Block {
-        let start: Vec<_> = cell
-            .iter()
-            .zip(&self.cell)
-            .map(|(&index, &length)| index.saturating_mul(length))
-            .collect();
-        Block::at(&start, &self.cell)
-    }
-
-    /// The elements of a cell that are inside the array.
-    pub fn clipped(&self, cell: &[u64]) -> Block {
-        self.cell(cell).intersect(&self.array)
-    }
-
-    /// Every cell's elements inside the array, last axis fastest.
-    pub fn blocks(&self) -> impl Iterator<Item = Block> + use<> {
-        let grid = self.clone();
-        self.cells().coordinates().map(move |cell| grid.clipped(&cell))
     }
 }
 
@@ -241,17 +195,5 @@ mod tests {
             runs.push((a, b, n))
         });
         assert_eq!(runs, [(0, 1, 2), (2, 4, 2)]);
-    }
-
-    #[test]
-    fn a_budget_takes_whole_units_from_the_last_axis() {
-        let cell = |elements| Grid::with_budget(&[100, 30], &[10, 4], elements).unwrap().cell;
-        assert_eq!([cell(1), cell(130), cell(1000)], [[10, 4], [10, 12], [30, 32]]);
-    }
-
-    #[test]
-    fn a_scalar_has_one_cell_and_an_empty_array_none() {
-        assert_eq!(Grid::new(&[], &[]).unwrap().blocks().count(), 1);
-        assert_eq!(Grid::new(&[0, 3], &[1, 3]).unwrap().blocks().count(), 0);
     }
 }

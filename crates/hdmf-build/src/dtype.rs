@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+/// The bytes that an element of no fixed size is taken to have.
+const TYPICAL_VARIABLE_BYTES: u64 = 128;
+
 /// The type of each element of a dataset or attribute.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -107,6 +110,14 @@ impl TextType {
     }
 
     /// Text of at most `length` bytes.
+    ///
+    /// ```
+    /// use hdmf_build::{Charset, DataType, Padding, TextType};
+    ///
+    /// let label = DataType::Text(TextType::fixed(Charset::Ascii, 8, Padding::Nul));
+    /// assert_eq!(label.to_string(), "ascii(8)");
+    /// assert_eq!(label.with_variable_text(), DataType::ASCII);
+    /// ```
     pub const fn fixed(charset: Charset, length: usize, padding: Padding) -> Self {
         Self { charset, length: Some(length), padding }
     }
@@ -177,6 +188,15 @@ impl DataType {
     }
 
     /// The bytes of one element packed without gaps, for types where that is fixed.
+    ///
+    /// ```
+    /// use hdmf_build::{DataType, Field};
+    ///
+    /// let x = Field::new("x", DataType::Float32);
+    /// let point = DataType::Compound(vec![x, Field::new("n", DataType::Int8)]);
+    /// assert_eq!(point.size(), Some(5));
+    /// assert_eq!(DataType::UTF8.size(), None);
+    /// ```
     pub fn size(&self) -> Option<usize> {
         match self {
             Self::Bool | Self::Int8 | Self::UInt8 => Some(1),
@@ -190,7 +210,7 @@ impl DataType {
                 element.size()?.checked_mul(crate::block::count(shape).ok()?)
             }
             Self::Compound(fields) => {
-                fields.iter().try_fold(0_usize, |sum, f| sum.checked_add(f.dtype.size()?))
+                fields.iter().try_fold(0_usize, |sum, field| sum.checked_add(field.dtype.size()?))
             }
             Self::Reference | Self::Region | Self::Sequence(_) | Self::Json => None,
         }
@@ -198,23 +218,25 @@ impl DataType {
 
     /// Roughly the bytes that one element takes in memory, for sizing blocks and chunks.
     pub fn typical_size(&self) -> u64 {
-        match self {
+        let bytes = match self {
             Self::Compound(fields) => {
-                fields.iter().fold(0, |sum, f| f.dtype.typical_size().saturating_add(sum))
+                fields.iter().map(|field| field.dtype.typical_size()).fold(0, u64::saturating_add)
             }
-            _ => self.size().map_or(128, |size| size as u64),
-        }
-        .max(1)
+            _ => self.size().map_or(TYPICAL_VARIABLE_BYTES, |size| size as u64),
+        };
+        bytes.max(1)
     }
 
     /// Whether `test` holds for this type or any type inside it.
     pub fn contains(&self, test: &dyn Fn(&Self) -> bool) -> bool {
-        test(self)
-            || match self {
-                Self::Compound(fields) => fields.iter().any(|field| field.dtype.contains(test)),
-                Self::Array { element, .. } | Self::Sequence(element) => element.contains(test),
-                _ => false,
-            }
+        if test(self) {
+            return true;
+        }
+        match self {
+            Self::Compound(fields) => fields.iter().any(|field| field.dtype.contains(test)),
+            Self::Array { element, .. } | Self::Sequence(element) => element.contains(test),
+            _ => false,
+        }
     }
 
     /// Whether elements hold object or region references.
@@ -235,9 +257,11 @@ impl DataType {
     #[must_use]
     pub fn map_leaves(&self, change: &dyn Fn(&Self) -> Self) -> Self {
         match self {
-            Self::Compound(fields) => Self::Compound(
-                fields.iter().map(|f| Field::new(&f.name, f.dtype.map_leaves(change))).collect(),
-            ),
+            Self::Compound(fields) => {
+                let changed =
+                    |field: &Field| Field::new(&field.name, field.dtype.map_leaves(change));
+                Self::Compound(fields.iter().map(changed).collect())
+            }
             Self::Array { element, shape } => {
                 Self::Array { element: Box::new(element.map_leaves(change)), shape: shape.clone() }
             }
@@ -267,7 +291,10 @@ impl fmt::Display for DataType {
             Self::Json => "json",
             Self::Text(text) => {
                 f.write_str(if text.charset == Charset::Utf8 { "utf8" } else { "ascii" })?;
-                return text.length.map_or(Ok(()), |length| write!(f, "({length})"));
+                if let Some(length) = text.length {
+                    write!(f, "({length})")?;
+                }
+                return Ok(());
             }
             Self::Compound(fields) => {
                 let fields: Vec<_> =

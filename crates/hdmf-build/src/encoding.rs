@@ -41,7 +41,8 @@ pub trait VerbatimReader: Sync {
     ///
     /// # Errors
     ///
-    /// If one can't be read, or is seen to be damaged without decoding it.
+    /// [`Io`](crate::ErrorKind::Io) if one can't be read, and
+    /// [`Corrupt`](crate::ErrorKind::Corrupt) if one is seen to be damaged without decoding it.
     fn read_verbatim(&self, chunks: &[Vec<u64>]) -> Result<Vec<Option<Vec<u8>>>>;
 }
 
@@ -51,6 +52,6 @@ pub trait VerbatimWriter: Sync {
     ///
     /// # Errors
     ///
-    /// If they can't be written.
+    /// [`Io`](crate::ErrorKind::Io) if they can't be written.
     fn write_verbatim(&self, chunks: Vec<(Vec<u64>, Vec<u8>)>) -> Result<()>;
 }

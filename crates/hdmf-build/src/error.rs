@@ -1,8 +1,6 @@
-//! Errors and notes that name the file, the object and the cause.
+//! Errors that name the file, the object and the cause.
 
 use std::{fmt, io};
-
-use crate::ObjectPath;
 
 /// The result of an operation on a file.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -37,7 +35,8 @@ pub enum ErrorKind {
 
 /// A failure, shown as `file: object: cause`.
 ///
-/// Decide by its [`kind`](Self::kind), not by its text. If another error led to it, `source()` gives that.
+/// Decide by its [`kind`](Self::kind), not by its text. If another error led to it, `source()`
+/// gives that.
 #[derive(Debug)]
 pub struct Error(Box<Details>);
 
@@ -52,6 +51,13 @@ struct Details {
 
 impl Error {
     /// An error that doesn't yet name its file or object.
+    ///
+    /// ```
+    /// use hdmf_build::{Error, ErrorKind};
+    ///
+    /// let error = Error::new(ErrorKind::Corrupt, "bad checksum").at("/data").in_file("a.nwb");
+    /// assert_eq!(error.to_string(), "a.nwb: /data: bad checksum");
+    /// ```
     pub fn new(kind: ErrorKind, cause: impl fmt::Display) -> Self {
         Self(Box::new(Details {
             kind,
@@ -88,6 +94,14 @@ impl Error {
     }
 
     /// Wraps an error from the caller's code, so that it can be had back.
+    ///
+    /// ```
+    /// use hdmf_build::{Error, ErrorKind};
+    ///
+    /// let error = Error::caller(std::fmt::Error);
+    /// assert_eq!(error.kind(), ErrorKind::Caller);
+    /// assert!(error.downcast_ref::<std::fmt::Error>().is_some());
+    /// ```
     pub fn caller(error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
         match error.into().downcast::<Self>() {
             Ok(ours) => *ours,
@@ -114,7 +128,8 @@ impl Error {
         Self::new(kind, &source).caused_by(source)
     }
 
-    /// Keeps the error that led to this one, for `source()` and [`Self::downcast_ref`]. The text stays.
+    /// Keeps the error that led to this one, for `source()` and [`Self::downcast_ref`]. The text
+    /// stays.
     #[must_use]
     pub fn caused_by(
         mut self,
@@ -146,6 +161,13 @@ impl Error {
     }
 
     /// Puts `context` in front of the cause.
+    ///
+    /// ```
+    /// use hdmf_build::Error;
+    ///
+    /// let error = Error::corrupt("bad checksum").context("chunk 3");
+    /// assert_eq!(error.cause(), "chunk 3: bad checksum");
+    /// ```
     #[must_use]
     pub fn context(mut self, context: impl fmt::Display) -> Self {
         self.0.cause = format!("{context}: {}", self.0.cause);
@@ -172,7 +194,8 @@ impl Error {
         &self.0.cause
     }
 
-    /// The error that this one wraps, if it is an `E`: an [`io::Error`], or the caller's own.
+    /// The error that this one wraps, if it is an `E`, such as an [`io::Error`] or the caller's
+    /// own.
     pub fn downcast_ref<E: std::error::Error + 'static>(&self) -> Option<&E> {
         self.0.inner.as_ref()?.downcast_ref()
     }
@@ -201,28 +224,5 @@ impl From<io::Error> for Error {
             _ => ErrorKind::Io,
         };
         Self::wrap(kind, error)
-    }
-}
-
-/// Something that the user should know about an object, though the work went on.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Note {
-    /// The object concerned.
-    pub path: ObjectPath,
-    /// What happened to it.
-    pub message: String,
-}
-
-impl Note {
-    /// A note about the object at `path`.
-    pub fn new(path: &ObjectPath, message: impl Into<String>) -> Self {
-        Self { path: path.clone(), message: message.into() }
-    }
-}
-
-impl fmt::Display for Note {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", self.path, self.message)
     }
 }

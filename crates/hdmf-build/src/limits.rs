@@ -44,8 +44,8 @@ pub fn check_memory(bytes: u64, what: &str) -> Result<()> {
     // The compiler would drop an allocation that nothing uses.
     let outcome =
         std::hint::black_box(&mut probe).try_reserve_exact(bytes.try_into().unwrap_or(usize::MAX));
-    outcome.map_err(|_| {
+    outcome.map_err(|refusal| {
         let need = format!("{what} needs about {} MiB, which", bytes >> 20);
-        Error::limit(need, "the memory that is free")
+        Error::limit(need, "the memory that is free").caused_by(refusal)
     })
 }

@@ -1,9 +1,10 @@
 //! The backend that keeps everything in memory.
 
 use std::collections::{BTreeSet, HashMap};
-use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
+use std::sync::{Arc, RwLock};
 
 use crate::backend::{DatasetReader, DatasetWriter, Entry, Fit, Sink, Source};
+use crate::sync::{read_lock, write_lock};
 use crate::{
     Array, Attribute, Attributes, Block, DatasetInfo, Error, Link, ObjectPath, Result, Shape,
     TypeOrigin, Values,
@@ -13,45 +14,44 @@ use crate::{
 ///
 /// [`File::in_memory`](crate::File::in_memory) is the usual way to get one.
 pub struct Memory {
-    nodes: RwLock<HashMap<ObjectPath, Stored>>,
+    nodes: RwLock<HashMap<ObjectPath, StoredNode>>,
 }
 
-struct Stored {
+struct StoredNode {
     attributes: Attributes,
     content: Content,
 }
 
 enum Content {
     Group(BTreeSet<String>),
-    Dataset(Arc<Contents>),
+    Dataset(Arc<StoredDataset>),
     Link(Link),
 }
 
-/// The values are allocated at the first write.
-struct Contents(RwLock<(DatasetInfo, Option<Values>)>);
+struct StoredDataset(RwLock<DatasetState>);
+
+struct DatasetState {
+    info: DatasetInfo,
+    /// They are allocated at the first write.
+    values: Option<Values>,
+}
+
+impl StoredDataset {
+    fn is_written(&self) -> bool {
+        read_lock(&self.0).values.is_some()
+    }
+}
 
 struct Reader {
     info: DatasetInfo,
-    contents: Arc<Contents>,
-}
-
-fn read<T>(lock: &RwLock<T>) -> RwLockReadGuard<'_, T> {
-    lock.read().unwrap_or_else(PoisonError::into_inner)
-}
-
-fn write<T>(lock: &RwLock<T>) -> RwLockWriteGuard<'_, T> {
-    lock.write().unwrap_or_else(PoisonError::into_inner)
+    dataset: Arc<StoredDataset>,
 }
 
 fn missing() -> Error {
     Error::not_found("no such object")
 }
 
-fn blank(info: &DatasetInfo, block: &Block) -> Result<Values> {
-    Values::filled(&info.dtype, info.storage.fill.as_ref(), block.count()?)
-}
-
-impl Stored {
+impl StoredNode {
     fn new(content: Content) -> Self {
         Self { attributes: Attributes::new(), content }
     }
@@ -67,60 +67,58 @@ impl Stored {
 
 impl Default for Memory {
     fn default() -> Self {
-        Self {
-            nodes: RwLock::new(
-                [(ObjectPath::root(), Stored::new(Content::Group(BTreeSet::new())))].into(),
-            ),
-        }
+        let root = StoredNode::new(Content::Group(BTreeSet::new()));
+        Self { nodes: RwLock::new([(ObjectPath::root(), root)].into()) }
     }
 }
 
 impl Memory {
-    fn with<T>(&self, path: &ObjectPath, look: impl FnOnce(&Stored) -> T) -> Result<T> {
-        read(&self.nodes).get(path).map(look).ok_or_else(missing)
+    fn with<T>(&self, path: &ObjectPath, look: impl FnOnce(&StoredNode) -> T) -> Result<T> {
+        read_lock(&self.nodes).get(path).map(look).ok_or_else(missing)
     }
 
-    fn change(&self, path: &ObjectPath, change: impl FnOnce(&mut Stored)) -> Result<()> {
-        write(&self.nodes).get_mut(path).map(change).ok_or_else(missing)
-    }
-
-    fn insert(&self, path: &ObjectPath, content: Content) -> Result<()> {
-        let mut nodes = write(&self.nodes);
-        let parent = path.parent().and_then(|parent| nodes.get_mut(&parent));
-        let Some(Stored { content: Content::Group(names), .. }) = parent else {
-            return Err(missing());
-        };
-        names.insert(path.name().to_owned());
-        nodes.insert(path.clone(), Stored::new(content));
+    fn change(&self, path: &ObjectPath, change: impl FnOnce(&mut StoredNode)) -> Result<()> {
+        let mut nodes = write_lock(&self.nodes);
+        change(nodes.get_mut(path).ok_or_else(missing)?);
         Ok(())
     }
 
-    fn contents(&self, path: &ObjectPath) -> Result<Arc<Contents>> {
+    fn insert(&self, path: &ObjectPath, content: Content) -> Result<()> {
+        let mut nodes = write_lock(&self.nodes);
+        let parent = path.parent().and_then(|parent| nodes.get_mut(&parent));
+        let Some(StoredNode { content: Content::Group(names), .. }) = parent else {
+            return Err(missing());
+        };
+        names.insert(path.name().to_owned());
+        nodes.insert(path.clone(), StoredNode::new(content));
+        Ok(())
+    }
+
+    fn dataset(&self, path: &ObjectPath) -> Result<Arc<StoredDataset>> {
         self.with(path, |stored| match &stored.content {
-            Content::Dataset(contents) => Ok(contents.clone()),
+            Content::Dataset(dataset) => Ok(dataset.clone()),
             _ => Err(Error::invalid("not a dataset")),
         })?
     }
 }
 
+#[allow(clippy::missing_trait_methods, reason = "a backend of its own, which wraps nothing")]
 impl Source for Memory {
     fn location(&self) -> &str {
         "(memory)"
     }
 
     fn entry(&self, path: &ObjectPath) -> Result<Option<Entry>> {
-        Ok(read(&self.nodes).get(path).map(Stored::entry))
+        Ok(read_lock(&self.nodes).get(path).map(StoredNode::entry))
     }
 
     fn children(&self, group: &ObjectPath) -> Result<Vec<(String, Entry)>> {
-        let nodes = read(&self.nodes);
-        let Some(Stored { content: Content::Group(names), .. }) = nodes.get(group) else {
+        let nodes = read_lock(&self.nodes);
+        let Some(StoredNode { content: Content::Group(names), .. }) = nodes.get(group) else {
             return Err(missing());
         };
-        Ok(names
-            .iter()
-            .filter_map(|name| Some((name.clone(), nodes.get(&group.join(name))?.entry())))
-            .collect())
+        let member = |name: &String| Some((name.clone(), nodes.get(&group.join(name))?.entry()));
+        Ok(names.iter().filter_map(member).collect())
     }
 
     fn attribute_names(&self, path: &ObjectPath) -> Result<Vec<String>> {
@@ -132,12 +130,13 @@ impl Source for Memory {
     }
 
     fn reader(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetReader>> {
-        let contents = self.contents(path)?;
-        let info = read(&contents.0).0.clone();
-        Ok(Arc::new(Reader { info, contents }))
+        let dataset = self.dataset(path)?;
+        let info = read_lock(&dataset.0).info.clone();
+        Ok(Arc::new(Reader { info, dataset }))
     }
 }
 
+#[allow(clippy::missing_trait_methods, reason = "a backend of its own, which wraps nothing")]
 impl Sink for Memory {
     fn create_group(&self, path: &ObjectPath) -> Result<()> {
         self.insert(path, Content::Group(BTreeSet::new()))
@@ -153,13 +152,13 @@ impl Sink for Memory {
         info: &DatasetInfo,
     ) -> Result<Arc<dyn DatasetWriter>> {
         let info = DatasetInfo { origin: TypeOrigin::Stored, longest_text: 0, ..info.clone() };
-        let contents = Arc::new(Contents(RwLock::new((info, None))));
-        self.insert(path, Content::Dataset(contents.clone()))?;
-        Ok(contents)
+        let dataset = Arc::new(StoredDataset(RwLock::new(DatasetState { info, values: None })));
+        self.insert(path, Content::Dataset(dataset.clone()))?;
+        Ok(dataset)
     }
 
     fn writer(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetWriter>> {
-        Ok(self.contents(path)?)
+        Ok(self.dataset(path)?)
     }
 
     fn create_link(&self, path: &ObjectPath, link: &Link) -> Result<()> {
@@ -168,11 +167,15 @@ impl Sink for Memory {
 
     fn set_attribute(&self, path: &ObjectPath, name: &str, value: &Array) -> Result<()> {
         let attribute = Attribute::new(value.clone(), TypeOrigin::Stored);
-        self.change(path, |stored| drop(stored.attributes.insert(name.to_owned(), attribute)))
+        self.change(path, |stored| {
+            stored.attributes.insert(name.to_owned(), attribute);
+        })
     }
 
     fn remove_attribute(&self, path: &ObjectPath, name: &str) -> Result<()> {
-        self.change(path, |stored| drop(stored.attributes.shift_remove(name)))
+        self.change(path, |stored| {
+            stored.attributes.shift_remove(name);
+        })
     }
 
     fn remove(&self, path: &ObjectPath) -> Result<()> {
@@ -181,9 +184,10 @@ impl Sink for Memory {
                 names.remove(path.name());
             }
         })?;
-        let (mut nodes, mut doomed) = (write(&self.nodes), vec![path.clone()]);
+        let mut nodes = write_lock(&self.nodes);
+        let mut doomed = vec![path.clone()];
         while let Some(path) = doomed.pop() {
-            if let Some(Stored { content: Content::Group(names), .. }) = nodes.remove(&path) {
+            if let Some(StoredNode { content: Content::Group(names), .. }) = nodes.remove(&path) {
                 doomed.extend(names.iter().map(|name| path.join(name)));
             }
         }
@@ -195,14 +199,15 @@ impl Sink for Memory {
     }
 }
 
+#[allow(clippy::missing_trait_methods, reason = "a backend of its own, which wraps nothing")]
 impl DatasetReader for Reader {
     fn info(&self) -> &DatasetInfo {
         &self.info
     }
 
     fn read(&self, block: &Block) -> Result<Values> {
-        let (info, values) = &*read(&self.contents.0);
-        let mut output = blank(info, block)?;
+        let DatasetState { info, values } = &*read_lock(&self.dataset.0);
+        let mut output = info.blank(block)?;
         if let Some(values) = values {
             output.copy_block(block, values, &Block::whole(info.shape.axes()))?;
         }
@@ -210,55 +215,56 @@ impl DatasetReader for Reader {
     }
 
     fn written_chunks(&self) -> Result<Option<Vec<Vec<u64>>>> {
-        Ok(read(&self.contents.0).1.is_none().then(Vec::new))
+        Ok(if self.dataset.is_written() { None } else { Some(Vec::new()) })
     }
 
     fn probe_chunks(&self, cells: &[Vec<u64>]) -> Result<Option<Vec<bool>>> {
-        Ok(Some(vec![read(&self.contents.0).1.is_some(); cells.len()]))
+        Ok(Some(vec![self.dataset.is_written(); cells.len()]))
     }
 
     fn count_written_chunks(&self) -> Result<Option<u64>> {
-        Ok(read(&self.contents.0).1.is_none().then_some(0))
+        Ok(if self.dataset.is_written() { None } else { Some(0) })
     }
 }
 
-impl DatasetWriter for Contents {
+#[allow(clippy::missing_trait_methods, reason = "a backend of its own, which wraps nothing")]
+impl DatasetWriter for StoredDataset {
     fn write(&self, block: &Block, new: &Values) -> Result<()> {
-        let (info, values) = &mut *write(&self.0);
+        let DatasetState { info, values } = &mut *write_lock(&self.0);
         let whole = Block::whole(info.shape.axes());
         match values {
             Some(values) => values.copy_block(&whole, new, block),
-            None => values.insert(blank(info, &whole)?).copy_block(&whole, new, block),
+            None => values.insert(info.blank(&whole)?).copy_block(&whole, new, block),
         }
     }
 
     fn resize(&self, shape: &[u64]) -> Result<()> {
-        let (info, values) = &mut *write(&self.0);
-        let (old, new) = (Block::whole(info.shape.axes()), Block::whole(shape));
-        match values {
-            // Adding rows moves nothing, which keeps appending amortised constant.
-            Some(values)
-                if old.shape().get(1..) == shape.get(1..) && new.count()? >= values.len() =>
-            {
-                values.extend(&Values::filled(
-                    &info.dtype,
-                    info.storage.fill.as_ref(),
-                    new.count()? - values.len(),
-                )?)?;
-            }
-            Some(values) => {
-                let mut resized = blank(info, &new)?;
+        let DatasetState { info, values } = &mut *write_lock(&self.0);
+        if let Some(values) = values {
+            let old = Block::whole(info.shape.axes());
+            let new = Block::whole(shape);
+            let has_same_rows = old.shape().get(1..) == shape.get(1..);
+            if has_same_rows && new.count()? >= values.len() {
+                // Adding rows moves nothing, which keeps appending amortised constant.
+                let added = new.count()? - values.len();
+                values.extend(&Values::filled(&info.dtype, info.storage.fill.as_ref(), added)?)?;
+            } else {
+                let mut resized = info.blank(&new)?;
                 resized.copy_block(&new, values, &old)?;
                 *values = resized;
             }
-            None => {}
         }
         info.shape = Shape::from(shape);
         Ok(())
     }
 }
 
-#[test]
-fn conforms() {
-    crate::testing::conformance(&|_| Ok(crate::File::in_memory()), &|file| Ok(file)).unwrap();
+#[cfg(test)]
+mod tests {
+    use crate::{File, testing};
+
+    #[test]
+    fn conforms() {
+        testing::conformance(&|_| Ok(File::in_memory()), &|file| Ok(file)).unwrap();
+    }
 }

@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use crate::{Error, ErrorKind, Result};
 
-/// How to open a file. Parses from h5py's spellings: `r`, `r+`, `w`, `w-` or `x`, and `a`.
+/// How to open a file. It parses from h5py's spellings: `r`, `r+`, `w`, `w-` or `x`, and `a`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Mode {
@@ -22,7 +22,21 @@ pub enum Mode {
 }
 
 impl Mode {
-    /// Whether this mode starts an empty file, given whether one `exists`; an error if it can't apply.
+    /// Whether this mode starts an empty file, given whether one `exists`.
+    ///
+    /// ```
+    /// use hdmf_build::Mode;
+    ///
+    /// let mode: Mode = "a".parse()?;
+    /// assert!(mode.starts_empty(false)?);
+    /// assert!(!mode.starts_empty(true)?);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`NotFound`](crate::ErrorKind::NotFound) if the mode needs a file and there is none, and
+    /// [`AlreadyExists`](crate::ErrorKind::AlreadyExists) if it must not find one and does.
     pub fn starts_empty(self, exists: bool) -> Result<bool> {
         match (self, exists) {
             (Self::Read | Self::Edit, false) => Err(Error::not_found("no such file")),

@@ -23,6 +23,10 @@ fn stated_version(file: &File) -> Result<Option<String>> {
 }
 
 /// The version without the `NWB-` that some writers put before it; `None` if the file states none.
+///
+/// # Errors
+///
+/// Any error in reading the root's attribute or dataset that holds the version.
 pub fn nwb_version(file: &File) -> Result<Option<Version>> {
     let Some(stated) = stated_version(file)? else { return Ok(None) };
     let number = stated.trim().trim_start_matches("NWB").trim_start_matches(['-', ' ']);
@@ -34,10 +38,11 @@ pub fn nwb_version(file: &File) -> Result<Option<Version>> {
 /// It explains a failure that has already happened, so a version that can't be read gives `None`.
 pub fn nwb_1_cause(file: &File) -> Option<String> {
     let version = nwb_version(file).ok()??;
-    version.as_str().starts_with("1.").then(|| {
-        format!(
-            "this is a file of NWB 1 (version {version}), which has neither the types nor the \
-             tables of NWB 2; it can still be listed, read by path and converted"
-        )
-    })
+    if !version.as_str().starts_with("1.") {
+        return None;
+    }
+    Some(format!(
+        "this is a file of NWB 1 (version {version}), which has neither the types nor the \
+         tables of NWB 2; it can still be listed, read by path and converted"
+    ))
 }

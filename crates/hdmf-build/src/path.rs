@@ -3,10 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::tree::Origin;
+use crate::file_id::Origin;
 use crate::{Error, Result};
 
-/// An absolute path inside a file, such as `/acquisition/probe`. Cheap to clone.
+/// An absolute path inside a file, such as `/acquisition/probe`. It is cheap to clone.
 ///
 /// Empty and `.` segments are dropped. As in HDF5, `..` is an ordinary name.
 ///
@@ -18,12 +18,26 @@ use crate::{Error, Result};
 /// assert_eq!(path.name(), "probe");
 /// ```
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct ObjectPath(Arc<str>, pub(crate) Origin);
+pub struct ObjectPath {
+    text: Arc<str>,
+    pub(crate) origin: Origin,
+}
+
+/// The names in a path, without the empty and `.` segments.
+pub(crate) fn names_in(path: &str) -> impl Iterator<Item = &str> {
+    path.split('/').filter(|segment| !matches!(*segment, "" | "."))
+}
 
 impl ObjectPath {
+    /// `text` has a slash before each name, and so is empty for the root.
+    fn from_normalized(text: &str) -> Self {
+        let text = if text.is_empty() { "/" } else { text };
+        Self { text: text.into(), origin: Origin::UNKNOWN }
+    }
+
     /// The path of the root group.
     pub fn root() -> Self {
-        Self("/".into(), Origin::UNKNOWN)
+        Self::from_normalized("")
     }
 
     /// The path that `path` leads to from this one. An absolute `path` starts at the root.
@@ -32,14 +46,26 @@ impl ObjectPath {
         let base = if self.is_root() || path.starts_with('/') { "" } else { self.as_str() };
         let mut joined = String::with_capacity(base.len() + path.len() + 1);
         joined.push_str(base);
-        for segment in path.split('/').filter(|segment| !matches!(*segment, "" | ".")) {
+        for segment in names_in(path) {
             joined.push('/');
             joined.push_str(segment);
         }
-        if joined.is_empty() { Self::root() } else { Self(joined.into(), Origin::UNKNOWN) }
+        Self::from_normalized(&joined)
     }
 
-    /// The path of the member called `name`; an error if that is not one name.
+    /// The path of the member called `name`.
+    ///
+    /// ```
+    /// use hdmf_build::ObjectPath;
+    ///
+    /// assert_eq!(ObjectPath::root().child("probe")?.as_str(), "/probe");
+    /// assert!(ObjectPath::root().child("probe/data").is_err());
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Invalid`](crate::ErrorKind::Invalid) if `name` is empty or `.`, or holds a `/` or a NUL.
     pub fn child(&self, name: &str) -> Result<Self> {
         if matches!(name, "" | ".") || name.contains(['/', '\0']) {
             let cause = format!(
@@ -52,23 +78,26 @@ impl ObjectPath {
 
     /// The enclosing group's path, which the root lacks.
     pub fn parent(&self) -> Option<Self> {
-        let (parent, _) = self.0.rsplit_once('/').filter(|_| !self.is_root())?;
-        Some(if parent.is_empty() { Self::root() } else { Self(parent.into(), Origin::UNKNOWN) })
+        if self.is_root() {
+            return None;
+        }
+        let (parent, _) = self.text.rsplit_once('/')?;
+        Some(Self::from_normalized(parent))
     }
 
     /// The last segment, which is empty for the root.
     pub fn name(&self) -> &str {
-        self.0.rsplit('/').next().unwrap_or_default()
+        self.text.rsplit('/').next().unwrap_or_default()
     }
 
     /// The names from the root down.
     pub fn segments(&self) -> impl DoubleEndedIterator<Item = &str> {
-        self.0.split('/').filter(|segment| !segment.is_empty())
+        self.text.split('/').filter(|segment| !segment.is_empty())
     }
 
     /// Whether this is `/`.
     pub fn is_root(&self) -> bool {
-        self.0.len() == 1
+        self.text.len() == 1
     }
 
     /// Whether this is `ancestor` or lies below it.
@@ -77,14 +106,22 @@ impl ObjectPath {
     }
 
     /// The way from `ancestor` down to this path, without a leading slash.
+    ///
+    /// ```
+    /// use hdmf_build::ObjectPath;
+    ///
+    /// let data = ObjectPath::from("/acquisition/probe/data");
+    /// assert_eq!(data.relative_to(&"/acquisition".into()), Some("probe/data"));
+    /// assert_eq!(data.relative_to(&"/acq".into()), None);
+    /// ```
     pub fn relative_to(&self, ancestor: &Self) -> Option<&str> {
-        let rest = self.0.strip_prefix(ancestor.as_str())?;
+        let rest = self.text.strip_prefix(ancestor.as_str())?;
         if ancestor.is_root() || rest.is_empty() { Some(rest) } else { rest.strip_prefix('/') }
     }
 
     /// The path as text.
     pub fn as_str(&self) -> &str {
-        &self.0
+        &self.text
     }
 }
 
@@ -108,13 +145,13 @@ impl From<&ObjectPath> for ObjectPath {
 
 impl fmt::Display for ObjectPath {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&self.0)
+        f.pad(&self.text)
     }
 }
 
 impl fmt::Debug for ObjectPath {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
+        self.text.fmt(f)
     }
 }
 

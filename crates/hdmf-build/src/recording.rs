@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, Mutex};
 
-use crate::support::{Claim, Gatherer, retire, store_waiting_rows, with_adopted_references};
-use crate::tree::lock;
+use crate::sync::lock;
+use crate::tree::{Claim, Gatherer, retire, store_waiting_rows, with_adopted_references};
 use crate::{Array, Block, Dataset, Error, File, Node, Result, Values};
 
 /// Appends rows to one dataset, gathering them into whole chunks.
@@ -12,14 +12,16 @@ use crate::{Array, Block, Dataset, Error, File, Node, Result, Values};
 /// process; a file that was never closed needs `hdmf recover` before Python opens it.
 ///
 /// Gathered rows are also stored when the file is flushed or closed, before anything else changes
-/// the dataset, and when the appender is dropped. If that last attempt fails, [`File::close`] says so.
+/// the dataset, and when the appender is dropped. If that last attempt fails, [`File::close`] says
+/// so.
 ///
 /// ```
 /// use hdmf_build::{Appender, DataType, DatasetInfo, File, Storage};
 ///
 /// let file = File::in_memory();
 /// let growing = Storage::default().chunks([1024, 4]).max_shape([None, Some(4)]);
-/// let data = file.root().create_dataset("data", &DatasetInfo::new(DataType::Int16, [0, 4]).with_storage(growing))?;
+/// let info = DatasetInfo::new(DataType::Int16, [0, 4]).with_storage(growing);
+/// let data = file.root().create_dataset("data", &info)?;
 ///
 /// file.start_recording()?;
 /// let mut probe = Appender::new(data)?;
@@ -50,7 +52,13 @@ impl File {
     /// Lets other processes read the file while [`Appender`]s grow its datasets.
     ///
     /// Create every object and attribute first: in HDF5 this starts single-writer, multiple-reader
-    /// access, after which only appending is safe. An HDF5 file must have been created for recording.
+    /// access, after which only appending is safe. An HDF5 file must have been created for
+    /// recording.
+    ///
+    /// # Errors
+    ///
+    /// [`ReadOnly`](crate::ErrorKind::ReadOnly) if the file can't be changed, and the backend's
+    /// error if it can't flush, or wasn't created for recording.
     pub fn start_recording(&self) -> Result<()> {
         let sink = self.sink()?;
         store_waiting_rows(self)?;
@@ -59,7 +67,14 @@ impl File {
 }
 
 impl Appender {
-    /// Starts at the end of a dataset whose first axis can grow, and whose elements have a fixed size.
+    /// Starts at the end of a dataset whose first axis can grow, and whose elements have a fixed
+    /// size.
+    ///
+    /// # Errors
+    ///
+    /// [`Invalid`](crate::ErrorKind::Invalid) if the dataset has no rows, if its type has no fixed
+    /// size, or if the file is closed. [`ReadOnly`](crate::ErrorKind::ReadOnly) if the file can't
+    /// be changed.
     pub fn new(dataset: Dataset) -> Result<Self> {
         let node = Node::clone(&dataset);
         let gathered = node.locate(Gathered::new(dataset))?;
@@ -78,6 +93,24 @@ impl Appender {
     /// Adds some rows, or one row with the first axis left out.
     ///
     /// If storing them fails, as on a full disk, they stay gathered, and the next call tries again.
+    ///
+    /// ```
+    /// use hdmf_build::{Appender, DataType, DatasetInfo, File, Storage};
+    ///
+    /// let growing = Storage::default().chunks([100, 2]).max_shape([None, Some(2)]);
+    /// let info = DatasetInfo::new(DataType::Int16, [0, 2]).with_storage(growing);
+    /// let mut probe = Appender::new(File::in_memory().root().create_dataset("data", &info)?)?;
+    /// probe.append(vec![1, 2])?;
+    /// probe.append(hdmf_build::ndarray::array![[3, 4], [5, 6]])?;
+    /// assert_eq!(probe.rows(), 3);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Invalid`](crate::ErrorKind::Invalid) if the rows have another shape, would pass the
+    /// maximum length, or hold a value that would change; none of them is then added.
+    /// [`Io`](crate::ErrorKind::Io) if they can't be stored.
     pub fn append(&mut self, rows: impl Into<Array>) -> Result<()> {
         let rows = rows.into();
         self.in_turn(|gathered| {
@@ -87,12 +120,21 @@ impl Appender {
     }
 
     /// Confirms every row so far, and gives their number.
+    ///
+    /// # Errors
+    ///
+    /// [`Io`](crate::ErrorKind::Io) if the rows can't be stored or the file can't be flushed. Rows
+    /// that weren't stored stay gathered.
     pub fn flush(&mut self) -> Result<u64> {
         Self::flush_all([&mut *self])?;
         Ok(self.rows())
     }
 
     /// Confirms the rows of several appenders, flushing each file once.
+    ///
+    /// # Errors
+    ///
+    /// The first error that [`Self::flush`] would give. No rows count as confirmed then.
     pub fn flush_all<'a>(appenders: impl IntoIterator<Item = &'a mut Self>) -> Result<()> {
         let mut files: Vec<&File> = Vec::new();
         for appender in appenders {
@@ -162,7 +204,7 @@ impl Gathered {
             let cause = format!("only types of fixed size can be recorded, not {}", info.dtype);
             return Err(Error::invalid(cause));
         }
-        let unit = info.storage.shards.as_ref().or(info.storage.chunks.as_ref());
+        let unit = info.storage.unit();
         Ok(Self {
             values: Values::zeros(&info.dtype, 0)?,
             row_size: row.count()?,
@@ -210,8 +252,10 @@ impl Gathered {
         }
         let dtype = self.dataset.dtype().clone();
         let row_bytes = (self.row_size as u64).saturating_mul(dtype.typical_size());
-        let room = rows.saturating_add(self.unit.saturating_mul(2)).saturating_mul(row_bytes);
-        self.dataset.locate(self.dataset.file().sink()?.reserve(room))?;
+        // The chunks at both ends may be written anew.
+        let needed_bytes =
+            rows.saturating_add(self.unit.saturating_mul(2)).saturating_mul(row_bytes);
+        self.dataset.locate(self.dataset.file().sink()?.reserve(needed_bytes))?;
 
         let count = rows as usize * self.row_size;
         let shape = [&[rows], &self.dataset.shape()[1..]].concat();

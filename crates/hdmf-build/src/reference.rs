@@ -1,6 +1,7 @@
 //! Ways for one object to point at another.
 
 use std::fmt;
+use std::ops::Range;
 
 use crate::ObjectPath;
 use crate::store::without_secrets;
@@ -16,7 +17,8 @@ pub enum Link {
     Hard(ObjectPath),
     /// An object in another file.
     External {
-        /// The other file. A relative path starts at the folder that holds the linking file or store.
+        /// The other file. A relative path starts at the folder that holds the linking file or
+        /// store.
         file: String,
         /// The object's path in that file.
         path: ObjectPath,
@@ -63,6 +65,15 @@ pub enum Reference {
 
 impl Reference {
     /// A reference to the object at `path`.
+    ///
+    /// ```
+    /// use hdmf_build::{File, Reference};
+    ///
+    /// let file = File::in_memory();
+    /// file.root().create_group("probe")?;
+    /// assert_eq!(file.dereference(&Reference::to("/probe"))?.name(), "probe");
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
     pub fn to(path: impl Into<ObjectPath>) -> Self {
         Self::Object(path.into())
     }
@@ -111,10 +122,13 @@ impl fmt::Display for Region {
             RegionSelection::All => Ok(()),
             RegionSelection::Points(points) => write!(f, "{points:?}"),
             RegionSelection::Hyperslabs(slabs) if slabs.is_empty() => f.write_str("[]"),
-            RegionSelection::Hyperslabs(slabs) => slabs.iter().try_for_each(|slab| {
-                let axes: Vec<_> = slab.iter().map(Hyperslab::to_string).collect();
-                write!(f, "[{}]", axes.join(","))
-            }),
+            RegionSelection::Hyperslabs(slabs) => {
+                for slab in slabs {
+                    let axes: Vec<_> = slab.iter().map(Hyperslab::to_string).collect();
+                    write!(f, "[{}]", axes.join(","))?;
+                }
+                Ok(())
+            }
         }
     }
 }
@@ -147,6 +161,13 @@ pub struct Hyperslab {
 
 impl Hyperslab {
     /// The same positions in the one spelling that backends give: runs that touch are joined.
+    ///
+    /// ```
+    /// use hdmf_build::Hyperslab;
+    ///
+    /// let touching = Hyperslab { start: 2, stride: 3, count: 2, block: 3 };
+    /// assert_eq!(touching.normalized(), Hyperslab::from(2..8));
+    /// ```
     #[must_use]
     pub fn normalized(self) -> Self {
         if self.count == 1 || self.stride == self.block {
@@ -162,8 +183,8 @@ impl Hyperslab {
     }
 }
 
-impl From<std::ops::Range<u64>> for Hyperslab {
-    fn from(range: std::ops::Range<u64>) -> Self {
+impl From<Range<u64>> for Hyperslab {
+    fn from(range: Range<u64>) -> Self {
         Self {
             start: range.start,
             stride: 1,

@@ -7,31 +7,34 @@ use std::{fs, io};
 
 use crate::{Error, Result};
 
-/// A token that differs whenever a local file, or any file in a folder, has been changed or replaced.
+/// A token that differs whenever a local file, or any file in a folder, has been changed or
+/// replaced.
 ///
 /// Only tokens from one build of the program can be compared.
 ///
 /// # Errors
 ///
-/// If `path` is missing, or a folder in it can't be listed.
+/// [`NotFound`](crate::ErrorKind::NotFound) if `path` is missing, and [`Io`](crate::ErrorKind::Io)
+/// if a folder in it can't be listed.
 pub fn local_stamp(path: &Path) -> Result<String> {
     // A sum, because a folder lists its files in any order.
     let mut sum = 0_u64;
     let mut seen_folders = HashSet::new();
     let mut pending = vec![path.canonicalize()?];
     while let Some(path) = pending.pop() {
-        let named = |error: io::Error| Error::from(error).context(path.display());
+        let name_path = |error: io::Error| Error::from(error).context(path.display());
         let metadata = match path.metadata() {
             Ok(metadata) => metadata,
-            // A broken symbolic link fails when it is read, and a recorder's spare files come and go.
+            // A broken symbolic link fails when it is read, and a recorder's spare files come and
+            // go.
             Err(error) if error.kind() == io::ErrorKind::NotFound => continue,
-            Err(error) => return Err(named(error)),
+            Err(error) => return Err(name_path(error)),
         };
         if metadata.is_dir() {
             let is_new = !path.is_symlink() || seen_folders.insert(path.canonicalize()?);
             if is_new {
-                for entry in fs::read_dir(&path).map_err(named)? {
-                    pending.push(entry.map_err(named)?.path());
+                for entry in fs::read_dir(&path).map_err(name_path)? {
+                    pending.push(entry.map_err(name_path)?.path());
                 }
             }
         } else {

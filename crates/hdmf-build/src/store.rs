@@ -5,8 +5,9 @@
 
 use std::ops::Range;
 
-pub use crate::stamp::local_stamp;
 use crate::{Error, Result};
+
+pub use crate::stamp::local_stamp;
 
 /// One file that can be read anywhere, from any number of threads.
 pub trait ByteSource: Send + Sync {
@@ -16,10 +17,19 @@ pub trait ByteSource: Send + Sync {
     /// Its length in bytes.
     fn size(&self) -> u64;
 
-    /// Fills `buffer` from `offset`, expecting more small reads nearby. It is an error to read past the end.
+    /// Fills `buffer` from `offset`, expecting more small reads nearby.
+    ///
+    /// # Errors
+    ///
+    /// [`Io`](crate::ErrorKind::Io) if the disk or the network fails. It is an error too to read
+    /// past the end.
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<()>;
 
     /// Reads ranges that are each needed once, together where that is quicker.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Self::read_at`], for any of the ranges.
     fn read_ranges(&self, ranges: &[Range<u64>]) -> Result<Vec<Vec<u8>>>;
 
     /// A token that differs whenever the content does; `None` if the source can't tell.
@@ -42,12 +52,20 @@ pub enum Part {
 
 impl Part {
     /// The bytes that this is in a file of this `size`; `None` if the file is too short.
+    ///
+    /// ```
+    /// use hdmf_build::store::Part;
+    ///
+    /// assert_eq!(Part::Last(4).within(10), Some(6..10));
+    /// assert_eq!(Part::Range(8..12).within(10), None);
+    /// ```
     pub fn within(&self, size: u64) -> Option<Range<u64>> {
         match self {
             Self::All => Some(0..size),
-            Self::Range(range) => {
-                Some(range.clone()).filter(|range| range.start <= range.end && range.end <= size)
+            Self::Range(range) if range.start <= range.end && range.end <= size => {
+                Some(range.clone())
             }
+            Self::Range(_) => None,
             Self::Last(count) => size.checked_sub(*count).map(|start| start..size),
         }
     }
@@ -61,25 +79,48 @@ pub trait Store: Send + Sync {
     /// Whether each request is slow, so that they should be few and made together.
     fn is_remote(&self) -> bool;
 
-    /// Part of a file; `None` only if the file certainly doesn't exist, and an error if it is too short.
+    /// Part of a file; `None` only if the file certainly doesn't exist.
+    ///
+    /// # Errors
+    ///
+    /// [`Io`](crate::ErrorKind::Io) if the disk or the network fails, and
+    /// [`Denied`](crate::ErrorKind::Denied) if a server refuses. It is an error too if the file is
+    /// too short.
     fn get_part(&self, key: &str, part: Part) -> Result<Option<Vec<u8>>>;
 
     /// A whole file.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Self::get_part`].
     fn get(&self, key: &str) -> Result<Option<Vec<u8>>> {
         self.get_part(key, Part::All)
     }
 
     /// Parts of several files, together where that is quicker.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Self::get_part`], for any of the parts.
     fn get_many(&self, parts: &[(String, Part)]) -> Result<Vec<Option<Vec<u8>>>> {
         parts.iter().map(|(key, part)| self.get_part(key, part.clone())).collect()
     }
 
     /// The names of the folders directly in a folder.
+    ///
+    /// # Errors
+    ///
+    /// [`Io`](crate::ErrorKind::Io) or [`Denied`](crate::ErrorKind::Denied) if the folder can't be
+    /// listed to its end.
     fn folders(&self, folder: &str) -> Result<Vec<String>>;
 
-    /// Each file at any depth in a folder, by its key relative to it and its size; `None` if the store can't list.
+    /// Each file at any depth in a folder, by its key relative to it and its size; `None` if the
+    /// store can't list.
     ///
-    /// A listing that can't be had to its end is an error, never a shorter one.
+    /// # Errors
+    ///
+    /// [`Io`](crate::ErrorKind::Io) or [`Denied`](crate::ErrorKind::Denied) if the listing can't be
+    /// had to its end. It is never merely shorter.
     fn files(&self, folder: &str) -> Result<Option<Vec<(String, u64)>>>;
 
     /// The number of files at any depth in a folder, found by other means than [`Self::files`] so
@@ -101,7 +142,11 @@ pub trait Store: Send + Sync {
         Ok(None)
     }
 
-    /// An error if the store has been replaced or removed since it was first read, where it can tell.
+    /// Checks that the store is still the one that was first read, where it can tell.
+    ///
+    /// # Errors
+    ///
+    /// If it has been replaced or removed, or if the disk or the server can't be asked.
     fn confirm_unchanged(&self) -> Result<()> {
         Ok(())
     }
@@ -111,14 +156,29 @@ pub trait Store: Send + Sync {
 pub trait WritableStore: Store {
     /// Adds or replaces a file, with the folders above it. It may return before the file is stored,
     /// and then report a failure from a later call.
+    ///
+    /// # Errors
+    ///
+    /// [`Io`](crate::ErrorKind::Io) or [`Denied`](crate::ErrorKind::Denied) if this file can't be
+    /// stored, or an earlier one couldn't.
     fn put(&self, key: &str, bytes: &[u8]) -> Result<()>;
 
     /// Waits until all that was put is stored.
+    ///
+    /// # Errors
+    ///
+    /// [`Io`](crate::ErrorKind::Io) or [`Denied`](crate::ErrorKind::Denied) if a file that was put
+    /// couldn't be stored.
     fn settle(&self) -> Result<()> {
         Ok(())
     }
 
     /// Removes a file, if it is there.
+    ///
+    /// # Errors
+    ///
+    /// [`Io`](crate::ErrorKind::Io) or [`Denied`](crate::ErrorKind::Denied) if it is there and
+    /// can't be removed.
     fn remove(&self, key: &str) -> Result<()>;
 
     /// Removes those of these files that are there, together where that is quicker.
@@ -127,7 +187,10 @@ pub trait WritableStore: Store {
     ///
     /// If one can't be removed. Others may have been.
     fn remove_files(&self, keys: &[String]) -> Result<()> {
-        keys.iter().try_for_each(|key| self.remove(key))
+        for key in keys {
+            self.remove(key)?;
+        }
+        Ok(())
     }
 
     /// Stores the file at `from`, which has `size` bytes, at `to` as well. Like [`Self::put`], it
@@ -144,11 +207,19 @@ pub trait WritableStore: Store {
     }
 
     /// Removes a folder with all that is in it, if it is there.
+    ///
+    /// # Errors
+    ///
+    /// [`Io`](crate::ErrorKind::Io) or [`Denied`](crate::ErrorKind::Denied) if something in it
+    /// can't be removed. Other things may have been.
     fn remove_folder(&self, folder: &str) -> Result<()>;
 
     /// Makes an empty folder in place of any leftover one, where the store has such things.
     ///
-    /// It is an error if the name belongs to another object, as it may on a disk that ignores case.
+    /// # Errors
+    ///
+    /// [`Io`](crate::ErrorKind::Io) if it can't be made. It is an error too if the name belongs to
+    /// another object, as it may on a disk that ignores case.
     fn start_folder(&self, _folder: &str) -> Result<()> {
         Ok(())
     }
@@ -158,6 +229,13 @@ pub trait WritableStore: Store {
 }
 
 /// A URL without its query and its password, as a location or a message may show it.
+///
+/// ```
+/// use hdmf_build::store::without_secrets;
+///
+/// assert_eq!(without_secrets("https://me:hush@example.org/a?token=x"), "https://example.org/a");
+/// # Ok::<(), hdmf_build::Error>(())
+/// ```
 pub fn without_secrets(url: &str) -> String {
     let Some((scheme, rest)) = url.split_once("://") else { return url.to_owned() };
     // A key in a bucket may hold any character.
@@ -166,8 +244,8 @@ pub fn without_secrets(url: &str) -> String {
     } else {
         rest.split(['?', '#']).next().unwrap_or_default()
     };
-    let host_start =
-        rest.split('/').next().and_then(|authority| authority.rfind('@')).map_or(0, |at| at + 1);
+    let authority = rest.split('/').next().unwrap_or_default();
+    let host_start = authority.rfind('@').map_or(0, |at| at + 1);
     format!("{scheme}://{}", rest[host_start..].trim_end_matches('/'))
 }
 

@@ -2,10 +2,12 @@
 
 use std::io;
 
-use hdmf_spec::{Catalog, Diagnostic, Format, Loaded, Loader, Reader, Severity, Version, limits};
+use hdmf_spec::{
+    Catalog, Diagnostic, Format, Loaded, Loader, Namespace, Reader, Severity, Version, limits,
+};
 
 use crate::backend::Entry;
-use crate::support::Claim;
+use crate::tree::Claim;
 use crate::{Error, ErrorKind, File, Group, Object, ObjectPath, Reference, Result, Values};
 
 /// The root's attribute that points at the cache.
@@ -23,16 +25,23 @@ pub struct CachedNamespace {
 }
 
 /// The group that holds the file's cached specs, if there is one.
+///
+/// # Errors
+///
+/// [`Io`](crate::ErrorKind::Io) or [`Cancelled`](crate::ErrorKind::Cancelled) if the pointer to it
+/// can't be read, and any error in looking at the usual place. A damaged pointer is no error.
 pub fn cache_path(file: &File) -> Result<Option<ObjectPath>> {
-    let root = file.root();
-    // Where the pointer is damaged, the usual place may still serve. A failed read proves no damage.
+    // Where the pointer is damaged, the usual place may still serve. A failed read proves no
+    // damage.
     match stated_path(file) {
         Ok(Some(path)) => return Ok(Some(path)),
         Err(error) if is_failure_to_read(&error) => return Err(error),
         Ok(None) | Err(_) => {}
     }
-    let is_there = root.entry(USUAL_NAME)? == Some(Entry::Group);
-    Ok(is_there.then(|| ObjectPath::root().join(USUAL_NAME)))
+    if file.root().entry(USUAL_NAME)? != Some(Entry::Group) {
+        return Ok(None);
+    }
+    Ok(Some(ObjectPath::root().join(USUAL_NAME)))
 }
 
 /// The group that the root points at, by a reference or a path.
@@ -49,7 +58,23 @@ fn is_failure_to_read(error: &Error) -> bool {
     matches!(error.kind(), ErrorKind::Io | ErrorKind::Cancelled)
 }
 
-/// Every cached version of every namespace, by name and then from oldest to newest. It reads no specs.
+/// Every cached version of every namespace, by name and then from oldest to newest. It reads no
+/// specs.
+///
+/// ```
+/// use hdmf_build::File;
+/// use hdmf_build::schema::{cached_namespaces, write_cached};
+///
+/// let file = File::in_memory();
+/// write_cached(&file, &hdmf_spec::Catalog::common())?;
+/// assert_eq!(cached_namespaces(&file)?[0].name, "hdmf-common");
+/// # Ok::<(), hdmf_build::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Io`](crate::ErrorKind::Io) or [`Corrupt`](crate::ErrorKind::Corrupt) if the groups of the
+/// cache can't be listed.
 pub fn cached_namespaces(file: &File) -> Result<Vec<CachedNamespace>> {
     let Some(path) = cache_path(file)? else { return Ok(Vec::new()) };
     Ok(list(&file.group(path)?)?.namespaces)
@@ -96,6 +121,11 @@ fn list(cache: &Group) -> Result<Listing> {
 ///
 /// What is damaged gives a diagnostic, and the rest loads. A built-in namespace stands in only for
 /// one that the cache needs and lacks. With no cache, the catalog is empty.
+///
+/// # Errors
+///
+/// [`Io`](crate::ErrorKind::Io) or [`Corrupt`](crate::ErrorKind::Corrupt) if the groups of the
+/// cache can't be listed.
 pub fn load_cached(file: &File) -> Result<Loaded> {
     let mut loader = Loader::new().lenient().with_built_ins();
     let Some(path) = cache_path(file)? else { return Ok(loader.finish()) };
@@ -103,14 +133,15 @@ pub fn load_cached(file: &File) -> Result<Loaded> {
     let listing = list(&cache)?;
     for versions in listing.namespaces.chunk_by(|a, b| a.name == b.name) {
         if let Some(CachedNamespace { name, version }) = versions.last() {
-            loader =
-                loader.read(&Documents(cache.group(&format!("{name}/{version}"))?), "namespace");
+            let documents = Documents(cache.group(&format!("{name}/{version}"))?);
+            loader = loader.read(&documents, "namespace");
         }
     }
     let mut loaded = loader.finish();
     loaded.diagnostics.extend(listing.damage);
     for namespace in loaded.catalog.namespaces() {
-        let (name, version) = (namespace.name(), namespace.version());
+        let name = namespace.name();
+        let version = namespace.version();
         if loaded.namespaces.iter().all(|cached| cached.name() != name) {
             let cause =
                 format!("`{name}` is needed but not cached, so the built-in {version} is used");
@@ -122,6 +153,11 @@ pub fn load_cached(file: &File) -> Result<Loaded> {
 
 /// The datasets of one cached namespace.
 struct Documents(Group);
+
+/// It shows the cause alone, as the loader names the document itself.
+#[derive(Debug, thiserror::Error)]
+#[error("{}", .0.cause())]
+struct UnreadableDocument(#[source] Error);
 
 impl Documents {
     fn text(&self, name: &str) -> Result<Option<Vec<u8>>> {
@@ -140,7 +176,7 @@ impl Documents {
 
 impl Reader for Documents {
     fn read(&self, name: &str) -> io::Result<Vec<u8>> {
-        let text = self.text(name).map_err(|error| io::Error::other(error.cause().to_owned()))?;
+        let text = self.text(name).map_err(|error| io::Error::other(UnreadableDocument(error)))?;
         text.ok_or_else(|| io::Error::new(io::ErrorKind::NotFound, "it is not in the cache"))
     }
 
@@ -149,7 +185,15 @@ impl Reader for Documents {
     }
 }
 
-/// Caches each namespace of `catalog` in the file, as HDMF does. A version that is there already stays.
+/// Caches each namespace of `catalog` in the file, as HDMF does. A version that is there already
+/// stays.
+///
+/// # Errors
+///
+/// [`ReadOnly`](crate::ErrorKind::ReadOnly) if the file can't be changed,
+/// [`AlreadyExists`](crate::ErrorKind::AlreadyExists) or [`Invalid`](crate::ErrorKind::Invalid) if
+/// something else has a name that the cache needs, and any error in writing. No namespace is left
+/// half written.
 pub fn write_cached(file: &File, catalog: &Catalog) -> Result<()> {
     let _claim = Claim::to_change(file, &[ObjectPath::root().join(USUAL_NAME)])?;
     let cache = match cache_path(file)? {
@@ -157,24 +201,33 @@ pub fn write_cached(file: &File, catalog: &Catalog) -> Result<()> {
         None => file.root().create_group(USUAL_NAME)?,
     };
     for namespace in catalog.namespaces() {
-        let versions = match cache.find(namespace.name())? {
-            Some(found) => found.into_group()?,
-            None => cache.create_group(namespace.name())?,
-        };
-        let version = namespace.version().as_str();
-        if versions.entry(version)?.is_none() {
-            let group = versions.create_group(version)?;
-            let mut documents = namespace.documents(Format::Cached).into_iter();
-            // Half a namespace would hide an older whole one. The write's error is the one to report.
-            documents
-                .try_for_each(|(name, json)| group.put(&name, json).map(drop))
-                .inspect_err(|_| drop(versions.remove(version)))?;
-        }
+        write_namespace(&cache, namespace)?;
     }
     let pointer = Reference::to(cache.path());
-    if file.root().attribute(POINTER)?.is_none_or(|stored| stored.as_reference() != Some(&pointer))
-    {
+    let stored = file.root().attribute(POINTER)?;
+    if stored.is_none_or(|stored| stored.as_reference() != Some(&pointer)) {
         file.root().set_attribute(POINTER, pointer)?;
+    }
+    Ok(())
+}
+
+fn write_namespace(cache: &Group, namespace: &Namespace) -> Result<()> {
+    let versions = match cache.find(namespace.name())? {
+        Some(found) => found.into_group()?,
+        None => cache.create_group(namespace.name())?,
+    };
+    let version = namespace.version().as_str();
+    if versions.entry(version)?.is_some() {
+        return Ok(());
+    }
+    let group = versions.create_group(version)?;
+    for (name, json) in namespace.documents(Format::Cached) {
+        if let Err(error) = group.put(&name, json) {
+            // Half a namespace would hide an older whole one. The write's error is the one to
+            // report.
+            drop(versions.remove(version));
+            return Err(error);
+        }
     }
     Ok(())
 }

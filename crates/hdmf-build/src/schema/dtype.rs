@@ -34,6 +34,15 @@ pub fn storage_type(dtype: &DType) -> Option<DataType> {
 ///
 /// Numbers need the same family and at least the width. Text takes ASCII, and dates take any text.
 /// The fields of a compound go by position, and more may follow.
+///
+/// ```
+/// use hdmf_build::DataType;
+/// use hdmf_build::schema::accepts;
+/// use hdmf_spec::DType;
+///
+/// assert!(accepts(&DType::Int16, &DataType::Int64));
+/// assert!(!accepts(&DType::Int16, &DataType::UInt16));
+/// ```
 pub fn accepts(dtype: &DType, stored: &DataType) -> bool {
     match (dtype, stored) {
         (_, DataType::Enum { base, .. }) => accepts(dtype, base),
@@ -41,25 +50,32 @@ pub fn accepts(dtype: &DType, stored: &DataType) -> bool {
         (DType::Text | DType::DateTime | DType::Date, DataType::Text(_)) => true,
         (DType::Ascii, DataType::Text(text)) => text.charset == Charset::Ascii,
         (DType::Compound(wanted), DataType::Compound(found)) => {
+            let mut pairs = wanted.iter().zip(found);
             wanted.len() <= found.len()
-                && wanted
-                    .iter()
-                    .zip(found)
-                    .all(|(wanted, found)| accepts(&wanted.dtype, &found.dtype))
+                && pairs.all(|(wanted, found)| accepts(&wanted.dtype, &found.dtype))
         }
-        _ => storage_type(dtype).is_some_and(|least| {
-            let family = |of: &DataType| (of.is_signed(), of.is_unsigned(), of.is_float());
-            *stored == least
-                || least.is_numeric()
-                    && family(&least) == family(stored)
-                    && stored.size() >= least.size()
-        }),
+        _ => storage_type(dtype).is_some_and(|least| *stored == least || widens(stored, &least)),
     }
 }
 
-/// A value whose type was only inferred, as the narrowest type that satisfies `dtype` and holds it exactly.
+/// Whether both are numbers of one family, and `stored` is at least as wide.
+fn widens(stored: &DataType, least: &DataType) -> bool {
+    let family = |of: &DataType| (of.is_signed(), of.is_unsigned(), of.is_float());
+    least.is_numeric() && family(least) == family(stored) && stored.size() >= least.size()
+}
+
+/// A value whose type was only inferred, as the narrowest type that satisfies `dtype` and holds it
+/// exactly.
 ///
 /// `None` if there is no such type, or the value has it already.
+///
+/// ```
+/// use hdmf_build::Array;
+/// use hdmf_build::schema::with_stated_type;
+///
+/// let stated = with_stated_type(&Array::from(300_i64), &hdmf_spec::DType::UInt8);
+/// assert_eq!(stated, Some(Array::from(300_u16)));
+/// ```
 pub fn with_stated_type(value: &Array, dtype: &DType) -> Option<Array> {
     let least = storage_type(dtype)?;
     let cast = |dtype: &DataType| value.clone().cast(dtype.clone()).ok();
@@ -69,7 +85,10 @@ pub fn with_stated_type(value: &Array, dtype: &DType) -> Option<Array> {
         // JSON does tell 3.0 from 3, and a boolean from both.
         let is_same_sort =
             value.dtype().is_numeric() && (least.is_float() || !value.dtype().is_float());
-        let mut allowed = DataType::NUMBERS.iter().filter(|to| is_same_sort && accepts(dtype, to));
+        if !is_same_sort {
+            return None;
+        }
+        let mut allowed = DataType::NUMBERS.iter().filter(|to| accepts(dtype, to));
         allowed.find_map(cast)
     } else {
         let stated = with_stated_charsets(value.dtype(), dtype);
@@ -85,13 +104,12 @@ pub(super) fn with_stated_charsets(stored: &DataType, dtype: &DType) -> DataType
             DataType::Text(TextType { charset: Charset::Ascii, ..*text })
         }
         (DataType::Compound(found), DType::Compound(wanted)) => {
-            let stated =
-                |field: &Field| match wanted.iter().find(|wanted| wanted.name == field.name) {
-                    Some(wanted) => {
-                        Field::new(&field.name, with_stated_charsets(&field.dtype, &wanted.dtype))
-                    }
-                    None => field.clone(),
+            let stated = |field: &Field| {
+                let Some(wanted) = wanted.iter().find(|wanted| wanted.name == field.name) else {
+                    return field.clone();
                 };
+                Field::new(&field.name, with_stated_charsets(&field.dtype, &wanted.dtype))
+            };
             DataType::Compound(found.iter().map(stated).collect())
         }
         _ => stored.clone(),

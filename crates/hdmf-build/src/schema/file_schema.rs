@@ -1,11 +1,13 @@
 //! The schema that one file is read with.
 
 use std::collections::HashMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use hdmf_spec::{Catalog, Diagnostic, Dialect, Resolved, Type};
 
-use super::{Member, find_slot, load_cached, spec_in_slot};
+use super::cache::load_cached;
+use super::matching::{Member, find_slot, spec_in_slot};
+use crate::sync::lock;
 use crate::{Attribute, Attributes, File, Node, ObjectPath, Result};
 
 /// The type that an object says it has.
@@ -22,6 +24,20 @@ pub struct StoredType {
 
 impl StoredType {
     /// Reads the type attributes of a group or dataset; `None` if it has no type.
+    ///
+    /// ```
+    /// use hdmf_build::File;
+    /// use hdmf_build::schema::StoredType;
+    ///
+    /// let root = File::in_memory().root();
+    /// root.set_attribute("neurodata_type", "NWBFile")?;
+    /// assert_eq!(StoredType::of(&root)?.unwrap().name, "NWBFile");
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Any error in reading those attributes.
     pub fn of(node: &Node) -> Result<Option<Self>> {
         Self::read(|name| Ok(node.attribute(name)?.as_ref().and_then(text_of)))
     }
@@ -43,7 +59,8 @@ impl StoredType {
         Ok(None)
     }
 
-    /// The type in `catalog`. If its namespace lacks it, any will do, as types have moved between namespaces.
+    /// The type in `catalog`. If its namespace lacks it, any will do, as types have moved between
+    /// namespaces.
     pub fn find_in<'a>(&self, catalog: &'a Catalog) -> Option<&'a Type> {
         let stated =
             self.namespace.as_ref().and_then(|namespace| catalog.get(namespace, &self.name));
@@ -67,6 +84,18 @@ pub struct FileSchema {
 
 impl FileSchema {
     /// The schema that the file caches or, if it caches no types, the built-in one.
+    ///
+    /// ```
+    /// use hdmf_build::File;
+    ///
+    /// let schema = hdmf_build::schema::FileSchema::of(&File::in_memory())?;
+    /// assert!(!schema.is_cached() && schema.catalog().find("TimeSeries").is_some());
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of [`load_cached`]. A damaged spec is one of the [`Self::diagnostics`], and no error.
     pub fn of(file: &File) -> Result<Self> {
         let loaded = load_cached(file)?;
         let is_cached = loaded.catalog.types().next().is_some();
@@ -95,6 +124,10 @@ impl FileSchema {
     }
 
     /// The type of an object; `None` if it has none, or one that the catalog lacks.
+    ///
+    /// # Errors
+    ///
+    /// Any error in reading its type attributes.
     pub fn type_of(&self, node: &Node) -> Result<Option<&Type>> {
         Ok(StoredType::of(node)?.and_then(|stored| stored.find_in(&self.catalog)))
     }
@@ -102,11 +135,15 @@ impl FileSchema {
     /// The spec of an object of this file: its type, with what its slot in its parent adds.
     ///
     /// It reads the type attributes of the object and of the groups above it, which it remembers.
+    ///
+    /// # Errors
+    ///
+    /// Any error in reading those attributes.
     pub fn spec_of(&self, node: &Node) -> Result<Option<Resolved>> {
-        let holders = || self.holders.lock().unwrap_or_else(PoisonError::into_inner);
-        let (mut holder, mut unknown) = (None, Vec::new());
+        let mut holder = None;
+        let mut unknown = Vec::new();
         for group in std::iter::successors(node.parent(), |group| group.parent()) {
-            if let Some(known) = holders().get(group.path()) {
+            if let Some(known) = lock(&self.holders).get(group.path()) {
                 holder = known.clone();
                 break;
             }
@@ -114,7 +151,7 @@ impl FileSchema {
         }
         for group in unknown.iter().rev() {
             holder = self.spec_within(holder.as_ref(), group)?;
-            holders().insert(group.path().clone(), holder.clone());
+            lock(&self.holders).insert(group.path().clone(), holder.clone());
         }
         self.spec_within(holder.as_ref(), node)
     }

@@ -13,21 +13,32 @@ pub struct Member<'a> {
     pub is_link: bool,
 }
 
-/// How badly a member suits an unnamed slot; `None` if it can't go there.
-fn misfit(slot: &Resolved, member: Member) -> Option<(bool, usize)> {
-    let is_link_slot = slot.kind() == Kind::Link;
+/// How badly a member suits an unnamed slot. The first field weighs most.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Misfit {
+    /// One is a link, and the other isn't.
+    differs_in_linking: bool,
+    /// The steps of inheritance from the member's type up to the slot's.
+    distance: usize,
+}
+
+/// `None` if the member can't go there.
+fn misfit(slot: &Resolved, member: Member) -> Option<Misfit> {
     if slot.name().is_some() || slot.kind() == Kind::Attribute {
         return None;
     }
-    Some((is_link_slot != member.is_link, member.data_type?.distance_to(slot.type_name()?)?))
+    Some(Misfit {
+        differs_in_linking: (slot.kind() == Kind::Link) != member.is_link,
+        distance: member.data_type?.distance_to(slot.type_name()?)?,
+    })
 }
 
 /// The position of the best slot among those that `is_open` allows.
 fn best(slots: &[Resolved], member: Member, is_open: impl Fn(usize) -> bool) -> Option<usize> {
     let open = slots.iter().enumerate().filter(|(position, _)| is_open(*position));
-    open.filter_map(|(position, slot)| Some((misfit(slot, member)?, position)))
-        .min()
-        .map(|best| best.1)
+    let rated = open.filter_map(|(position, slot)| Some((misfit(slot, member)?, position)));
+    let (_, position) = rated.min()?;
+    Some(position)
 }
 
 fn first_choice(slots: &[Resolved], member: Member) -> Option<usize> {
@@ -36,7 +47,8 @@ fn first_choice(slots: &[Resolved], member: Member) -> Option<usize> {
     slots.iter().position(has_name).or_else(|| best(slots, member, |_| true))
 }
 
-/// The slot of `holder` that one member fills: that of its name, or else that of its nearest ancestor.
+/// The slot of `holder` that one member fills: that of its name, or else that of its nearest
+/// ancestor.
 ///
 /// A slot of the member's name is given even if it asks for another type.
 pub fn find_slot<'a>(holder: &'a Resolved, member: Member) -> Option<&'a Resolved> {
@@ -51,13 +63,16 @@ pub fn assign_slots(holder: &Resolved, members: &[Member]) -> Vec<Option<usize>>
     let slots = holder.members();
     let mut assigned: Vec<_> = members.iter().map(|&member| first_choice(slots, member)).collect();
     let mut counts = vec![0_u64; slots.len()];
-    assigned.iter().flatten().for_each(|&slot| counts[slot] += 1);
+    for &slot in assigned.iter().flatten() {
+        counts[slot] += 1;
+    }
     let least = |slot: usize| slots[slot].quantity().least();
     let most = |slot: usize| slots[slot].quantity().most().unwrap_or(u64::MAX);
     // First fill what is short from what has some to spare, then move the excess to what has room.
     for bound in [&least as &dyn Fn(usize) -> u64, &most] {
         for (place, &member) in assigned.iter_mut().zip(members) {
-            if let Some(from) = place.filter(|&from| counts[from] > bound(from))
+            if let Some(from) = *place
+                && counts[from] > bound(from)
                 && let Some(to) = best(slots, member, |to| counts[to] < bound(to))
             {
                 counts[from] -= 1;

@@ -5,8 +5,8 @@ use std::sync::{Arc, OnceLock};
 
 use hdmf_spec::Resolved;
 
-use super::dtype::{fits_charsets, with_stated_charsets};
-use super::{FileSchema, with_stated_type};
+use super::dtype::{fits_charsets, with_stated_charsets, with_stated_type};
+use super::file_schema::FileSchema;
 use crate::backend::{DatasetReader, EncodedReader, Encoding, Entry, Source, VerbatimReader};
 use crate::{
     Attribute, Attributes, Block, DataType, DatasetInfo, File, Note, ObjectPath, Result,
@@ -23,23 +23,36 @@ const BLOCK_BYTES: u64 = 16 << 20;
 /// attributes get their type. The schema loads when the first such value is read. With no usable
 /// cached schema, everything passes through.
 pub fn with_schema_types(source: Arc<dyn Source>) -> Arc<dyn Source> {
-    Arc::new(Typed { file: File::from_source(source), schema: OnceLock::new() })
+    Arc::new(TypedSource { file: File::from_source(source), schema: OnceLock::new() })
 }
 
-struct Typed {
+struct TypedSource {
     file: File,
     schema: OnceLock<Option<FileSchema>>,
 }
 
-impl Typed {
+impl TypedSource {
     /// An object that can't be matched keeps its inferred types, which is no failure of the read.
     fn spec(&self, path: &ObjectPath) -> Option<Resolved> {
         let load = || FileSchema::of(&self.file).ok().filter(FileSchema::is_cached);
-        // Reading can run other tasks of the thread pool, which would wait forever inside `get_or_init`.
+        // Reading can run other tasks of the thread pool, which would wait forever inside
+        // `get_or_init`.
         if self.schema.get().is_none() {
             drop(self.schema.set(load()));
         }
-        self.schema.get()?.as_ref()?.spec_of(&*self.file.get(path).ok()?).ok()?
+        let schema = self.schema.get()?.as_ref()?;
+        let object = self.file.get(path).ok()?;
+        schema.spec_of(&object).ok()?
+    }
+
+    /// The type that the schema gives a dataset, if that is another and all its text suits it.
+    fn stated_type(&self, path: &ObjectPath, reader: &dyn DatasetReader) -> Option<DataType> {
+        let stored = reader.info();
+        if stored.origin != TypeOrigin::Inferred {
+            return None;
+        }
+        let dtype = with_stated_charsets(&stored.dtype, self.spec(path)?.dtype()?);
+        (dtype != stored.dtype && holds_only(reader, &dtype)).then_some(dtype)
     }
 }
 
@@ -60,7 +73,8 @@ fn holds_only(reader: &dyn DatasetReader, dtype: &DataType) -> bool {
     reader.info().blocks(BLOCK_BYTES).is_ok_and(|grid| grid.blocks().all(fits))
 }
 
-impl Source for Typed {
+#[deny(clippy::missing_trait_methods)]
+impl Source for TypedSource {
     fn location(&self) -> &str {
         self.file.location()
     }
@@ -79,7 +93,8 @@ impl Source for Typed {
 
     fn attribute(&self, path: &ObjectPath, name: &str) -> Result<Option<Attribute>> {
         let mut found = self.file.source().attribute(path, name)?;
-        if let Some(attribute) = found.as_mut().filter(|found| found.origin == TypeOrigin::Inferred)
+        if let Some(attribute) = &mut found
+            && attribute.origin == TypeOrigin::Inferred
             && let Some(holder) = self.spec(path)
         {
             retype(attribute, name, &holder);
@@ -92,24 +107,18 @@ impl Source for Typed {
         if all.values().any(|attribute| attribute.origin == TypeOrigin::Inferred)
             && let Some(holder) = self.spec(path)
         {
-            all.iter_mut().for_each(|(name, attribute)| retype(attribute, name, &holder));
+            for (name, attribute) in &mut all {
+                retype(attribute, name, &holder);
+            }
         }
         Ok(all)
     }
 
     fn reader(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetReader>> {
         let reader = self.file.source().reader(path)?;
-        let stored = reader.info();
-        if stored.origin == TypeOrigin::Inferred
-            && let Some(spec) = self.spec(path)
-            && let Some(dtype) =
-                spec.dtype().map(|dtype| with_stated_charsets(&stored.dtype, dtype))
-            && dtype != stored.dtype
-            && holds_only(reader.as_ref(), &dtype)
-        {
-            return Ok(Arc::new(Retyped { info: DatasetInfo { dtype, ..stored.clone() }, reader }));
-        }
-        Ok(reader)
+        let Some(dtype) = self.stated_type(path, reader.as_ref()) else { return Ok(reader) };
+        let info = DatasetInfo { dtype, ..reader.info().clone() };
+        Ok(Arc::new(RetypedDataset { info, reader }))
     }
 
     fn confirm_unchanged(&self) -> Result<()> {
@@ -133,13 +142,15 @@ impl Source for Typed {
     }
 }
 
-/// A dataset under another character set, which leaves its values as they are.
-struct Retyped {
+/// A dataset under another character set, which leaves its values and so its stored bytes as they
+/// are.
+struct RetypedDataset {
     info: DatasetInfo,
     reader: Arc<dyn DatasetReader>,
 }
 
-impl DatasetReader for Retyped {
+#[deny(clippy::missing_trait_methods)]
+impl DatasetReader for RetypedDataset {
     fn info(&self) -> &DatasetInfo {
         &self.info
     }
@@ -174,5 +185,66 @@ impl DatasetReader for Retyped {
 
     fn verbatim(&self) -> Option<(&Encoding, &dyn VerbatimReader)> {
         self.reader.verbatim()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{conformance, dropped_methods};
+
+    /// Shows every dataset through the wrapper, which a schema would do only for some text.
+    struct EveryDataset(Arc<dyn Source>);
+
+    impl Source for EveryDataset {
+        fn location(&self) -> &str {
+            self.0.location()
+        }
+
+        fn entry(&self, path: &ObjectPath) -> Result<Option<Entry>> {
+            self.0.entry(path)
+        }
+
+        fn children(&self, group: &ObjectPath) -> Result<Vec<(String, Entry)>> {
+            self.0.children(group)
+        }
+
+        fn attribute_names(&self, path: &ObjectPath) -> Result<Vec<String>> {
+            self.0.attribute_names(path)
+        }
+
+        fn attribute(&self, path: &ObjectPath, name: &str) -> Result<Option<Attribute>> {
+            self.0.attribute(path, name)
+        }
+
+        fn reader(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetReader>> {
+            let reader = self.0.reader(path)?;
+            Ok(Arc::new(RetypedDataset { info: reader.info().clone(), reader }))
+        }
+    }
+
+    #[test]
+    fn the_source_conforms_and_drops_nothing() -> Result<()> {
+        let wrap = |file: File| Ok(file.map_source(with_schema_types));
+        conformance(&|_| wrap(File::in_memory()), &Ok)?;
+        assert_eq!(dropped_methods(1.into(), &wrap)?, [""; 0]);
+        Ok(())
+    }
+
+    #[test]
+    fn the_dataset_conforms_and_drops_nothing() -> Result<()> {
+        let wrap = |file: File| Ok(file.map_source(|inner| Arc::new(EveryDataset(inner))));
+        conformance(&|_| wrap(File::in_memory()), &Ok)?;
+        // The source of this test forwards only what it must, and the check has to notice that.
+        let of_the_source = [
+            "Source::attributes",
+            "Source::confirm_unchanged",
+            "Source::stamp",
+            "Source::prepare_to_read_all",
+            "Source::remarks",
+            "Source::refresh",
+        ];
+        assert_eq!(dropped_methods("text".into(), &wrap)?, of_the_source);
+        Ok(())
     }
 }

@@ -1,4 +1,7 @@
-//! Gathering parts along an axis into whole chunks, so that each is encoded once and several at a time.
+//! Gathering parts along an axis into whole chunks, so that each is encoded once and several at a
+//! time.
+
+use std::ops::Range;
 
 use crate::{Array, Block, Dataset, Error, Result, Values};
 
@@ -16,20 +19,18 @@ pub(super) struct Window {
 }
 
 /// `block` with another range along one axis.
-fn along(block: &Block, axis: usize, range: std::ops::Range<u64>) -> Block {
-    Block::new(
-        block.ranges().enumerate().map(|(nth, own)| if nth == axis { range.clone() } else { own }),
-    )
+fn along(block: &Block, axis: usize, range: Range<u64>) -> Block {
+    let mut ranges: Vec<_> = block.ranges().collect();
+    ranges[axis] = range;
+    Block::new(ranges)
 }
 
 impl Window {
     pub(super) fn new(dataset: &Dataset, axis: usize, budget: u64) -> Self {
-        let storage = &dataset.info().storage;
-        let unit = storage.shards.as_ref().or(storage.chunks.as_ref()).map_or(1, |unit| unit[axis]);
+        let unit = dataset.info().storage.unit().map_or(1, |unit| unit[axis]);
         let whole = Block::whole(dataset.shape());
-        let units = (budget
-            / along(&whole, axis, 0..unit).bytes(dataset.dtype().typical_size()).max(1))
-        .max(1);
+        let unit_bytes = along(&whole, axis, 0..unit).bytes(dataset.dtype().typical_size());
+        let units = (budget / unit_bytes.max(1)).max(1);
         Self {
             axis,
             unit,
@@ -78,17 +79,13 @@ impl Window {
         while self.position < end {
             let values = match &mut self.values {
                 Some(values) => values,
-                absent => absent.insert(Values::filled(
-                    dataset.dtype(),
-                    dataset.info().storage.fill.as_ref(),
-                    self.block.count()?,
-                )?),
+                absent => absent.insert(dataset.info().blank(&self.block)?),
             };
             values.copy_block(&self.block, part, place)?;
-            let (first, reached) = (self.position - self.start(), end.min(self.end()));
-            let units =
-                (first / self.unit) as usize..(reached - self.start()).div_ceil(self.unit) as usize;
-            self.touched[units].fill(true);
+            let reached = end.min(self.end());
+            let first_unit = (self.position - self.start()) / self.unit;
+            let end_unit = (reached - self.start()).div_ceil(self.unit);
+            self.touched[first_unit as usize..end_unit as usize].fill(true);
             self.position = reached;
             if self.position == self.end() {
                 self.write(dataset)?;
@@ -99,33 +96,46 @@ impl Window {
 
     /// Writes the units that got anything, and moves on.
     pub(super) fn write(&mut self, dataset: &mut Dataset) -> Result<()> {
-        let (start, mut shape) = (self.start(), dataset.shape().to_vec());
+        let mut shape = dataset.shape().to_vec();
         shape[self.axis] = self.position;
         dataset.resize(&shape)?;
-        let mut from = start;
-        for run in self.touched.chunk_by(|a, b| a == b) {
-            let block = along(
-                &self.block,
-                self.axis,
-                from..(from + run.len() as u64 * self.unit).min(self.position),
-            );
-            from += run.len() as u64 * self.unit;
-            let values = match self.values.take_if(|_| block == self.block) {
-                Some(all) => all,
-                None => {
-                    let Some(all) = self.values.as_ref().filter(|_| run[0]) else { continue };
-                    let mut part = Values::zeros(dataset.dtype(), block.count()?)?;
-                    part.copy_block(&block, all, &self.block).map(|()| part)?
-                }
-            };
-            dataset.write(
-                block.start(),
-                Array::new(dataset.dtype().clone(), block.shape(), values)?,
-            )?;
+        if let Some(gathered) = self.values.take() {
+            self.write_touched(dataset, gathered)?;
         }
-        (self.block, self.values) =
-            (along(&self.block, self.axis, from..from + (from - start)), None);
+        let length = self.end() - self.start();
+        self.block = along(&self.block, self.axis, self.end()..self.end() + length);
         self.touched.fill(false);
         Ok(())
+    }
+
+    fn write_touched(&self, dataset: &Dataset, gathered: Values) -> Result<()> {
+        let write = |block: &Block, values| {
+            dataset
+                .write(block.start(), Array::new(dataset.dtype().clone(), block.shape(), values)?)
+        };
+        for block in self.touched_blocks() {
+            // A window that is full needs no copying.
+            if block == self.block {
+                return write(&block, gathered);
+            }
+            let mut part = Values::zeros(dataset.dtype(), block.count()?)?;
+            part.copy_block(&block, &gathered, &self.block)?;
+            write(&block, part)?;
+        }
+        Ok(())
+    }
+
+    /// Each run of units that got anything, as far as the parts have come.
+    fn touched_blocks(&self) -> Vec<Block> {
+        let mut blocks = Vec::new();
+        let mut from = self.start();
+        for run in self.touched.chunk_by(|a, b| a == b) {
+            let to = from + run.len() as u64 * self.unit;
+            if run[0] {
+                blocks.push(along(&self.block, self.axis, from..to.min(self.position)));
+            }
+            from = to;
+        }
+        blocks
     }
 }

@@ -2,6 +2,7 @@
 
 use ndarray::{Array2, ArrayD, s};
 
+use super::samples::samples;
 use crate::backend::Entry;
 use crate::{
     Array, Codec, DataType, DatasetInfo, ErrorKind, File, Index, Link, Mode, Reference, Result,
@@ -14,7 +15,18 @@ type Check = fn(File, Reopen) -> Result<()>;
 /// Runs the checks that every backend must pass.
 ///
 /// `create` makes an empty file under the name it is given. `reopen` closes a file and opens it
-/// again for reading and writing.
+/// again for reading and writing. For a wrapper around a backend, also run
+/// [`dropped_methods`](super::dropped_methods).
+///
+/// ```
+/// use hdmf_build::{File, testing};
+///
+/// assert!(testing::conformance(&|_| Ok(File::in_memory()), &Ok).is_ok());
+/// ```
+///
+/// # Errors
+///
+/// The first error of a call that should have worked.
 ///
 /// # Panics
 ///
@@ -33,10 +45,17 @@ pub fn conformance(
         ("edits", replaces_and_removes),
         ("threads", takes_writes_from_threads),
     ];
-    checks.into_iter().try_for_each(|(name, check)| check(create(name)?, reopen))
+    for (name, check) in checks {
+        check(create(name)?, reopen)?;
+    }
+    Ok(())
 }
 
 /// Checks that `open`, which opens one path that doesn't exist yet, honours each [`Mode`].
+///
+/// # Errors
+///
+/// The first error of a call that should have worked.
 ///
 /// # Panics
 ///
@@ -70,7 +89,7 @@ fn kind<T>(result: Result<T>) -> Option<ErrorKind> {
 }
 
 fn keeps_every_value(file: File, reopen: Reopen) -> Result<()> {
-    let samples = super::samples()?;
+    let samples = samples()?;
     file.root().put("target", ramp())?;
     let group = file.root().create_group("all")?;
     for (name, array) in &samples {
@@ -82,9 +101,8 @@ fn keeps_every_value(file: File, reopen: Reopen) -> Result<()> {
     let attributes = group.attributes()?;
     assert_eq!(attributes.len(), samples.len());
     for (name, array) in &samples {
-        for (place, found) in
-            [("dataset", &group.dataset(name)?.select(..)?), ("attribute", &attributes[name].value)]
-        {
+        let dataset = group.dataset(name)?.select(..)?;
+        for (place, found) in [("dataset", &dataset), ("attribute", &attributes[name].value)] {
             assert_eq!(
                 (found.dtype(), found.shape()),
                 (array.dtype(), array.shape()),
@@ -165,7 +183,8 @@ fn follows_links(file: File, reopen: Reopen) -> Result<()> {
 }
 
 fn reads_selections(file: File, reopen: Reopen) -> Result<()> {
-    let (numbers, texts) = (ramp(), ramp().mapv(|number| number.to_string()));
+    let numbers = ramp();
+    let texts = numbers.mapv(|number| number.to_string());
     let packed = Storage::default().chunks([3, 4]).codec(Codec::Shuffle).codec(Codec::Gzip(1));
     file.root().put("plain", numbers.clone())?;
     file.root().put_with("packed", numbers.clone(), packed.clone())?;
@@ -206,13 +225,15 @@ fn grows_and_shrinks(file: File, reopen: Reopen) -> Result<()> {
     file.root().put_with("rows", ramp(), growing)?.append(ramp())?;
     file.root().put_with("words", vec!["a"], Storage::default().max_shape([Some(3)]))?;
     let file = reopen(file)?;
-    let (mut rows, mut words) = (file.dataset("rows")?, file.dataset("words")?);
+    let mut rows = file.dataset("rows")?;
+    let mut words = file.dataset("words")?;
     assert_eq!(rows.read::<i16, ndarray::Ix2>(10..)?, ramp());
     rows.resize(&[2, 6])?;
     rows.resize(&[12, 6])?;
     words.append(vec!["b", "c"])?;
     assert_eq!(kind(words.append("d")), Some(ErrorKind::Invalid));
-    drop((rows, words));
+    drop(rows);
+    drop(words);
     let file = reopen(file)?;
     assert_eq!(
         file.dataset("rows")?.select(s![.., 1])?,
@@ -247,15 +268,16 @@ fn takes_writes_from_threads(file: File, reopen: Reopen) -> Result<()> {
     let info = DatasetInfo::new(DataType::Int16, [10, 6])
         .with_storage(Storage::default().chunks([4, 4]).codec(Codec::Gzip(1)));
     let dataset = file.root().create_dataset("shared", &info)?;
-    std::thread::scope(|scope| {
+    std::thread::scope(|scope| -> Result<()> {
         let dataset = &dataset;
         let write = |row: usize| {
             dataset.write(&[row as u64, 0], ramp().slice(s![row..=row, ..]).to_owned())
         };
         let threads: Vec<_> = (0..10).map(|row| scope.spawn(move || write(row))).collect();
-        threads.into_iter().try_for_each(|thread| {
-            thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        })
+        for thread in threads {
+            thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+        }
+        Ok(())
     })?;
     drop(dataset);
     assert_eq!(reopen(file)?.dataset("shared")?.read::<i16, ndarray::Ix2>(..)?, ramp());

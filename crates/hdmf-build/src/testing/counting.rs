@@ -1,10 +1,11 @@
 //! A source that counts what is asked of it.
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
-use crate::backend::{DatasetReader, EncodedReader, Entry, Source};
-use crate::{Attribute, Block, DatasetInfo, File, Note, ObjectPath, Result, Values};
+use crate::backend::{DatasetReader, EncodedReader, Encoding, Entry, Source, VerbatimReader};
+use crate::sync::lock;
+use crate::{Attribute, Attributes, Block, DatasetInfo, File, Note, ObjectPath, Result, Values};
 
 /// What was asked of a file.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -39,7 +40,10 @@ impl Counter {
     /// A handle on `file` whose reads are counted.
     pub fn watch(file: &File) -> (File, Self) {
         let counter = Self::default();
-        (file.map_source(|inner| Arc::new(Watched { inner, counter: counter.clone() })), counter)
+        (
+            file.map_source(|inner| Arc::new(WatchedSource { inner, counter: counter.clone() })),
+            counter,
+        )
     }
 
     /// The counts since the last call.
@@ -48,23 +52,25 @@ impl Counter {
     }
 
     fn counts(&self) -> MutexGuard<'_, Counts> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.0)
     }
 }
 
-struct Watched {
+struct WatchedSource {
     inner: Arc<dyn Source>,
     counter: Counter,
 }
 
-impl Watched {
+impl WatchedSource {
+    /// Counts one question, and gives the source to put it to.
     fn look_up(&self) -> &dyn Source {
         self.counter.counts().lookups += 1;
         self.inner.as_ref()
     }
 }
 
-impl Source for Watched {
+#[deny(clippy::missing_trait_methods)]
+impl Source for WatchedSource {
     fn location(&self) -> &str {
         self.inner.location()
     }
@@ -84,6 +90,13 @@ impl Source for Watched {
 
     fn attribute(&self, path: &ObjectPath, name: &str) -> Result<Option<Attribute>> {
         self.look_up().attribute(path, name)
+    }
+
+    /// It counts as the listing and one question for each attribute, however the source does it.
+    fn attributes(&self, path: &ObjectPath) -> Result<Attributes> {
+        let all = self.look_up().attributes(path)?;
+        self.counter.counts().lookups += all.len();
+        Ok(all)
     }
 
     fn confirm_unchanged(&self) -> Result<()> {
@@ -121,6 +134,7 @@ struct WatchedDataset {
     counter: Counter,
 }
 
+#[deny(clippy::missing_trait_methods)]
 impl DatasetReader for WatchedDataset {
     fn info(&self) -> &DatasetInfo {
         self.inner.info()
@@ -154,11 +168,45 @@ impl DatasetReader for WatchedDataset {
     fn encoded(&self) -> Option<&dyn EncodedReader> {
         self.inner.encoded().map(|_| self as _)
     }
+
+    fn verbatim(&self) -> Option<(&Encoding, &dyn VerbatimReader)> {
+        let (encoding, _) = self.inner.verbatim()?;
+        Some((encoding, self))
+    }
 }
 
 impl EncodedReader for WatchedDataset {
     fn read_chunks(&self, chunks: &[Vec<u64>]) -> Result<Vec<Option<Vec<u8>>>> {
         self.counter.counts().encoded_chunks += chunks.len();
         self.inner.encoded().map_or(Ok(Vec::new()), |inner| inner.read_chunks(chunks))
+    }
+}
+
+impl VerbatimReader for WatchedDataset {
+    fn is_decodable(&self) -> bool {
+        self.inner.verbatim().is_none_or(|(_, inner)| inner.is_decodable())
+    }
+
+    fn read_verbatim(&self, chunks: &[Vec<u64>]) -> Result<Vec<Option<Vec<u8>>>> {
+        self.counter.counts().encoded_chunks += chunks.len();
+        self.inner.verbatim().map_or(Ok(Vec::new()), |(_, inner)| inner.read_verbatim(chunks))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{conformance, dropped_methods};
+
+    fn watched(file: File) -> Result<File> {
+        let (file, _) = Counter::watch(&file);
+        Ok(file)
+    }
+
+    #[test]
+    fn conforms_and_drops_nothing() -> Result<()> {
+        conformance(&|_| watched(File::in_memory()), &Ok)?;
+        assert_eq!(dropped_methods(1.into(), &watched)?, [""; 0]);
+        Ok(())
     }
 }

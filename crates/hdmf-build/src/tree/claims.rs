@@ -1,90 +1,24 @@
 //! Taking turns at changing a part of a file, and the rows that wait in writers meanwhile.
 //!
 //! A change that takes several steps first claims its paths. That waits for other threads, and has
-//! any writer of those paths store its rows, so changes land in the order in which they were accepted.
+//! any writer of those paths store its rows, so changes land in the order in which they were
+//! accepted.
 
 use std::marker::PhantomData;
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
-use std::thread::ThreadId;
+use std::sync::{Arc, MutexGuard, PoisonError};
 
-use super::lock;
-use super::pool::Occupied;
+use super::pool::ClaimMark;
+use super::turns::{Gatherer, HeldClaim, State, Writer};
+use crate::sync::lock;
 use crate::{Error, File, Node, ObjectPath, Result};
 
-/// A writer that keeps accepted rows in memory.
-pub trait Gatherer: Send + Sync {
-    /// Stores the rows that wait, as something else is about to change the object. The caller holds
-    /// the claim.
-    fn hand_over(&self) -> Result<()>;
-}
-
-/// The claims and the writers of one file, which all handles on it share.
-#[derive(Default)]
-pub(super) struct Claims {
-    state: Mutex<State>,
-    released: Condvar,
-}
-
-#[derive(Default)]
-struct State {
-    held: Vec<Held>,
-    last_ticket: u64,
-    sleeping_threads: usize,
-    writers: Vec<Writer>,
-    /// Why rows were lost where no call could say so.
-    losses: Vec<Error>,
-    /// The datasets whose streams are yet to be drained.
-    pouring: Vec<ObjectPath>,
-    is_closed: bool,
-}
-
-struct Held {
-    ticket: u64,
-    thread: ThreadId,
-    paths: Vec<ObjectPath>,
-}
-
-struct Writer {
-    path: ObjectPath,
-    gatherer: Arc<dyn Gatherer>,
-    /// The ticket of the claim under which it is at work itself.
-    working_under: Option<u64>,
-}
-
-fn overlaps(path: &ObjectPath, others: &[ObjectPath]) -> bool {
-    others.iter().any(|other| path.starts_with(other) || other.starts_with(path))
-}
-
-impl State {
-    /// `paths` and those of their writers, which must be claimed too for their rows to be stored.
-    fn with_writers(&self, paths: &[ObjectPath]) -> Vec<ObjectPath> {
-        let writers = self.writers.iter().filter(|writer| overlaps(&writer.path, paths));
-        paths.iter().chain(writers.map(|writer| &writer.path)).cloned().collect()
-    }
-
-    fn is_free(&self, paths: &[ObjectPath], thread: ThreadId) -> bool {
-        let mut of_others = self.held.iter().filter(|held| held.thread != thread);
-        of_others.all(|held| !held.paths.iter().any(|path| overlaps(path, paths)))
-    }
-
-    fn position_of(&self, gatherer: &Arc<dyn Gatherer>) -> Option<usize> {
-        self.writers.iter().position(|writer| Arc::ptr_eq(&writer.gatherer, gatherer))
-    }
-
-    fn take_idle_writer(&mut self, paths: &[ObjectPath]) -> Option<Writer> {
-        let is_wanted =
-            |writer: &Writer| writer.working_under.is_none() && overlaps(&writer.path, paths);
-        let position = self.writers.iter().position(is_wanted)?;
-        Some(self.writers.remove(position))
-    }
-}
-
-/// Keeps other threads from claiming some paths, or anything above or below them, until it is dropped.
+/// Keeps other threads from claiming some paths, or anything above or below them, until it is
+/// dropped.
 #[must_use]
 pub struct Claim {
     file: File,
     ticket: u64,
-    _occupied: Occupied,
+    _mark: ClaimMark,
     /// It belongs to the thread that took it.
     _unsendable: PhantomData<*const ()>,
 }
@@ -92,25 +26,29 @@ pub struct Claim {
 impl Claim {
     /// Waits for its turn, and leaves waiting rows where they are. That is enough for looking.
     pub fn to_look(file: &File, paths: &[ObjectPath]) -> Self {
-        let claims = file.claims();
+        let turns = file.turns();
         let thread = std::thread::current().id();
-        let mut state = lock(&claims.state);
+        let mut state = lock(&turns.state);
         let paths = loop {
             let wanted = state.with_writers(paths);
             if state.is_free(&wanted, thread) {
                 break wanted;
             }
             state.sleeping_threads += 1;
-            state = claims.released.wait(state).unwrap_or_else(PoisonError::into_inner);
+            state = turns.released.wait(state).unwrap_or_else(PoisonError::into_inner);
             state.sleeping_threads -= 1;
         };
         state.last_ticket += 1;
         let ticket = state.last_ticket;
-        state.held.push(Held { ticket, thread, paths });
-        Self { file: file.clone(), ticket, _occupied: Occupied::new(), _unsendable: PhantomData }
+        state.held.push(HeldClaim { ticket, thread, paths });
+        Self { file: file.clone(), ticket, _mark: ClaimMark::new(), _unsendable: PhantomData }
     }
 
     /// Waits for its turn, and stores the rows that wait for these paths.
+    ///
+    /// # Errors
+    ///
+    /// The first error in storing those rows.
     pub fn to_change(file: &File, paths: &[ObjectPath]) -> Result<Self> {
         let claim = Self::to_look(file, paths);
         claim.store_waiting_rows(paths)?;
@@ -119,6 +57,11 @@ impl Claim {
 
     /// As [`Self::to_change`], for a writer, whose own rows stay. From then on it is the one that
     /// gathers rows for `path`, until it is asked to hand over or calls [`retire`].
+    ///
+    /// # Errors
+    ///
+    /// [`Invalid`](crate::ErrorKind::Invalid) if the file is closed, and the first error in storing
+    /// the rows of other writers.
     pub fn to_gather(file: &File, path: &ObjectPath, gatherer: &Arc<dyn Gatherer>) -> Result<Self> {
         let paths = std::slice::from_ref(path);
         let claim = Self::to_look(file, paths);
@@ -140,7 +83,7 @@ impl Claim {
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
-        lock(&self.file.claims().state)
+        lock(&self.file.turns().state)
     }
 
     /// Tries every writer, and reports the first failure.
@@ -171,7 +114,7 @@ impl Drop for Claim {
             writer.working_under.take_if(|ticket| *ticket == self.ticket);
         }
         if state.sleeping_threads > 0 {
-            self.file.claims().released.notify_all();
+            self.file.turns().released.notify_all();
         }
     }
 }
@@ -179,7 +122,7 @@ impl Drop for Claim {
 /// Takes a writer that is being dropped off the file's list. If its last rows couldn't be stored,
 /// the file's next flush or its closing says so.
 pub fn retire(file: &File, gatherer: &Arc<dyn Gatherer>, last_rows: Result<()>) {
-    let mut state = lock(&file.claims().state);
+    let mut state = lock(&file.turns().state);
     if let Some(position) = state.position_of(gatherer) {
         state.writers.remove(position);
     }
@@ -189,11 +132,16 @@ pub fn retire(file: &File, gatherer: &Arc<dyn Gatherer>, last_rows: Result<()>) 
 }
 
 /// Stores the rows that wait in any writer of the file.
+///
+/// # Errors
+///
+/// The first error in storing them. Every writer is tried all the same.
 pub fn store_waiting_rows(file: &File) -> Result<()> {
-    let state = lock(&file.claims().state);
+    let state = lock(&file.turns().state);
     let paths: Vec<_> = state.writers.iter().map(|writer| writer.path.clone()).collect();
     drop(state);
-    Claim::to_change(file, &paths).map(drop)
+    let _claim = Claim::to_change(file, &paths)?;
+    Ok(())
 }
 
 /// Stores all rows that wait, and lets no writer gather more.
@@ -202,32 +150,31 @@ pub(super) fn close_writers(file: &File) -> Result<()> {
     let claim = Claim::to_look(file, &everything);
     claim.state().is_closed = true;
     claim.store_waiting_rows(&everything)?;
-    let unfinished = claim.state().pouring.first().cloned();
-    unfinished.map_or(Ok(()), |path| {
-        let cause = "the file was closed before this dataset's stream was finished";
-        Err(Error::invalid(cause).at(path).in_file(file.location()))
-    })
+    let unfinished = claim.state().unfinished_streams.first().cloned();
+    let Some(path) = unfinished else { return Ok(()) };
+    let cause = "the file was closed before this dataset's stream was finished";
+    Err(Error::invalid(cause).at(path).in_file(file.location()))
 }
 
 /// Marks a dataset as incomplete, so that closing its file is an error until this is dropped.
-pub(crate) struct Pouring(Node);
+pub(crate) struct UnfinishedStream(Node);
 
-impl Pouring {
+impl UnfinishedStream {
     pub(crate) fn new(dataset: &Node) -> Self {
-        lock(&dataset.file().claims().state).pouring.push(dataset.path().clone());
+        lock(&dataset.file().turns().state).unfinished_streams.push(dataset.path().clone());
         Self(dataset.clone())
     }
 }
 
-impl Drop for Pouring {
+impl Drop for UnfinishedStream {
     fn drop(&mut self) {
-        lock(&self.0.file().claims().state).pouring.retain(|path| path != self.0.path());
+        lock(&self.0.file().turns().state).unfinished_streams.retain(|path| path != self.0.path());
     }
 }
 
 /// An error if rows were lost since the last call, and nothing has said so.
 pub(super) fn report_losses(file: &File) -> Result<()> {
-    let losses = std::mem::take(&mut lock(&file.claims().state).losses);
+    let losses = std::mem::take(&mut lock(&file.turns().state).losses);
     let count = losses.len();
     match losses.into_iter().next() {
         None => Ok(()),

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::sync::Mutex;
 
-use super::lock;
 use crate::ObjectPath;
+use crate::sync::lock;
 
 #[derive(Default)]
 pub(crate) struct History {

@@ -1,7 +1,8 @@
 //! Work on many chunks for a thread that holds a claim.
 //!
 //! Rayon's usual pool is no place for it. Its workers may all be waiting for that claim, and a
-//! worker that waits for a result takes on other jobs, which would then run in the middle of the change.
+//! worker that waits for a result takes on other jobs, which would then run in the middle of the
+//! change.
 
 use std::cell::Cell;
 use std::sync::OnceLock;
@@ -15,16 +16,16 @@ thread_local! {
 }
 
 /// Marks this thread as holding a claim.
-pub(super) struct Occupied(());
+pub(super) struct ClaimMark(());
 
-impl Occupied {
+impl ClaimMark {
     pub(super) fn new() -> Self {
         CLAIMS_HELD.set(CLAIMS_HELD.get() + 1);
         Self(())
     }
 }
 
-impl Drop for Occupied {
+impl Drop for ClaimMark {
     fn drop(&mut self) {
         CLAIMS_HELD.set(CLAIMS_HELD.get() - 1);
     }
@@ -36,11 +37,15 @@ fn own_pool() -> Result<&'static ThreadPool> {
         return Ok(pool);
     }
     let pool = ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build();
-    let pool = pool.map_err(|error| Error::new(ErrorKind::Io, error))?;
+    let pool = pool.map_err(|error| Error::wrap(ErrorKind::Io, error))?;
     Ok(POOL.get_or_init(|| pool))
 }
 
 /// Runs a read or write of a dataset, on threads that take no claims if this thread holds one.
+///
+/// # Errors
+///
+/// That of `work`, and [`Io`](crate::ErrorKind::Io) if a thread can't be started.
 pub fn on_chunks<T: Send>(
     dataset: &DatasetInfo,
     work: impl FnOnce() -> Result<T> + Send,

@@ -2,29 +2,34 @@
 
 use std::borrow::Cow;
 
-use super::match_numbers;
-use crate::{ByteOrder, DataType, Error, Padding, Result, Values};
+use super::allocation::zeroed;
+use super::buffer::match_numbers;
+use super::failure::ValuesError;
+use crate::{ByteOrder, DataType, Field, Padding, Result, Values};
 
 fn fixed_size(dtype: &DataType) -> Result<usize> {
-    dtype
-        .size()
-        .filter(|&size| size > 0)
-        .ok_or_else(|| Error::invalid(format!("{dtype} has no fixed size")))
+    match dtype.size() {
+        Some(size) if size > 0 => Ok(size),
+        _ => Err(ValuesError::NoFixedSize(dtype.clone()).into()),
+    }
 }
 
-fn swap(bytes: &mut [u8], size: usize) {
-    bytes.chunks_exact_mut(size).for_each(<[u8]>::reverse);
+fn swap_byte_order(bytes: &mut [u8], size: usize) {
+    for element in bytes.chunks_exact_mut(size) {
+        element.reverse();
+    }
 }
 
 fn unpadded(bytes: &[u8], padding: Padding) -> &[u8] {
-    let until_run_of =
+    let length_without =
         |pad| bytes.iter().rposition(|&byte| byte != pad && byte != 0).map_or(0, |last| last + 1);
-    &bytes[..match padding {
-        Padding::Nul => until_run_of(0),
+    let length = match padding {
+        Padding::Nul => length_without(0),
         // What was never written is zeros, whatever the padding.
-        Padding::Space => until_run_of(b' '),
+        Padding::Space => length_without(b' '),
         Padding::NulTerminated => bytes.iter().position(|&byte| byte == 0).unwrap_or(bytes.len()),
-    }]
+    };
+    &bytes[..length]
 }
 
 impl Values {
@@ -42,13 +47,25 @@ impl Values {
     }
 
     /// Reads elements of a fixed-size type that are packed without gaps.
+    ///
+    /// ```
+    /// use hdmf_build::{ByteOrder, DataType, Values};
+    ///
+    /// let values = Values::from_bytes(&DataType::UInt16, &[1, 0, 0, 2], ByteOrder::Big)?;
+    /// assert_eq!(values, Values::from(vec![256_u16, 2]));
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Invalid`](crate::ErrorKind::Invalid) if the type has no fixed size, and
+    /// [`Corrupt`](crate::ErrorKind::Corrupt) if the bytes end within an element.
     pub fn from_bytes(dtype: &DataType, bytes: &[u8], order: ByteOrder) -> Result<Self> {
         let size = fixed_size(dtype)?;
         if !bytes.len().is_multiple_of(size) {
-            return Err(Error::corrupt(format!(
-                "{} bytes aren't a whole number of {dtype}",
-                bytes.len()
-            )));
+            return Err(
+                ValuesError::PartialElement { bytes: bytes.len(), dtype: dtype.clone() }.into()
+            );
         }
         let elements = bytes.chunks_exact(size);
         Ok(match dtype {
@@ -61,23 +78,13 @@ impl Values {
                 width: size / fixed_size(element)?,
                 items: Box::new(Self::from_bytes(element, bytes, order)?),
             },
-            DataType::Compound(fields) => {
-                let mut end = 0;
-                let columns = fields.iter().map(|field| {
-                    let span = end..end + fixed_size(&field.dtype)?;
-                    end = span.end;
-                    let column: Vec<u8> =
-                        elements.clone().flat_map(|row| &row[span.clone()]).copied().collect();
-                    Self::from_bytes(&field.dtype, &column, order)
-                });
-                Self::Compound(columns.collect::<Result<_>>()?)
-            }
+            DataType::Compound(fields) => unpack_rows(fields, bytes, size, order)?,
             _ => {
                 let mut values = Self::zeros(dtype, elements.len())?;
-                let memory = values.as_bytes_mut().ok_or_else(super::mismatch)?;
+                let memory = values.as_bytes_mut().ok_or(ValuesError::DifferentTypes)?;
                 memory.copy_from_slice(bytes);
                 if order != ByteOrder::NATIVE {
-                    swap(memory, size);
+                    swap_byte_order(memory, size);
                 }
                 values
             }
@@ -85,10 +92,23 @@ impl Values {
     }
 
     /// Packs elements of a fixed-size type without gaps.
+    ///
+    /// ```
+    /// use hdmf_build::{ByteOrder, DataType, Values};
+    ///
+    /// let values = Values::from(vec![256_u16]);
+    /// assert_eq!(*values.to_bytes(&DataType::UInt16, ByteOrder::Big)?, [1, 0]);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Invalid`](crate::ErrorKind::Invalid) if the type has no fixed size or isn't that of the
+    /// values, and [`Limit`](crate::ErrorKind::Limit) if the bytes don't fit in memory.
     pub fn to_bytes(&self, dtype: &DataType, order: ByteOrder) -> Result<Cow<'_, [u8]>> {
         let size = fixed_size(dtype)?;
         self.check(dtype, self.len())?;
-        let blank = || super::zeroed::<u8>(size.saturating_mul(self.len()));
+        let blank = || zeroed::<u8>(size.saturating_mul(self.len()));
         Ok(match (self, dtype) {
             (Self::Array { items, .. }, DataType::Array { element, .. }) => {
                 items.to_bytes(element, order)?
@@ -104,24 +124,51 @@ impl Values {
                 bytes.into()
             }
             (Self::Compound(columns), DataType::Compound(fields)) => {
-                let (mut bytes, mut start) = (blank()?, 0);
-                for (column, field) in columns.iter().zip(fields) {
-                    let (width, cells) =
-                        (fixed_size(&field.dtype)?, column.to_bytes(&field.dtype, order)?);
-                    for (row, cell) in bytes.chunks_exact_mut(size).zip(cells.chunks_exact(width)) {
-                        row[start..start + width].copy_from_slice(cell);
-                    }
-                    start += width;
-                }
+                let mut bytes = blank()?;
+                pack_rows(columns, fields, &mut bytes, size, order)?;
                 bytes.into()
             }
             _ => {
-                let mut bytes = Cow::from(self.as_bytes().ok_or_else(super::mismatch)?);
+                let mut bytes = Cow::from(self.as_bytes().ok_or(ValuesError::DifferentTypes)?);
                 if order != ByteOrder::NATIVE {
-                    swap(bytes.to_mut(), size);
+                    swap_byte_order(bytes.to_mut(), size);
                 }
                 bytes
             }
         })
     }
+}
+
+/// Takes packed rows of a compound apart, into a buffer for each field.
+fn unpack_rows(fields: &[Field], rows: &[u8], row_size: usize, order: ByteOrder) -> Result<Values> {
+    let mut columns = Vec::with_capacity(fields.len());
+    let mut start = 0;
+    for field in fields {
+        let end = start + fixed_size(&field.dtype)?;
+        let cells: Vec<u8> =
+            rows.chunks_exact(row_size).flat_map(|row| &row[start..end]).copied().collect();
+        columns.push(Values::from_bytes(&field.dtype, &cells, order)?);
+        start = end;
+    }
+    Ok(Values::Compound(columns))
+}
+
+/// Interleaves the fields of a compound into `rows`.
+fn pack_rows(
+    columns: &[Values],
+    fields: &[Field],
+    rows: &mut [u8],
+    row_size: usize,
+    order: ByteOrder,
+) -> Result<()> {
+    let mut start = 0;
+    for (column, field) in columns.iter().zip(fields) {
+        let width = fixed_size(&field.dtype)?;
+        let cells = column.to_bytes(&field.dtype, order)?;
+        for (row, cell) in rows.chunks_exact_mut(row_size).zip(cells.chunks_exact(width)) {
+            row[start..start + width].copy_from_slice(cell);
+        }
+        start += width;
+    }
+    Ok(())
 }

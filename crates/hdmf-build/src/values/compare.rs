@@ -18,12 +18,9 @@ fn are_close(a: Number, b: Number, tolerance: f64) -> bool {
 impl Values {
     /// Whether both are the same type and hold the same bits, so that NaN equals itself.
     pub fn is_identical(&self, other: &Self) -> bool {
-        let all = |a: &[Self], b: &[Self]| {
-            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.is_identical(b))
-        };
         match (self, other) {
             (Self::Compound(a), Self::Compound(b)) | (Self::Sequence(a), Self::Sequence(b)) => {
-                all(a, b)
+                a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.is_identical(b))
             }
             (Self::Array { width: m, items: a }, Self::Array { width: n, items: b }) => {
                 m == n && a.is_identical(b)
@@ -38,6 +35,15 @@ impl Values {
     /// The first position at which the values differ, or at which one side ends.
     ///
     /// Numbers of any width are equal within `tolerance`, and NaN equals NaN.
+    ///
+    /// ```
+    /// use hdmf_build::Values;
+    ///
+    /// let measured = Values::from(vec![1.0, 2.05]);
+    /// let expected = Values::from(vec![1, 2]);
+    /// assert_eq!(measured.first_difference(&expected, 0.0), Some(1));
+    /// assert_eq!(measured.first_difference(&expected, 0.1), None);
+    /// ```
     pub fn first_difference(&self, other: &Self, tolerance: f64) -> Option<usize> {
         if self.is_identical(other) {
             return None;
@@ -58,9 +64,10 @@ impl Values {
             (Self::Array { width: m, items: a }, Self::Array { width: n, items: b }) if m == n => {
                 a.first_difference(b, tolerance).and_then(|at| at.checked_div(*m))
             }
-            _ => find(
-                &|at| !matches!((self.number(at), other.number(at)), (Some(a), Some(b)) if are_close(a, b, tolerance)),
-            ),
+            _ => find(&|at| {
+                let numbers = self.number(at).zip(other.number(at));
+                !numbers.is_some_and(|(a, b)| are_close(a, b, tolerance))
+            }),
         };
         inside.or((self.len() != other.len()).then_some(shared))
     }
@@ -72,9 +79,11 @@ mod tests {
 
     #[test]
     fn widths_and_nan_do_not_count_but_large_integers_do() {
-        let (narrow, wide) = (Values::from(vec![f32::NAN, 0.5]), Values::from(vec![f64::NAN, 0.5]));
+        let narrow = Values::from(vec![f32::NAN, 0.5]);
+        let wide = Values::from(vec![f64::NAN, 0.5]);
         assert_eq!(narrow.first_difference(&wide, 0.0), None);
-        let (a, b) = (Values::from(vec![0, u64::MAX]), Values::from(vec![0, u64::MAX - 1]));
+        let a = Values::from(vec![0, u64::MAX]);
+        let b = Values::from(vec![0, u64::MAX - 1]);
         assert_eq!(a.first_difference(&b, 0.0), Some(1));
         assert_eq!(a.first_difference(&b, 1.0), None);
         assert_eq!(a.first_difference(&Values::from(vec![0_u8]), 0.0), Some(1));

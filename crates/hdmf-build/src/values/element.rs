@@ -2,11 +2,20 @@
 
 use half::f16;
 
-use crate::{DataType, Error, Reference, Region, Result, Values};
+use super::failure::ValuesError;
+use crate::{DataType, Reference, Region, Result, Values};
 
-/// A Rust type that stands for one element: a number, `bool`, `String`, [`Reference`] or [`Region`].
+/// A Rust type that stands for one element: a number, `bool`, `String`, [`Reference`] or
+/// [`Region`].
 ///
 /// Implement it for a struct to read and write a compound as rows.
+///
+/// ```
+/// use hdmf_build::{Element, Values};
+///
+/// assert_eq!(f64::from_values(Values::from(vec![1_u8, 2]))?, [1.0, 2.0]);
+/// # Ok::<(), hdmf_build::Error>(())
+/// ```
 pub trait Element: Sized {
     /// The type that these elements are stored as by default.
     fn dtype() -> DataType;
@@ -14,12 +23,13 @@ pub trait Element: Sized {
     /// Packs elements into a buffer of [`Self::dtype`].
     fn into_values(elements: Vec<Self>) -> Values;
 
-    /// Unpacks a buffer. Numbers convert between widths, and it is an error if one would change.
+    /// Unpacks a buffer. Numbers convert between widths.
+    ///
+    /// # Errors
+    ///
+    /// [`Invalid`](crate::ErrorKind::Invalid) if the values are of another type, or if a number
+    /// would change.
     fn from_values(values: Values) -> Result<Vec<Self>>;
-}
-
-fn not_of(dtype: &DataType) -> Error {
-    Error::invalid(format!("the values aren't of type {dtype}"))
 }
 
 macro_rules! elements {
@@ -34,7 +44,7 @@ macro_rules! elements {
             fn from_values(values: Values) -> Result<Vec<Self>> {
                 match values.cast(&DataType::$variant)? {
                     Values::$variant(elements) => Ok(elements),
-                    _ => Err(not_of(&DataType::$variant)),
+                    _ => Err(ValuesError::NotOfType(DataType::$variant).into()),
                 }
             }
         }
@@ -42,7 +52,8 @@ macro_rules! elements {
 }
 
 elements!(
-    bool: Bool, i8: Int8, i16: Int16, i32: Int32, i64: Int64, u8: UInt8, u16: UInt16, u32: UInt32, u64: UInt64,
+    bool: Bool, i8: Int8, i16: Int16, i32: Int32, i64: Int64,
+    u8: UInt8, u16: UInt16, u32: UInt32, u64: UInt64,
     f16: Float16, f32: Float32, f64: Float64, Reference: Reference, Region: Region
 );
 
@@ -61,7 +72,13 @@ impl Element for String {
             Values::Text(texts) => {
                 Ok(texts.iter().map(|text| Self::from_utf8_lossy(text).into_owned()).collect())
             }
-            _ => Err(not_of(&DataType::UTF8)),
+            _ => Err(ValuesError::NotOfType(DataType::UTF8).into()),
         }
+    }
+}
+
+impl<T: Element> From<Vec<T>> for Values {
+    fn from(elements: Vec<T>) -> Self {
+        T::into_values(elements)
     }
 }

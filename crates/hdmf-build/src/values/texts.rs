@@ -3,9 +3,11 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use super::allocation::zeroed;
 use crate::Result;
 
-/// Many pieces of text in one buffer. The pieces are bytes, as real files hold text that isn't UTF-8.
+/// Many pieces of text in one buffer. The pieces are bytes, as real files hold text that isn't
+/// UTF-8.
 ///
 /// ```
 /// let texts: hdmf_build::Texts = ["CA1", "µV"].into_iter().collect();
@@ -20,7 +22,7 @@ pub struct Texts {
 
 impl Texts {
     pub(super) fn blank(len: usize) -> Result<Self> {
-        Ok(Self { bytes: Vec::new(), spans: super::zeroed(len)? })
+        Ok(Self { bytes: Vec::new(), spans: zeroed(len)? })
     }
 
     /// The number of pieces.
@@ -68,7 +70,9 @@ impl Texts {
 
 impl<T: AsRef<[u8]>> Extend<T> for Texts {
     fn extend<I: IntoIterator<Item = T>>(&mut self, texts: I) {
-        texts.into_iter().for_each(|text| self.push(text));
+        for text in texts {
+            self.push(text);
+        }
     }
 }
 

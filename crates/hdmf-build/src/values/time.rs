@@ -3,41 +3,11 @@
 use jiff::Span;
 use jiff::civil::DateTime;
 
-use crate::{DataType, Values};
-
 /// The count that NumPy calls "not a time".
 const NOT_A_TIME: i64 = i64::MIN;
 
-impl Values {
-    /// One element of these values, whose type is `dtype`, as a person would write it.
-    ///
-    /// Unlike [`Self::show`], it gives NumPy's dates and durations as such, and not as their bytes.
-    ///
-    /// ```
-    /// use hdmf_build::{DataType, Values};
-    ///
-    /// let dates = DataType::Opaque { size: 8, tag: "NUMPY:<M8[D]".into() };
-    /// let values = Values::Text([18_322_i64.to_le_bytes()].into_iter().collect());
-    /// assert_eq!(values.show_as(&dates, 0).as_deref(), Some("2020-03-01"));
-    /// ```
-    pub fn show_as(&self, dtype: &DataType, index: usize) -> Option<String> {
-        match (self, dtype) {
-            (Self::Compound(columns), DataType::Compound(fields)) => {
-                let cells = columns
-                    .iter()
-                    .zip(fields)
-                    .map(|(column, field)| column.show_as(&field.dtype, index));
-                Some(format!("({})", cells.collect::<Option<Vec<_>>>()?.join(", ")))
-            }
-            (Self::Text(texts), _) if dtype.numpy_time().is_some() => {
-                Some(show_time(dtype.numpy_time()?, texts.get(index)?.try_into().ok()?))
-            }
-            _ => self.show(index),
-        }
-    }
-}
-
-fn show_time(name: &str, bytes: [u8; 8]) -> String {
+/// `name` is NumPy's for the type, such as `<M8[10ms]`.
+pub(super) fn show_time(name: &str, bytes: [u8; 8]) -> String {
     let count =
         if name.starts_with('>') { i64::from_be_bytes(bytes) } else { i64::from_le_bytes(bytes) };
     if count == NOT_A_TIME {

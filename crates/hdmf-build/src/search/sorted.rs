@@ -1,8 +1,10 @@
-//! Finding a range of values in an ordered array without reading it all.
+//! Bisecting a dataset of ascending numbers, a chunk at a time.
 
 use std::collections::BTreeMap;
 use std::ops::{Bound, Range, RangeBounds};
 
+use super::bounds::positions;
+use super::scan::{Scan, Scanner};
 use crate::{Dataset, Error, Index, Result};
 
 /// Without chunks, this many elements cost about as much to read as one.
@@ -14,42 +16,24 @@ const SPOT_CHECKED_PARTS: u64 = 8;
 /// Bytes to scan in one go.
 const BLOCK_BYTES: u64 = 8 << 20;
 
-/// The positions within `values`, given the first position at which a test stops holding.
-fn positions(
-    values: &impl RangeBounds<f64>,
-    len: u64,
-    mut partition: impl FnMut(&dyn Fn(f64) -> bool) -> Result<u64>,
-) -> Result<Range<u64>> {
-    let start = match values.start_bound() {
-        Bound::Included(&low) => partition(&|value| value < low)?,
-        Bound::Excluded(&low) => partition(&|value| value <= low)?,
-        Bound::Unbounded => 0,
-    };
-    let end = match values.end_bound() {
-        Bound::Included(&high) => partition(&|value| value <= high)?,
-        Bound::Excluded(&high) => partition(&|value| value < high)?,
-        Bound::Unbounded => len,
-    };
-    Ok(start..end.max(start))
-}
-
 impl Dataset {
     /// The positions whose values lie in a range, in one axis of ascending numbers.
     ///
-    /// It reads a logarithm of the chunks, and trusts the order of the others. If what it reads holds
-    /// a NaN or is out of order, it reads everything. The answer includes a NaN that lies between
-    /// two values of the range, or at an open end of it.
-    ///
-    /// # Errors
-    ///
-    /// [`ErrorKind::Invalid`](crate::ErrorKind::Invalid) if a bound is NaN, or if it finds that other
-    /// numbers lie between those of the range.
+    /// It reads a logarithm of the chunks, and trusts the order of the others. If what it reads
+    /// holds a NaN or is out of order, it reads everything. The answer includes a NaN that lies
+    /// between two values of the range, or at an open end of it.
     ///
     /// ```
-    /// let times = hdmf_build::File::in_memory().root().put("timestamps", vec![0.1, 0.5, 0.9, 1.3])?;
+    /// let root = hdmf_build::File::in_memory().root();
+    /// let times = root.put("timestamps", vec![0.1, 0.5, 0.9, 1.3])?;
     /// assert_eq!(times.search_sorted(0.5..1.3)?, 1..3);
     /// # Ok::<(), hdmf_build::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Invalid`](crate::ErrorKind::Invalid) if a bound is NaN, or if it finds that
+    /// other numbers lie between those of the range.
     pub fn search_sorted(&self, values: impl RangeBounds<f64>) -> Result<Range<u64>> {
         let numbers = self.locate(Numbers::new(self, &values))?;
         self.locate(numbers.search(&values))
@@ -58,6 +42,10 @@ impl Dataset {
 
 /// As [`Dataset::search_sorted`], but the order is checked first, once: all of it in a dataset of
 /// moderate length, and some evenly spread places in a longer one.
+///
+/// # Errors
+///
+/// Those of [`Dataset::search_sorted`].
 pub fn search_checked(dataset: &Dataset, values: impl RangeBounds<f64>) -> Result<Range<u64>> {
     let numbers = dataset.locate(Numbers::new(dataset, &values))?;
     let history = dataset.file().history();
@@ -83,13 +71,6 @@ struct Numbers<'a> {
     run: u64,
 }
 
-/// What reading every number has shown.
-struct Scan {
-    positions: Range<u64>,
-    /// Whether the numbers other than NaN never fall.
-    is_ascending: bool,
-}
-
 /// The runs that a search has read.
 #[derive(Default)]
 struct Probes {
@@ -113,12 +94,16 @@ impl Probes {
 
 impl<'a> Numbers<'a> {
     fn new(dataset: &'a Dataset, values: &impl RangeBounds<f64>) -> Result<Self> {
-        let is_nan = |bound: &Bound<&f64>| matches!(bound, Bound::Included(at) | Bound::Excluded(at) if at.is_nan());
-        if [values.start_bound(), values.end_bound()].iter().any(is_nan) {
+        let is_nan = |bound| match bound {
+            Bound::Included(&at) | Bound::Excluded(&at) => f64::is_nan(at),
+            Bound::Unbounded => false,
+        };
+        if is_nan(values.start_bound()) || is_nan(values.end_bound()) {
             return Err(Error::invalid("a range can't start or end at NaN"));
         }
-        let (&[len], true) = (dataset.shape(), dataset.dtype().is_numeric()) else {
-            return Err(unsearchable(dataset));
+        let len = match dataset.shape() {
+            &[len] if dataset.dtype().is_numeric() => len,
+            _ => return Err(unsearchable(dataset)),
         };
         let chunk = dataset.info().storage.chunks.iter().flatten().next();
         Ok(Self { dataset, len, run: chunk.map_or(RUN, |&length| length.max(1)) })
@@ -162,47 +147,14 @@ impl<'a> Numbers<'a> {
     }
 
     fn scan(&self, values: &impl RangeBounds<f64>) -> Result<Scan> {
-        let from_start = (values.start_bound().cloned(), Bound::Unbounded);
-        let mut found: Option<Range<u64>> = None;
-        let mut first_after_found = None;
-        // Where an empty answer lies.
-        let mut first_not_below = None;
-        let mut previous = f64::NEG_INFINITY;
-        let mut is_ascending = true;
+        let mut scanner = Scanner::new(values);
         for block in self.dataset.info().blocks(BLOCK_BYTES)?.blocks() {
             let start = block.start()[0];
-            let numbers = self.read(start, block.shape()[0])?;
-            for (position, number) in (start..).zip(numbers).filter(|(_, at)| !at.is_nan()) {
-                is_ascending &= number >= previous;
-                previous = number;
-                if from_start.contains(&number) {
-                    first_not_below.get_or_insert(position);
-                }
-                if !values.contains(&number) {
-                    if found.is_some() {
-                        first_after_found.get_or_insert(position);
-                    }
-                } else if let Some(outside) = first_after_found {
-                    return Err(Error::invalid(format!(
-                        "the values are out of order, so those in the range aren't one run: \
-                         element {position} is in it, and element {outside} isn't"
-                    )));
-                } else {
-                    found.get_or_insert(position..position).end = position + 1;
-                }
+            for (position, number) in (start..).zip(self.read(start, block.shape()[0])?) {
+                scanner.take(position, number)?;
             }
         }
-        let gap = first_not_below.unwrap_or(self.len);
-        let is_open = |bound| is_ascending && found.is_some() && bound == Bound::Unbounded;
-        let mut positions = found.clone().unwrap_or(gap..gap);
-        // An open end takes in the NaNs there, as it does when nothing is scanned.
-        if is_open(values.start_bound()) {
-            positions.start = 0;
-        }
-        if is_open(values.end_bound()) {
-            positions.end = self.len;
-        }
-        Ok(Scan { positions, is_ascending })
+        Ok(scanner.finish(self.len))
     }
 }
 
@@ -211,47 +163,4 @@ fn unsearchable(dataset: &Dataset) -> Error {
     let cause =
         format!("only one axis of numbers can be searched, not {} {}", info.dtype, info.shape);
     Error::invalid(cause)
-}
-
-/// Ascending values that are never stored: `start + position / rate`.
-///
-/// ```
-/// let times = hdmf_build::EvenlySpaced::new(2.0, 1000.0, 5000)?;
-/// assert_eq!((times.search(2.5..=3.0), times.value(500)), (500..1001, 2.5));
-/// # Ok::<(), hdmf_build::Error>(())
-/// ```
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct EvenlySpaced {
-    start: f64,
-    rate: f64,
-    len: u64,
-}
-
-impl EvenlySpaced {
-    /// `len` values from `start`, with `rate` of them to a unit; an error unless the rate is above zero.
-    pub fn new(start: f64, rate: f64, len: u64) -> Result<Self> {
-        if rate > 0.0 {
-            Ok(Self { start, rate, len })
-        } else {
-            Err(Error::invalid(format!("a rate of {rate} gives no ascending values")))
-        }
-    }
-
-    /// The value at a position.
-    pub fn value(&self, position: u64) -> f64 {
-        self.start + position as f64 / self.rate
-    }
-
-    /// The positions whose values lie in a range, exactly as [`Self::value`] rounds them.
-    pub fn search(&self, values: impl RangeBounds<f64>) -> Range<u64> {
-        let partition = |holds: &dyn Fn(f64) -> bool| {
-            let (mut low, mut high) = (0, self.len);
-            while low < high {
-                let middle = low + (high - low) / 2;
-                if holds(self.value(middle)) { low = middle + 1 } else { high = middle }
-            }
-            Ok(low)
-        };
-        positions(&values, self.len, partition).unwrap_or_default()
-    }
 }
