@@ -2,9 +2,11 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use hdmf_build::{Error, File, Mode, Result};
+use hdmf_build::{File, Mode, Result};
 
-use crate::staging::{absolute, staging_places};
+use crate::disk::{absolute, is_same_file};
+use crate::refusal::Refusal;
+use crate::staging::staging_places;
 use crate::view::Relink;
 
 /// A format that a conversion can write.
@@ -16,7 +18,9 @@ pub trait Target {
     ///
     /// # Errors
     ///
-    /// If it can't be opened or created in this mode.
+    /// [`NotFound`](hdmf_build::ErrorKind::NotFound) or
+    /// [`AlreadyExists`](hdmf_build::ErrorKind::AlreadyExists) if the mode doesn't suit what is
+    /// there, and any error of the format in opening or creating it.
     fn open(&self, path: &Path, mode: Mode) -> Result<File>;
 
     /// Whether several processes may write different chunks of one file at once.
@@ -33,34 +37,25 @@ pub trait Target {
     }
 }
 
-pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
-    #[cfg(unix)]
-    if let (Ok(a), Ok(b)) = (a.metadata(), b.metadata()) {
-        use std::os::unix::fs::MetadataExt;
-        return (a.dev(), a.ino()) == (b.dev(), b.ino());
-    }
-    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
-}
-
 /// Whether `path` is `outer`, or lies inside it.
 fn lies_in(path: &Path, outer: &Path) -> bool {
     let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     real.ancestors().chain(path.ancestors()).any(|place| is_same_file(place, outer))
 }
 
-/// An error if writing `destination` would change or remove `input`, which the message calls `what`.
+/// An error if writing `destination` would change or remove `input`, which the message calls
+/// `what`.
 pub(crate) fn check_spares(input: &Path, destination: &Path, what: &str) -> Result<()> {
     // A source in memory or on a server has no path here.
     let Ok(input) = input.canonicalize() else { return Ok(()) };
     if lies_in(destination, &input) {
-        return Err(Error::invalid(format!("the destination is {what}, or lies inside it")));
+        return Err(Refusal::InsideInput { input: what.into() }.into());
     }
     if lies_in(&input, destination) {
-        return Err(Error::invalid(format!("the destination holds {what}")));
+        return Err(Refusal::HoldsInput { input: what.into() }.into());
     }
     if staging_places(destination).iter().any(|place| lies_in(&input, place)) {
-        let cause = format!("{what} is where the destination is written before it is published");
-        return Err(Error::invalid(cause));
+        return Err(Refusal::InputInStaging { input: what.into() }.into());
     }
     Ok(())
 }
@@ -83,11 +78,10 @@ pub(crate) fn check_replaceable(destination: &Path, target: &dyn Target) -> Resu
         return Ok(());
     }
     if !target.may_replace(destination) {
-        let cause = "this is neither a data file nor a Zarr store, so it won't be overwritten";
-        return Err(Error::invalid(cause));
+        return Err(Refusal::NotData.into());
     }
     if target.is_being_written(destination) {
-        return Err(crate::staging::in_use());
+        return Err(Refusal::InUse.into());
     }
     Ok(())
 }
@@ -96,15 +90,15 @@ pub(crate) fn check_replaceable(destination: &Path, target: &dyn Target) -> Resu
 pub(crate) fn relinker(source: PathBuf, destination: PathBuf) -> Relink {
     Box::new(move |file| {
         let linked = source.with_file_name("").join(file);
-        let Some(folder) = destination.parent().filter(|_| linked.exists()) else {
-            return Ok(Some(file.to_owned()));
+        let folder = match destination.parent() {
+            Some(folder) if linked.exists() => folder,
+            _ => return Ok(Some(file.to_owned())),
         };
         if is_same_file(&linked, &source) {
             return Ok(None);
         }
         if lies_in(&linked, &destination) {
-            let cause = format!("it leads to {file}, which this conversion would overwrite");
-            return Err(Error::invalid(cause));
+            return Err(Refusal::OverwritesLinked { file: file.into() }.into());
         }
         if Path::new(file).is_absolute() || source.parent() == Some(folder) {
             return Ok(Some(file.to_owned()));

@@ -6,17 +6,51 @@ use hdmf_build::store::local_stamp;
 use hdmf_build::{Error, ErrorKind, File, Mode, Note, ObjectPath, Result};
 
 use crate::copy::{self, Survey};
-use crate::destination::{self, Target};
+use crate::destination::{self};
+use crate::disk::{self, absolute};
 use crate::journal::{EarlierRun, Identity, Journal};
-use crate::staging::{self, absolute};
 use crate::view::SourceView;
 use crate::work::{self, Workers};
-use crate::{ConvertOptions, CopyOptions, Report, Staging};
+use crate::{ConvertOptions, CopyOptions, Report, Staging, Target};
 
 /// Copies `source` to a new file at `destination`, which appears whole or not at all.
 ///
 /// Relative external links that work from the source's folder are rewritten to work from the
 /// destination's.
+///
+/// ```
+/// use hdmf_build::{File, Mode, Result};
+/// use hdmf_convert::{ConvertOptions, Target};
+/// use std::path::Path;
+///
+/// /// A stand-in for a format. The crate `hdmf` has the real ones.
+/// struct Placeholder;
+///
+/// impl Target for Placeholder {
+///     fn name(&self) -> String {
+///         "placeholder".into()
+///     }
+///
+///     fn open(&self, path: &Path, _: Mode) -> Result<File> {
+///         std::fs::write(path, "")?;
+///         Ok(File::in_memory())
+///     }
+///
+///     fn may_replace(&self, _: &Path) -> bool {
+///         false
+///     }
+/// }
+///
+/// let source = File::in_memory();
+/// source.root().put("rate", 30_000.0)?;
+/// let folder = tempfile::tempdir()?;
+/// let destination = folder.path().join("copy");
+/// let options = ConvertOptions::default();
+/// let report = hdmf_convert::convert(&source, &destination, &Placeholder, &options)?;
+/// assert_eq!(report.objects, 1);
+/// assert!(destination.exists());
+/// # Ok::<(), hdmf_build::Error>(())
+/// ```
 ///
 /// # Errors
 ///
@@ -71,9 +105,10 @@ impl Prepared {
         let mut copying = options.copy.clone();
         let folder = destination.parent().unwrap_or(&destination);
         copying.resources.scratch.get_or_insert_with(|| folder.to_owned());
-        let relink = match origin.exists() {
-            true => Some(destination::relinker(absolute(origin)?, destination.clone())),
-            false => None,
+        let relink = if origin.exists() {
+            Some(destination::relinker(absolute(origin)?, destination.clone()))
+        } else {
+            None
         };
         let source = SourceView::new(source, &copying, relink)?;
         let linked = source.linked_files().map(|file| Path::new(file.location()));
@@ -107,10 +142,8 @@ impl<'a> Job<'a> {
         // Until the earlier run's work is taken up or given up, an error must not cost it.
         self.staging.keep_if(self.options.resume && self.staging.path().exists());
         let identity = self.identity()?;
-        let earlier = match self.options.resume {
-            true => EarlierRun::read(self.staging.journal()?)?,
-            false => None,
-        };
+        let earlier =
+            if self.options.resume { EarlierRun::read(self.staging.journal()?)? } else { None };
         if let Some(earlier) = &earlier
             && let Some(report) = self.finished_by(earlier, &identity)?
         {
@@ -171,7 +204,7 @@ impl<'a> Job<'a> {
             report.notes = self.verify(destination)?;
         }
         if !self.options.no_sync {
-            staging::sync_folder_of(destination)?;
+            disk::sync_folder_of(destination)?;
         }
         report.notes.push(root_note("the interrupted run had finished, so nothing was copied"));
         Ok(Some(report))
@@ -237,7 +270,8 @@ impl<'a> Job<'a> {
         identity: &Identity,
     ) -> Result<(Report, Journal)> {
         let unusable = |cause: &str| Error::corrupt(cause).in_file(self.staging.path().display());
-        // A store's chunks are each whole or redone, but verifying doesn't read all of its metadata.
+        // A store's chunks are each whole or redone, but verifying doesn't read all of its
+        // metadata.
         let is_store = self.target.has_many_writers();
         if is_store && earlier.was_cut_off_in_a_flush() {
             return Err(unusable("its metadata may be half written"));
@@ -247,7 +281,7 @@ impl<'a> Job<'a> {
             || earlier.may_predate_a_restart()
             || !identity.notices_changes;
         let file = self.target.open(self.staging.path(), Mode::Edit);
-        let file = file.map_err(|error| unusable(error.cause()))?;
+        let file = file.map_err(|error| unusable(error.cause()).caused_by(error))?;
         let journal = Journal::resume(self.staging.journal()?, earlier)?;
         let mut report = Report::default();
         self.fill(file, survey, &journal, &mut report)?;
@@ -296,7 +330,7 @@ impl<'a> Job<'a> {
             self.staging.keep_if(true);
             let partial = self.staging.path().display();
             let cause = format!("interrupted; what is done stays in {partial} for --resume");
-            return Error::new(ErrorKind::Cancelled, cause);
+            return Error::new(ErrorKind::Cancelled, cause).caused_by(error);
         }
         // A full disk or a lost connection may pass, and whoever resumes wants the work kept.
         self.staging.keep_if(self.options.resume && error.kind() == ErrorKind::Io);

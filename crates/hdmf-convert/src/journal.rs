@@ -92,7 +92,8 @@ impl EarlierRun {
         announced.is_some_and(|id| file_identity(path).is_ok_and(|found| found == id))
     }
 
-    /// Whether `partial` holds work to go on from. Once names were traded, it is the old destination.
+    /// Whether `partial` holds work to go on from. Once names were traded, it is the old
+    /// destination.
     pub(crate) fn left_work_at(&self, partial: &Path) -> bool {
         let is_ours = self.count("publishing") == 0 || self.has_published(partial);
         partial.exists() && self.count("flushed") > 0 && is_ours

@@ -7,21 +7,37 @@
 //! use hdmf_build::File;
 //! use hdmf_convert::{CompareOptions, CopyOptions, compare, copy};
 //!
-//! let (source, destination) = (File::in_memory(), File::in_memory());
+//! let source = File::in_memory();
+//! let destination = File::in_memory();
 //! source.root().create_group("probe")?.put("data", vec![1_i16, 2, 3])?;
 //!
 //! copy(&source, &destination, &CopyOptions::default())?;
 //! assert!(compare(&source, &destination, &CompareOptions::default())?.is_empty());
 //! # Ok::<(), hdmf_build::Error>(())
 //! ```
+//!
+//! # Where to start
+//!
+//! - [`convert`] makes a new file on disk, which appears whole or not at all, and can be resumed.
+//! - [`copy`] copies into a file that is already open, and [`verify`] checks the result.
+//! - [`compare`] lists how two files differ.
+//! - [`Staging`] gives any other writer the same publishing in one step.
+//! - [`convert_together`] and [`create_together`] share the work among the processes of a [`Team`].
+//!
+//! # What this crate must not know
+//!
+//! It knows no storage format, no schema and no MPI library. Formats come in as a
+//! [`File`](hdmf_build::File) or a [`Target`], and processes talk through a [`Team`].
 
 mod compare;
 mod copy;
 mod destination;
+mod disk;
 mod job;
 mod journal;
 mod lookup;
 mod options;
+mod refusal;
 mod spill;
 mod staging;
 mod team;

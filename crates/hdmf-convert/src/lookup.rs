@@ -1,6 +1,6 @@
-//! Following links and references that may be broken.
+//! Following links and references, which may be broken or lead out of the file.
 
-use hdmf_build::{ErrorKind, File, Object, ObjectPath, Result};
+use hdmf_build::{Dataset, Error, ErrorKind, File, Object, ObjectPath, Result};
 
 /// The object that `path` leads to; `None` if it is absent, or behind a broken or endless link.
 ///
@@ -11,4 +11,14 @@ pub(crate) fn target_of(file: &File, path: &ObjectPath) -> Result<Option<Object>
         Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::Limit) => Ok(None),
         Err(error) => Err(error),
     }
+}
+
+/// The dataset at `path`, which must not be in another file.
+pub(crate) fn own_dataset(file: &File, path: &ObjectPath) -> Result<Dataset> {
+    let dataset = file.dataset(path)?;
+    if !dataset.file().is_same(file) {
+        let cause = "it is in another file, which isn't being copied (--copy-external)";
+        return Err(Error::invalid(cause).at(path).in_file(file.location()));
+    }
+    Ok(dataset)
 }

@@ -23,7 +23,8 @@ pub struct Resources {
     pub scratch: Option<PathBuf>,
     /// Called as the work advances, from any thread.
     pub progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
-    /// Once this is set, the work stops with [`ErrorKind::Cancelled`](hdmf_build::ErrorKind::Cancelled).
+    /// Once this is set, the work stops with
+    /// [`ErrorKind::Cancelled`](hdmf_build::ErrorKind::Cancelled).
     pub cancel: Option<Arc<AtomicBool>>,
 }
 
@@ -58,7 +59,17 @@ pub enum Stage {
     Comparing,
 }
 
-/// The compression of a copy. Parses from `keep`, `none`, `gzip[:N]`, `zstd[:N]`, `blosc-lz4[:N]` and `blosc-zstd[:N]`.
+/// The compression of a copy. It parses from `keep`, `none`, `gzip[:N]`, `zstd[:N]`,
+/// `blosc-lz4[:N]` and `blosc-zstd[:N]`.
+///
+/// ```
+/// use hdmf_build::Codec;
+/// use hdmf_convert::Compression;
+///
+/// let compression: Compression = "zstd:9".parse()?;
+/// assert_eq!(compression, Compression::With(Codec::Zstd(9)));
+/// # Ok::<(), hdmf_build::Error>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Compression {
@@ -75,15 +86,12 @@ impl FromStr for Compression {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let (name, level) =
-            text.split_once(':').map_or((text, None), |(name, level)| (name, Some(level)));
-        let level = |default: u8, most: u8| {
-            let parsed = level
-                .map_or(Some(default), |level| level.parse().ok().filter(|level| *level <= most));
-            parsed
-                .ok_or_else(|| Error::invalid(format!("the level of {name} goes from 0 to {most}")))
+        let (name, level) = match text.split_once(':') {
+            Some((name, level)) => (name, Some(level)),
+            None => (text, None),
         };
-        Ok(Self::With(match name {
+        let level = |default, most| parse_level(name, level, default, most);
+        let codec = match name {
             "keep" if text == name => return Ok(Self::Keep),
             "none" if text == name => return Ok(Self::None),
             "gzip" => Codec::Gzip(level(4, 9)?),
@@ -95,7 +103,18 @@ impl FromStr for Compression {
                     "the codecs are keep, none, gzip[:N], zstd[:N], blosc-lz4[:N] and blosc-zstd[:N]",
                 ));
             }
-        }))
+        };
+        Ok(Self::With(codec))
+    }
+}
+
+fn parse_level(codec: &str, level: Option<&str>, default: u8, most: u8) -> Result<u8> {
+    let Some(level) = level else { return Ok(default) };
+    let wrong = || Error::invalid(format!("the level of {codec} goes from 0 to {most}"));
+    match level.parse::<u8>() {
+        Ok(level) if level <= most => Ok(level),
+        Ok(_) => Err(wrong()),
+        Err(error) => Err(wrong().caused_by(error)),
     }
 }
 
@@ -145,7 +164,8 @@ pub struct CompareOptions {
     pub ignore: Vec<String>,
     /// How far apart two numbers may be.
     pub tolerance: f64,
-    /// Also compare what not every writer keeps: the widths of attributes, the kinds of text, and maximum shapes.
+    /// Also compare what not every writer keeps: the widths of attributes, the kinds of text, and
+    /// maximum shapes.
     pub exact_types: bool,
     /// Threads, memory, progress and cancellation.
     pub resources: Resources,

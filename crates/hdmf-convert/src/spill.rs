@@ -1,13 +1,18 @@
-//! Rearranging a dataset through a scratch file, so that each chunk is decoded once however it is then cut.
+//! Rearranging a dataset through a scratch file, so that each chunk is decoded once however it is
+//! then cut.
 
 use std::fs;
 use std::io::{Read, Seek, SeekFrom, Write};
-use std::sync::Mutex;
+use std::sync::{Mutex, MutexGuard};
 
-use hdmf_build::{Block, ByteOrder, Dataset, Error, Grid, Result, Values};
+use hdmf_build::{Block, ByteOrder, DataType, Dataset, Error, Grid, Result, Values};
 
-use crate::tiling::{Tiling, unit};
+use crate::tiling::{BLOCKS_IN_A_BUDGET, Tiling, unit};
 use crate::work::{Task, Workers, lock};
+
+/// A block that is being spilled is held as chunks, as values, as a piece and as that piece's
+/// bytes.
+const COPIES_WHILE_SPILLING: u64 = 4;
 
 /// Reads the blocks of a tiling, from the dataset itself or from its spill.
 pub(crate) struct BlockReader {
@@ -15,7 +20,8 @@ pub(crate) struct BlockReader {
     spill: Option<Spill>,
 }
 
-/// The file holds the wanted blocks in turn, and each of those as its pieces of the source's blocks in turn.
+/// The file holds the wanted blocks in turn, and each of those as its pieces of the source's blocks
+/// in turn.
 struct Spill {
     file: Mutex<fs::File>,
     whole: Block,
@@ -33,12 +39,36 @@ fn elements_before(inner: &Block, outer: &Block) -> u64 {
 }
 
 impl Spill {
-    fn seek(&self, piece: &Block, block: &Block) -> Result<std::sync::MutexGuard<'_, fs::File>> {
+    /// Reads all of `dataset` into a scratch file, laid out for the blocks of `wanted`.
+    fn new(dataset: &Dataset, wanted: &Grid, workers: &Workers) -> Result<Self> {
+        let folder = workers.scratch();
+        let file = tempfile::tempfile_in(&folder).map_err(|error| {
+            Error::from(error).context("a scratch file").in_file(folder.display())
+        })?;
+        let memory = workers.memory();
+        let element_size = dataset.dtype().typical_size();
+        let block_elements = memory / BLOCKS_IN_A_BUDGET / element_size;
+        let shape = dataset.shape();
+        let sources = Grid::with_budget(shape, &unit(dataset.info(), memory)?, block_elements)?;
+        let spill =
+            Self { file: Mutex::new(file), whole: Block::whole(shape), sources, element_size };
+        spill.fill(dataset, wanted, workers)?;
+        Ok(spill)
+    }
+
+    fn fill(&self, dataset: &Dataset, wanted: &Grid, workers: &Workers) -> Result<()> {
+        workers.run(self.sources.blocks().map(|block| {
+            let memory = block.bytes(self.element_size).saturating_mul(COPIES_WHILE_SPILLING);
+            let run = move || dataset.locate(self.add(dataset, &block, wanted));
+            Ok(Task { memory, run: Box::new(run) })
+        }))
+    }
+
+    /// The file, placed at a piece of a wanted block.
+    fn seek(&self, piece: &Block, block: &Block) -> Result<MutexGuard<'_, fs::File>> {
+        let elements = elements_before(block, &self.whole) + elements_before(piece, block);
         let mut file = lock(&self.file);
-        file.seek(SeekFrom::Start(
-            (elements_before(block, &self.whole) + elements_before(piece, block))
-                * self.element_size,
-        ))?;
+        file.seek(SeekFrom::Start(elements * self.element_size))?;
         Ok(file)
     }
 
@@ -55,6 +85,18 @@ impl Spill {
         }
         Ok(())
     }
+
+    fn read(&self, dtype: &DataType, block: &Block) -> Result<Values> {
+        let mut values = Values::zeros(dtype, block.count()?)?;
+        for cell in self.sources.cells_touching(block).coordinates() {
+            let piece = self.sources.cell(&cell).intersect(block);
+            let mut bytes = vec![0; piece.bytes(self.element_size) as usize];
+            self.seek(&piece, block)?.read_exact(&mut bytes)?;
+            let part = Values::from_bytes(dtype, &bytes, ByteOrder::NATIVE)?;
+            values.copy_block(block, &part, &piece)?;
+        }
+        Ok(values)
+    }
 }
 
 impl BlockReader {
@@ -65,48 +107,17 @@ impl BlockReader {
         has_gaps: bool,
         workers: &Workers,
     ) -> Result<Self> {
-        let (info, dataset) = (dataset.info(), dataset.clone());
-        if !tiling.wants_spill || has_gaps {
-            return Ok(Self { dataset, spill: None });
+        let mut reader = Self { dataset: dataset.clone(), spill: None };
+        if tiling.wants_spill && !has_gaps {
+            reader.spill = Some(Spill::new(dataset, &tiling.blocks, workers)?);
         }
-        let (memory, element_size, folder) =
-            (workers.memory(), info.dtype.typical_size(), workers.scratch());
-        let file = tempfile::tempfile_in(&folder).map_err(|error| {
-            Error::from(error).context("a scratch file").in_file(folder.display())
-        })?;
-        let sources =
-            Grid::with_budget(dataset.shape(), &unit(info, memory)?, memory / 16 / element_size)?;
-        let spill = Spill {
-            file: Mutex::new(file),
-            whole: Block::whole(dataset.shape()),
-            sources,
-            element_size,
-        };
-        let (filling, source) = (&spill, &dataset);
-        workers.run(spill.sources.blocks().map(|block| {
-            let memory = block.bytes(element_size).saturating_mul(4);
-            Ok(Task {
-                memory,
-                run: Box::new(move || source.locate(filling.add(source, &block, &tiling.blocks))),
-            })
-        }))?;
-        Ok(Self { dataset, spill: Some(spill) })
+        Ok(reader)
     }
 
     pub(crate) fn read(&self, block: &Block) -> Result<Values> {
-        let Some(spill) = &self.spill else { return self.dataset.read_block(block) };
-        let dtype = self.dataset.dtype();
-        let mut values = Values::zeros(dtype, block.count()?)?;
-        for cell in spill.sources.cells_touching(block).coordinates() {
-            let piece = spill.sources.cell(&cell).intersect(block);
-            let mut bytes = vec![0; piece.bytes(spill.element_size) as usize];
-            spill.seek(&piece, block)?.read_exact(&mut bytes)?;
-            values.copy_block(
-                block,
-                &Values::from_bytes(dtype, &bytes, ByteOrder::NATIVE)?,
-                &piece,
-            )?;
+        match &self.spill {
+            Some(spill) => spill.read(self.dataset.dtype(), block),
+            None => self.dataset.read_block(block),
         }
-        Ok(values)
     }
 }

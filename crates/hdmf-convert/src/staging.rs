@@ -4,7 +4,12 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use hdmf_build::{Error, ErrorKind, Result};
+use hdmf_build::Result;
+
+use crate::disk::{
+    absolute, exists, is_locked_by_a_writer, remove, rename_if_vacant, sync_all, sync_folder_of,
+};
+use crate::refusal::Refusal;
 
 /// A hidden place beside a destination, where a file or a store is written before it is published.
 ///
@@ -47,54 +52,6 @@ const PARTIAL: &str = ".hdmf-partial";
 const JOURNAL: &str = ".hdmf-journal";
 const DISPLACED: &str = ".hdmf-replaced";
 
-fn exists(path: &Path) -> bool {
-    path.symlink_metadata().is_ok()
-}
-
-fn remove(path: &Path) -> io::Result<()> {
-    match path.symlink_metadata() {
-        Ok(metadata) if metadata.is_dir() => fs::remove_dir_all(path),
-        Ok(_) => fs::remove_file(path),
-        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
-        Err(error) => Err(error),
-    }
-}
-
-pub(crate) fn in_use() -> Error {
-    let cause = "another program is writing it, so it won't be overwritten";
-    Error::new(ErrorKind::AlreadyExists, cause)
-}
-
-/// Whether a writer has locked it: libhdf5 locks a file for itself, and our writers share a folder.
-fn is_locked_by_a_writer(path: &Path) -> bool {
-    // Opening a pipe would wait for its other end.
-    let opened = (path.is_file() || path.is_dir()).then(|| fs::File::open(path));
-    let Some(Ok(file)) = opened else { return false };
-    let attempt = if path.is_dir() { file.try_lock() } else { file.try_lock_shared() };
-    // A child process may share the descriptor for a moment, so closing it isn't enough.
-    drop(file.unlock());
-    matches!(attempt, Err(fs::TryLockError::WouldBlock))
-}
-
-fn taken() -> Error {
-    Error::new(
-        ErrorKind::AlreadyExists,
-        "it exists already, and overwriting wasn't asked for (--overwrite)",
-    )
-}
-
-/// The path with its folder resolved, but not its own name.
-pub(crate) fn absolute(path: &Path) -> Result<PathBuf> {
-    let path = std::path::absolute(path)?;
-    let Some((folder, name)) = path.parent().zip(path.file_name()) else {
-        return Ok(path.canonicalize()?);
-    };
-    Ok(folder
-        .canonicalize()
-        .map_err(|error| Error::from(error).context(format!("the folder {}", folder.display())))?
-        .join(name))
-}
-
 fn sibling(destination: &Path, suffix: &str) -> PathBuf {
     let mut name = OsString::from(".");
     name.extend([destination.file_name().unwrap_or_default(), suffix.as_ref()]);
@@ -111,8 +68,9 @@ impl Staging {
     ///
     /// # Errors
     ///
-    /// Of kind [`ErrorKind::AlreadyExists`] if the destination exists and `overwrite` is false, or
-    /// if another process is writing it. Any other error is of the folder that is to hold it.
+    /// Of kind [`AlreadyExists`](hdmf_build::ErrorKind::AlreadyExists) if the destination exists
+    /// and `overwrite` is false, or if another process is writing it. Any other error is of the
+    /// folder that is to hold it.
     pub fn new(destination: impl AsRef<Path>, overwrite: bool) -> Result<Self> {
         let destination = destination.as_ref();
         let reserve = || -> Result<Self> {
@@ -133,7 +91,8 @@ impl Staging {
             check_vacant(&destination, overwrite)?;
         }
         let journal = open_locked(&journal_path)?;
-        // A kill between the two renames of a replacement leaves the old destination under this name.
+        // A kill between the two renames of a replacement leaves the old destination under this
+        // name.
         if exists(&displaced) && !exists(&destination) {
             fs::rename(&displaced, &destination)?;
         }
@@ -175,12 +134,14 @@ impl Staging {
         self.leftovers = Leftovers::Replaced;
     }
 
-    /// Gives what was written the destination's name; with `sync`, only once it is safe on the disk.
+    /// Gives what was written the destination's name; with `sync`, only once it is safe on the
+    /// disk.
     ///
     /// # Errors
     ///
-    /// Of kind [`ErrorKind::AlreadyExists`] if something has taken the name and may not be
-    /// replaced, or if another program is writing there. Any other error is of the disk.
+    /// Of kind [`AlreadyExists`](hdmf_build::ErrorKind::AlreadyExists) if something has taken the
+    /// name and may not be replaced, or if another program is writing there. Any other error is of
+    /// the disk.
     pub fn publish(self, sync: bool) -> Result<()> {
         self.publish_after(sync, || Ok(()))
     }
@@ -231,18 +192,21 @@ impl Staging {
         }
         let displaced = sibling(&self.destination, DISPLACED);
         fs::rename(&self.destination, &displaced)?;
-        fs::rename(&self.partial, &self.destination)
-            .inspect_err(|_| drop(fs::rename(&displaced, &self.destination)))?;
+        if let Err(error) = fs::rename(&self.partial, &self.destination) {
+            // If the old one can't be put back now, the next run does it.
+            drop(fs::rename(&displaced, &self.destination));
+            return Err(error);
+        }
         fs::rename(&displaced, &self.partial)
     }
 }
 
 fn check_vacant(destination: &Path, overwrite: bool) -> Result<()> {
     if !overwrite && exists(destination) {
-        return Err(taken());
+        return Err(Refusal::Exists.into());
     }
     if is_locked_by_a_writer(destination) {
-        return Err(in_use());
+        return Err(Refusal::InUse.into());
     }
     Ok(())
 }
@@ -255,47 +219,9 @@ fn open_locked(journal_path: &Path) -> Result<fs::File> {
     let journal = options.read(true).write(true).create(true).truncate(false).open(journal_path)?;
     // Some network file systems have no locks, which is no reason to refuse.
     if matches!(journal.try_lock(), Err(fs::TryLockError::WouldBlock)) {
-        return Err(Error::new(ErrorKind::AlreadyExists, "another process is writing it"));
+        return Err(Refusal::AlreadyStaged.into());
     }
     Ok(journal)
-}
-
-/// Where the system can, it refuses a name that was taken at the last moment.
-fn rename_if_vacant(from: &Path, to: &Path) -> Result<()> {
-    #[cfg(target_os = "linux")]
-    {
-        use rustix::fs::{CWD, RenameFlags, renameat_with};
-        match renameat_with(CWD, from, CWD, to, RenameFlags::NOREPLACE) {
-            Ok(()) => return Ok(()),
-            Err(rustix::io::Errno::EXIST) => return Err(taken()),
-            // Not every file system has the flag, and a plain renaming meets any other fault again.
-            Err(_) => {}
-        }
-    }
-    Ok(fs::rename(from, to)?)
-}
-
-fn sync_folder(folder: &Path) -> io::Result<()> {
-    if cfg!(unix) { fs::File::open(folder)?.sync_all() } else { Ok(()) }
-}
-
-/// Makes the name of a file or store safe on the disk.
-pub(crate) fn sync_folder_of(path: &Path) -> io::Result<()> {
-    path.parent().map_or(Ok(()), sync_folder)
-}
-
-pub(crate) fn sync_all(path: &Path) -> io::Result<()> {
-    if !path.is_dir() {
-        return fs::File::options().write(true).open(path)?.sync_all();
-    }
-    // One call for the file system is far quicker than one for each of a store's files.
-    #[cfg(target_os = "linux")]
-    match rustix::fs::syncfs(fs::File::open(path)?) {
-        Err(rustix::io::Errno::NOSYS) => {}
-        outcome => return Ok(outcome?),
-    }
-    fs::read_dir(path)?.try_for_each(|entry| sync_all(&entry?.path()))?;
-    sync_folder(path)
 }
 
 impl Drop for Staging {

@@ -8,6 +8,9 @@ use hdmf_build::{Error, ErrorKind, Result};
 
 use crate::{Progress, Resources, Stage};
 
+/// The default budget of memory for each thread. One thread gets as much as two.
+const BYTES_A_THREAD: u64 = 32 << 20;
+
 static CORES: LazyLock<usize> =
     LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
 
@@ -21,7 +24,8 @@ fn threads(resources: &Resources) -> usize {
 
 /// The bytes that data in flight may take.
 pub(crate) fn budget(resources: &Resources) -> u64 {
-    resources.memory.unwrap_or_else(|| (threads(resources).max(2) as u64).saturating_mul(32 << 20))
+    let threads = threads(resources).max(2) as u64;
+    resources.memory.unwrap_or(threads.saturating_mul(BYTES_A_THREAD))
 }
 
 /// A piece of work, with the memory that it needs while it runs.
@@ -34,11 +38,14 @@ pub(crate) struct Task<'a> {
 pub(crate) fn flatten<'a>(
     tasks: Result<impl Iterator<Item = Task<'a>>>,
 ) -> impl Iterator<Item = Result<Task<'a>>> {
-    let (tasks, error) =
-        tasks.map_or_else(|error| (None, Some(Err(error))), |tasks| (Some(tasks), None));
+    let (tasks, error) = match tasks {
+        Ok(tasks) => (Some(tasks), None),
+        Err(error) => (None, Some(Err(error))),
+    };
     tasks.into_iter().flatten().map(Ok).chain(error)
 }
 
+/// The threads and the memory that a copy or a comparison works with.
 pub(crate) struct Workers {
     resources: Resources,
     threads: usize,
@@ -52,7 +59,7 @@ impl Workers {
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(threads)
             .build()
-            .map_err(|error| Error::new(ErrorKind::Io, error))?;
+            .map_err(|error| Error::wrap(ErrorKind::Io, error))?;
         Ok(Self { resources: resources.clone(), threads, pool })
     }
 
@@ -79,22 +86,26 @@ impl Workers {
 
     /// Runs tasks in their order of arrival, as many at once as there are threads and memory for.
     ///
-    /// Plain threads take the tasks, since the pool's own would start a new one whenever they waited.
+    /// Plain threads take the tasks, since the pool's own would start a new one whenever they
+    /// waited.
     pub(crate) fn run<'a>(
         &self,
         tasks: impl Iterator<Item = Result<Task<'a>>> + Send,
     ) -> Result<()> {
-        let (tasks, failure) = (Mutex::new(tasks.fuse()), Mutex::new(None));
+        let tasks = Mutex::new(tasks.fuse());
+        let failure = Mutex::new(None);
         let budget = Budget { total: self.memory(), used: Mutex::new(0), freed: Condvar::new() };
         let work = || -> Result<()> {
             loop {
+                // The lock is held until the task has its memory, so that no later one overtakes
+                // it.
                 let mut tasks = lock(&tasks);
                 self.check_cancelled()?;
-                let has_failed = lock(&failure).is_some();
-                let Some(task) = (if has_failed { None } else { tasks.next() }).transpose()? else {
+                if lock(&failure).is_some() {
                     return Ok(());
-                };
-                let _share = budget.take(task.memory);
+                }
+                let Some(task) = tasks.next().transpose()? else { return Ok(()) };
+                let _reservation = budget.reserve(task.memory);
                 drop(tasks);
                 self.pool.install(task.run)?;
             }
@@ -102,7 +113,9 @@ impl Workers {
         std::thread::scope(|scope| {
             for _ in 0..self.threads {
                 scope.spawn(|| {
-                    work().unwrap_or_else(|error| _ = lock(&failure).get_or_insert(error))
+                    if let Err(error) = work() {
+                        lock(&failure).get_or_insert(error);
+                    }
                 });
             }
         });
@@ -116,24 +129,27 @@ struct Budget {
     freed: Condvar,
 }
 
-struct Share<'a>(&'a Budget, u64);
+/// Bytes of a budget, which go back to it when this is dropped.
+struct Reservation<'a> {
+    budget: &'a Budget,
+    bytes: u64,
+}
 
 impl Budget {
     /// Waits for room. What is larger than the whole budget runs alone.
-    fn take(&self, bytes: u64) -> Share<'_> {
+    fn reserve(&self, bytes: u64) -> Reservation<'_> {
         let bytes = bytes.min(self.total);
-        *self
-            .freed
-            .wait_while(lock(&self.used), |used| bytes > self.total - *used)
-            .unwrap_or_else(PoisonError::into_inner) += bytes;
-        Share(self, bytes)
+        let waited = self.freed.wait_while(lock(&self.used), |used| bytes > self.total - *used);
+        let mut used = waited.unwrap_or_else(PoisonError::into_inner);
+        *used += bytes;
+        Reservation { budget: self, bytes }
     }
 }
 
-impl Drop for Share<'_> {
+impl Drop for Reservation<'_> {
     fn drop(&mut self) {
-        *lock(&self.0.used) -= self.1;
-        self.0.freed.notify_all();
+        *lock(&self.budget.used) -= self.bytes;
+        self.budget.freed.notify_all();
     }
 }
 
@@ -167,7 +183,9 @@ mod tests {
             ..Resources::default()
         })
         .unwrap();
-        let (held, peak, count) = (&AtomicU64::new(0), &AtomicU64::new(0), &AtomicU64::new(0));
+        let held = &AtomicU64::new(0);
+        let peak = &AtomicU64::new(0);
+        let count = &AtomicU64::new(0);
         let task = |memory: u64| {
             let run = move || {
                 peak.fetch_max(held.fetch_add(memory, Ordering::SeqCst) + memory, Ordering::SeqCst);

@@ -130,3 +130,12 @@ pub(crate) fn blocks_holding(
     let grid = grid.clone();
     Box::new(cells_holding(&grid, parts).into_iter().map(move |cell| grid.clipped(&cell)))
 }
+
+/// An error unless a backend has answered for each chunk that it was asked for.
+pub(crate) fn check_answered(cells: &[Vec<u64>], stored: &[Option<Vec<u8>>]) -> Result<()> {
+    if stored.len() != cells.len() {
+        let cause = format!("{} chunks were asked for, and {} given", cells.len(), stored.len());
+        return Err(Error::corrupt(cause));
+    }
+    Ok(())
+}

@@ -1,16 +1,19 @@
 //! Comparing the stored bytes of datasets whose codecs aren't built in.
 
 use hdmf_build::backend::VerbatimReader;
-use hdmf_build::{Dataset, Error, Note, Result};
+use hdmf_build::{Dataset, Note, Result};
 
-use super::{Comparison, DifferenceKind, Finding};
+use super::difference::Finding;
+use super::pair::FilePair;
+use crate::DifferenceKind;
 use crate::tiling::BLOCK_BYTES;
-use crate::written::blocks_holding;
+use crate::written::{blocks_holding, check_answered};
 
 /// The most chunks that are asked for at once, however small they are.
 const CHUNKS_A_BATCH: usize = 4096;
 
-/// The readers of both sides, if their values can't be read but equal bytes would mean equal values.
+/// The readers of both sides, if their values can't be read but equal bytes would mean equal
+/// values.
 pub(super) fn undecodable([a, b]: &[Dataset; 2]) -> Option<[&dyn VerbatimReader; 2]> {
     let (first_encoding, first) = a.reader().verbatim()?;
     let (second_encoding, second) = b.reader().verbatim()?;
@@ -37,9 +40,9 @@ pub(super) fn note(dataset: &Dataset) -> Note {
     Note::new(dataset.path(), message)
 }
 
-impl Comparison<'_> {
+impl FilePair<'_> {
     /// The first chunk whose bytes differ, or that only one side has.
-    pub(super) fn stored_bytes(
+    pub(super) fn compare_stored_bytes(
         &self,
         datasets: &[Dataset; 2],
         readers: [&dyn VerbatimReader; 2],
@@ -56,7 +59,7 @@ impl Comparison<'_> {
                 let second = b.locate(read_all(readers[1], &batch))?;
                 if let Some(nth) = first.iter().zip(&second).position(|(a, b)| a != b) {
                     let message = format!("the stored bytes of chunk {:?} differ", batch[nth]);
-                    return Ok(Some((DifferenceKind::Value, message)));
+                    return Ok(Some(Finding::new(DifferenceKind::Value, message)));
                 }
             }
         }
@@ -66,9 +69,6 @@ impl Comparison<'_> {
 
 fn read_all(reader: &dyn VerbatimReader, cells: &[Vec<u64>]) -> Result<Vec<Option<Vec<u8>>>> {
     let stored = reader.read_verbatim(cells)?;
-    if stored.len() != cells.len() {
-        let cause = format!("{} chunks were asked for, and {} given", cells.len(), stored.len());
-        return Err(Error::corrupt(cause));
-    }
+    check_answered(cells, &stored)?;
     Ok(stored)
 }

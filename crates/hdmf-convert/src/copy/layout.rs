@@ -4,13 +4,20 @@ use std::collections::BTreeMap;
 
 use hdmf_build::backend::Sink;
 use hdmf_build::{
-    Codec, DataType, Dataset, DatasetInfo, Error, File, Note, ObjectPath, Result, TypeOrigin,
+    Codec, DataType, Dataset, DatasetInfo, Error, File, Note, ObjectPath, Result, Shape, TypeOrigin,
 };
 
+use crate::lookup::own_dataset;
 use crate::tiling::BLOCK_BYTES;
 use crate::written::{Written, blocks_holding};
 use crate::{Compression, CopyOptions};
 
+/// Zarr may lengthen a path this many times, to keep it apart from its own names.
+const PATH_GROWTH: usize = 3;
+/// The bytes that Zarr may add to name the file of an outside reference.
+const PATH_ALLOWANCE: usize = 32;
+
+/// What the options ask of layouts.
 pub(super) struct Layouts<'a> {
     compression: &'a Compression,
     chunks: BTreeMap<ObjectPath, &'a Vec<u64>>,
@@ -23,8 +30,9 @@ fn by_dataset<'a>(
     shapes: &'a BTreeMap<ObjectPath, Vec<u64>>,
     what: &str,
 ) -> Result<BTreeMap<ObjectPath, &'a Vec<u64>>> {
-    let resolve = |(path, shape): (&ObjectPath, &'a Vec<u64>)| {
-        let dataset = crate::view::own_dataset(source, path)
+    let mut resolved = BTreeMap::new();
+    for (path, shape) in shapes {
+        let dataset = own_dataset(source, path)
             .map_err(|error| error.context(format!("can't set its {what}")))?;
         if shape.len() != dataset.shape().len() || shape.contains(&0) {
             let cause = format!(
@@ -33,17 +41,15 @@ fn by_dataset<'a>(
             );
             return dataset.locate(Err(Error::invalid(cause)));
         }
-        Ok((dataset.path().clone(), shape))
-    };
-    shapes.iter().map(resolve).collect()
+        resolved.insert(dataset.path().clone(), shape);
+    }
+    Ok(resolved)
 }
 
 impl<'a> Layouts<'a> {
     pub(super) fn new(source: &File, options: &'a CopyOptions) -> Result<Self> {
-        let (chunks, shards) = (
-            by_dataset(source, &options.chunks, "chunks")?,
-            by_dataset(source, &options.shards, "shards")?,
-        );
+        let chunks = by_dataset(source, &options.chunks, "chunks")?;
+        let shards = by_dataset(source, &options.shards, "shards")?;
         Ok(Self { compression: &options.compression, chunks, shards })
     }
 
@@ -53,11 +59,12 @@ impl<'a> Layouts<'a> {
         sink: &dyn Sink,
         notes: &mut Vec<Note>,
     ) -> Result<DatasetInfo> {
-        let (path, mut info) = (dataset.path(), dataset.info().clone());
         if let Some(kept) = self.with_own_encoding(dataset, sink) {
             kept.check()?;
             return Ok(kept);
         }
+        let path = dataset.path();
+        let mut info = dataset.info().clone();
         measure_text(dataset, &mut info)?;
         if let Some(chunks) = self.chunks.get(path) {
             info.storage = info.storage.chunks(chunks.to_vec());
@@ -65,10 +72,13 @@ impl<'a> Layouts<'a> {
         }
         if let Some(shards) = self.shards.get(path) {
             info.storage.shards = Some(shards.to_vec());
-            info.storage.chunks.take_if(|_| info.storage.automatic_chunks);
+            if info.storage.automatic_chunks {
+                info.storage.chunks = None;
+            }
         }
         if *self.compression != Compression::Keep {
-            (info.storage.codecs, info.storage.automatic_codecs) = (self.codecs(&info), false);
+            info.storage.codecs = self.codecs(&info);
+            info.storage.automatic_codecs = false;
         }
         let fit = sink.fit(&info);
         if self.shards.contains_key(path) && fit.storage.shards.is_none() {
@@ -79,7 +89,8 @@ impl<'a> Layouts<'a> {
             notes.extend(fit.changes.into_iter().map(|change| Note::new(path, change)));
         }
         info.storage = fit.storage;
-        info.check().map(|()| info)
+        info.check()?;
+        Ok(info)
     }
 
     /// The layout that keeps codecs which we can't write, if the chunks can move into it as bytes.
@@ -110,26 +121,30 @@ impl<'a> Layouts<'a> {
         let mut codecs = Vec::new();
         if let Compression::With(codec) = self.compression
             && !info.shape.is_scalar()
-            && info.shape != hdmf_build::Shape::Null
+            && info.shape != Shape::Null
         {
             let wants_shuffle = info.dtype.is_plain()
                 && info.dtype.size() > Some(1)
                 && !matches!(codec, Codec::Blosc(_));
-            codecs
-                .extend(wants_shuffle.then_some(Codec::Shuffle).into_iter().chain([codec.clone()]));
+            if wants_shuffle {
+                codecs.push(Codec::Shuffle);
+            }
+            codecs.push(codec.clone());
         }
         codecs.extend(info.storage.codecs.iter().filter(|codec| codec.is_checksum()).cloned());
         codecs
     }
 }
 
-/// Reads text ahead where its length decides the type: in a compound, and under a fixed length that is only recorded.
+/// Reads text ahead where its length decides the type: in a compound, and under a fixed length that
+/// is only recorded.
 fn measure_text(dataset: &Dataset, info: &mut DatasetInfo) -> Result<()> {
     let has_text =
         info.dtype.contains(&|part| matches!(part, DataType::Text(_) | DataType::Reference));
     let may_overflow =
         info.origin != TypeOrigin::Stored && info.dtype != info.dtype.with_variable_text();
-    if !(may_overflow || has_text && matches!(info.dtype, DataType::Compound(_))) {
+    let is_compound_with_text = has_text && matches!(info.dtype, DataType::Compound(_));
+    if !may_overflow && !is_compound_with_text {
         return Ok(());
     }
     if let Some(fill) = &info.storage.fill {
@@ -140,9 +155,9 @@ fn measure_text(dataset: &Dataset, info: &mut DatasetInfo) -> Result<()> {
         if values.check(&info.dtype, values.len()).is_err() {
             info.dtype = info.dtype.with_variable_text();
         }
-        // Zarr may lengthen a path threefold to keep it apart from its own names, and adds the file to an outside one.
-        values.for_each_reference(&mut |to| {
-            info.longest_text = info.longest_text.max(3 * to.to_string().len() + 32)
+        values.for_each_reference(&mut |reference| {
+            let stored_length = PATH_GROWTH * reference.to_string().len() + PATH_ALLOWANCE;
+            info.longest_text = info.longest_text.max(stored_length);
         });
         info.longest_text = info.longest_text.max(values.longest_text());
     }

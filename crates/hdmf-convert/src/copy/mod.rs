@@ -9,22 +9,41 @@ mod transfer;
 mod values;
 
 use hdmf_build::{Error, File, Note, Result};
+
+use crate::compare::compare_with_notes;
+use crate::journal::Journal;
+use crate::view::SourceView;
+use crate::work::Workers;
+use crate::{CompareOptions, CopyOptions};
+
 pub use report::Report;
 pub(crate) use structure::lay_out;
 pub(crate) use survey::{LargeDataset, Survey};
 pub(crate) use values::{Copier, Destination};
 
-use crate::journal::Journal;
-use crate::view::SourceView;
-use crate::work::Workers;
-use crate::{CompareOptions, CopyOptions, compare_with_notes};
-
 /// Copies all of `source` into the empty file `destination`, and flushes it.
+///
+/// ```
+/// use hdmf_build::File;
+/// use hdmf_convert::CopyOptions;
+///
+/// let source = File::in_memory();
+/// source.root().put("data", vec![0_i16; 1000])?;
+/// let mut options = CopyOptions::default();
+/// options.chunks.insert("/data".into(), vec![250]);
+///
+/// let duplicate = File::in_memory();
+/// assert_eq!(hdmf_convert::copy(&source, &duplicate, &options)?.objects, 1);
+/// assert_eq!(duplicate.dataset("data")?.info().storage.chunks, Some(vec![250]));
+/// # Ok::<(), hdmf_build::Error>(())
+/// ```
 ///
 /// # Errors
 ///
-/// If anything can't be read or can't be kept; the error names the object. The destination is then
-/// incomplete. [`convert`](crate::convert) never leaves such a file behind.
+/// [`Invalid`](hdmf_build::ErrorKind::Invalid) if the destination isn't empty,
+/// [`Cancelled`](hdmf_build::ErrorKind::Cancelled) if the caller stops it, the errors of [`check`],
+/// and any error in reading or writing, which names the object. The destination is then incomplete.
+/// [`convert`](crate::convert) never leaves such a file behind.
 pub fn copy(source: &File, destination: &File, options: &CopyOptions) -> Result<Report> {
     let source = SourceView::new(source, options, None)?;
     let workers = Workers::new(&options.resources)?;
@@ -43,10 +62,21 @@ pub fn copy(source: &File, destination: &File, options: &CopyOptions) -> Result<
 
 /// Checks that `options` suit `source`, as a copy would before it wrote anything.
 ///
+/// ```
+/// use hdmf_build::File;
+/// use hdmf_convert::CopyOptions;
+///
+/// let mut options = CopyOptions::default();
+/// options.chunks.insert("/absent".into(), vec![250]);
+/// assert!(hdmf_convert::check(&File::in_memory(), &options).is_err());
+/// ```
+///
 /// # Errors
 ///
-/// If an option names a dataset that is missing or that it doesn't fit, or if a link that is to be
-/// copied can't be followed.
+/// [`NotFound`](hdmf_build::ErrorKind::NotFound) if an option names a dataset that is missing,
+/// [`Invalid`](hdmf_build::ErrorKind::Invalid) if it doesn't fit the dataset, and
+/// [`Unsupported`](hdmf_build::ErrorKind::Unsupported) if it needs a feature that this build lacks.
+/// It also fails if a link that is to be copied can't be followed.
 pub fn check(source: &File, options: &CopyOptions) -> Result<()> {
     let source = SourceView::new(source, options, None)?;
     layout::Layouts::new(source.file(), options)?;
@@ -74,7 +104,8 @@ pub fn check(source: &File, options: &CopyOptions) -> Result<()> {
 ///
 /// # Errors
 ///
-/// Of kind [`Corrupt`](hdmf_build::ErrorKind::Corrupt) if the two differ, and any error in reading either.
+/// Of kind [`Corrupt`](hdmf_build::ErrorKind::Corrupt) if the two differ, and any error in reading
+/// either.
 pub fn verify(source: &File, copy: &File, options: &CopyOptions) -> Result<Vec<Note>> {
     verify_view(&SourceView::new(source, options, None)?, copy, options)
 }

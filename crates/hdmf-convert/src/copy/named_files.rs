@@ -6,7 +6,7 @@ use std::path::Path;
 
 use hdmf_build::{DataType, Dataset, Note, Result, Values};
 
-use crate::destination::is_same_file;
+use crate::disk::is_same_file;
 use crate::tiling::BLOCK_BYTES;
 
 pub(super) fn names_files(dataset: &Dataset) -> bool {

@@ -21,7 +21,13 @@ struct Structure<'a> {
     report: &'a mut Report,
     /// Links, and attributes that hold references, wait for their targets to exist.
     links: Vec<(ObjectPath, Link)>,
-    references: Vec<(ObjectPath, String, Array)>,
+    references: Vec<WaitingAttribute>,
+}
+
+struct WaitingAttribute {
+    path: ObjectPath,
+    name: String,
+    value: Array,
 }
 
 /// Copies all but the values of the large datasets, which the survey lists.
@@ -75,7 +81,8 @@ impl<'a> Structure<'a> {
         }
         for (name, attribute) in attributes {
             if attribute.dtype().has_references() {
-                self.references.push((path.clone(), name, attribute.value));
+                let value = attribute.value;
+                self.references.push(WaitingAttribute { path: path.clone(), name, value });
             } else {
                 self.set_attribute(&path, &name, &attribute.value)?;
             }
@@ -112,7 +119,7 @@ impl<'a> Structure<'a> {
             };
             self.sink.create_link(path, link).map_err(|error| error.at(path))?;
         }
-        for (path, name, value) in &self.references {
+        for WaitingAttribute { path, name, value } in &self.references {
             if let Some(Reference::Object(target)) = value.as_reference()
                 && self.is_missing(target)
             {

@@ -10,7 +10,8 @@ use super::named_files;
 use crate::view::SourceView;
 use crate::work::Workers;
 
-/// Up to this size, a dataset is copied as soon as it is met, rather than opened again for the workers.
+/// Up to this size, a dataset is copied as soon as it is met, rather than opened again for the
+/// workers.
 const SMALL_BYTES: u64 = 256 << 10;
 const SMALL_CHUNKS: u64 = 16;
 /// How many objects may wait to be written.
@@ -62,7 +63,7 @@ impl Survey {
     ) -> Result<Self> {
         let file = source.file();
         let mut survey = Self::default();
-        std::thread::scope(|scope| {
+        std::thread::scope(|scope| -> Result<()> {
             let (sender, receiver) = std::sync::mpsc::sync_channel(READ_AHEAD);
             scope.spawn(move || {
                 let root = Ok((ObjectPath::root(), Entry::Group));
@@ -73,12 +74,13 @@ impl Survey {
                     }
                 }
             });
-            receiver.into_iter().try_for_each(|member| {
+            for member in receiver {
                 workers.check_cancelled()?;
                 let member = member?;
                 survey.add(&member, source, destination)?;
-                visit(member)
-            })
+                visit(member)?;
+            }
+            Ok(())
         })?;
         Ok(survey)
     }
@@ -102,7 +104,7 @@ impl Survey {
 impl Member {
     fn read(source: &File, path: ObjectPath, entry: Entry) -> Result<Self> {
         let dataset =
-            (entry == Entry::Dataset).then(|| source.listed_dataset(&path)).transpose()?;
+            if entry == Entry::Dataset { Some(source.listed_dataset(&path)?) } else { None };
         let attributes = match &entry {
             Entry::Link(_) => Ok(Attributes::new()),
             Entry::Unreadable(cause) => Err(Error::corrupt(cause)),

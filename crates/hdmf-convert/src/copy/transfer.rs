@@ -1,4 +1,5 @@
-//! Copying the values of one dataset: chunks as stored where they can stay, and otherwise block by block.
+//! Copying the values of one dataset: chunks as stored where they can stay, and otherwise block by
+//! block.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -10,12 +11,13 @@ use hdmf_codec::Pipeline;
 use crate::spill::BlockReader;
 use crate::tiling::{BLOCK_BYTES, Tiling};
 use crate::work::Workers;
-use crate::written::{Written, blocks_holding, cells_holding};
+use crate::written::{Written, blocks_holding, cells_holding, check_answered};
 
 /// What a chunk in flight takes besides its bytes, so that tiny chunks keep to the budget too.
 const CHUNK_OVERHEAD: u64 = 256;
 
-/// A part of a dataset that is copied in one go. No two parts share a stored file or chunk of the destination.
+/// A part of a dataset that is copied in one go. No two parts share a stored file or chunk of the
+/// destination.
 pub(super) enum Part {
     Chunks(Vec<Vec<u64>>),
     Block(Block),
@@ -54,7 +56,8 @@ impl Transfer {
         let written = match Written::of(source)? {
             // The gaps must be written out if they would read as something else.
             _ if !has_same_fill => Written::Unknown,
-            // Once anything is written to a dataset without chunks, its gaps have no defined content.
+            // Once anything is written to a dataset without chunks, its gaps have no defined
+            // content.
             Written::Proven(parts) if unit.is_none() && !parts.is_empty() => Written::Unknown,
             Written::Claimed(_) if unit.is_none() => Written::Unknown,
             written => written,
@@ -186,11 +189,7 @@ impl Transfer {
                 self.source.reader().encoded().ok_or_else(not_as_planned)?.read_chunks(&cells)?
             }
         };
-        if stored.len() != cells.len() {
-            let cause =
-                format!("{} chunks were asked for, and {} given", cells.len(), stored.len());
-            return Err(Error::corrupt(cause));
-        }
+        check_answered(&cells, &stored)?;
         let info = self.source.info();
         let grid = info.grid()?;
         let element_bytes = info.dtype.typical_size() as usize;

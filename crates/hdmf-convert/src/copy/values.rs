@@ -20,7 +20,8 @@ type OpenDataset = (DatasetInfo, Arc<dyn DatasetWriter>);
 pub(crate) struct Destination<'a> {
     pub(crate) location: &'a str,
     pub(crate) open: &'a (dyn Fn(&ObjectPath) -> Result<OpenDataset> + Sync),
-    /// Whether this process copies a part, given its dataset and a number that counts up with the parts.
+    /// Whether this process copies a part, given its dataset and a number that counts up with the
+    /// parts.
     pub(crate) is_mine: &'a (dyn Fn(&ObjectPath, u64) -> bool + Sync),
     /// The journal, with the file that its checkpoints flush.
     pub(crate) journal: Option<(&'a Journal, &'a File)>,

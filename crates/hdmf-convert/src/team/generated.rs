@@ -6,7 +6,7 @@ use std::sync::Arc;
 use hdmf_build::backend::{DatasetReader, Entry, Source};
 use hdmf_build::{Array, Attribute, Block, DatasetInfo, Error, File, ObjectPath, Result, Values};
 
-use super::relay::Layouts;
+use super::plan::Layouts;
 
 type Fill = Arc<dyn Fn(&ObjectPath, &Block) -> Result<Array> + Send + Sync>;
 
@@ -27,6 +27,7 @@ impl Generated {
     }
 }
 
+#[allow(clippy::missing_trait_methods, reason = "a backend of its own, which wraps nothing")]
 impl Source for Generated {
     fn location(&self) -> &str {
         &self.location
@@ -51,22 +52,24 @@ impl Source for Generated {
     fn reader(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetReader>> {
         let info =
             self.layouts.get(path).ok_or_else(|| Error::not_found("no such dataset"))?.clone();
-        Ok(Arc::new(Blocks { path: path.clone(), info, fill: self.fill.clone() }))
+        Ok(Arc::new(GeneratedDataset { path: path.clone(), info, fill: self.fill.clone() }))
     }
 }
 
-struct Blocks {
+struct GeneratedDataset {
     path: ObjectPath,
     info: DatasetInfo,
     fill: Fill,
 }
 
-impl DatasetReader for Blocks {
+#[allow(clippy::missing_trait_methods, reason = "a backend of its own, which wraps nothing")]
+impl DatasetReader for GeneratedDataset {
     fn info(&self) -> &DatasetInfo {
         &self.info
     }
 
     fn read(&self, block: &Block) -> Result<Values> {
-        (self.fill)(&self.path, block)?.reshape(block.shape())?.into_values().cast(&self.info.dtype)
+        let filled = (self.fill)(&self.path, block)?;
+        filled.reshape(block.shape())?.into_values().cast(&self.info.dtype)
     }
 }

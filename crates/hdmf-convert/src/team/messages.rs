@@ -11,9 +11,17 @@ pub trait Team {
     fn size(&self) -> usize;
 
     /// Sends a message. Those from one rank to another arrive in order.
+    ///
+    /// # Errors
+    ///
+    /// If the rank can't be reached, best of kind [`Io`](hdmf_build::ErrorKind::Io).
     fn send(&self, rank: usize, message: &[u8]) -> Result<()>;
 
     /// Waits for a message from any rank.
+    ///
+    /// # Errors
+    ///
+    /// If no message can arrive any more, best of kind [`Io`](hdmf_build::ErrorKind::Io).
     fn receive(&self) -> Result<Vec<u8>>;
 }
 
@@ -23,101 +31,103 @@ const FAILED: u8 = 1;
 pub(super) const DATA: u8 = 2;
 
 /// Waits for every rank, and fails on all of them if it failed on any.
+///
+/// ```
+/// use hdmf_build::Result;
+/// use hdmf_convert::Team;
+/// use hdmf_convert::agree;
+///
+/// struct Alone;
+///
+/// impl Team for Alone {
+///     fn rank(&self) -> usize { 0 }
+///     fn size(&self) -> usize { 1 }
+///     fn send(&self, _: usize, _: &[u8]) -> Result<()> { unreachable!() }
+///     fn receive(&self) -> Result<Vec<u8>> { unreachable!() }
+/// }
+///
+/// assert_eq!(agree(&Alone, Ok(7))?, 7);
+/// # Ok::<(), hdmf_build::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// This rank's own error if it has one, and otherwise [`Io`](hdmf_build::ErrorKind::Io) with the
+/// text of another rank's. It also fails if a message can't be sent or received.
 pub fn agree<T>(team: &dyn Team, outcome: Result<T>) -> Result<T> {
-    gather(team, || outcome, |_| Ok(()), &[]).map(|(value, _)| value)
+    let (value, _) = gather(team, || outcome, |_| Ok(()), &[])?;
+    Ok(value)
 }
 
 /// Like [`agree`], and gives every rank the first one's bytes.
 pub(super) fn broadcast(team: &dyn Team, outcome: Result<Vec<u8>>) -> Result<Vec<u8>> {
-    let payload = outcome.as_ref().cloned().unwrap_or_default();
-    gather(team, || outcome, |_| Ok(()), &payload).map(|(_, payload)| payload)
+    let own = outcome.as_ref().cloned().unwrap_or_default();
+    let (_, firsts) = gather(team, || outcome, |_| Ok(()), &own)?;
+    Ok(firsts)
 }
 
-/// Like [`broadcast`]. Until the others report, the first rank hands their data to `on_data`; only then does it ask for its own `outcome`.
+/// Like [`broadcast`]. Until the others report, the first rank hands their data to `on_data`; only
+/// then does it ask for its own `outcome`.
 pub(super) fn gather<T>(
     team: &dyn Team,
     outcome: impl FnOnce() -> Result<T>,
-    mut on_data: impl FnMut(&[u8]) -> Result<()>,
+    on_data: impl FnMut(&[u8]) -> Result<()>,
     payload: &[u8],
 ) -> Result<(T, Vec<u8>)> {
-    let status = |error: Option<&Error>| {
-        error.map_or([&[FINE], payload].concat(), |error| {
-            [&[FAILED], error.to_string().as_bytes()].concat()
-        })
-    };
-    let parse = |message: &[u8]| match message.split_first() {
-        Some((&FINE, payload)) => Ok(payload.to_vec()),
-        _ => Err(Error::new(
-            ErrorKind::Io,
-            format!(
-                "another rank failed: {}",
-                String::from_utf8_lossy(message.get(1..).unwrap_or_default())
-            ),
-        )),
-    };
     if team.rank() > 0 {
         let outcome = outcome();
-        team.send(0, &status(outcome.as_ref().err()))?;
+        team.send(0, &status(&outcome, payload))?;
         let verdict = team.receive()?;
-        return Ok((outcome?, parse(&verdict)?));
+        return Ok((outcome?, parse_status(&verdict)?));
     }
-    let (mut others, mut waiting) = (Ok(()), team.size() - 1);
+    let failure_of_others = hear_others(team, on_data)?;
+    let outcome = match (outcome(), failure_of_others) {
+        (Ok(_), Some(error)) => Err(error),
+        (own, _) => own,
+    };
+    let verdict = status(&outcome, payload);
+    for rank in 1..team.size() {
+        team.send(rank, &verdict)?;
+    }
+    Ok((outcome?, payload.to_vec()))
+}
+
+/// Waits for the status of every other rank, and gives the first failure, theirs or of `on_data`.
+fn hear_others(
+    team: &dyn Team,
+    mut on_data: impl FnMut(&[u8]) -> Result<()>,
+) -> Result<Option<Error>> {
+    let mut failure = None;
+    let mut waiting = team.size() - 1;
     // It listens to the end even after a failure, or the senders would wait for ever.
     while waiting > 0 {
         let message = team.receive()?;
         let data = message.strip_prefix(&[DATA]);
-        waiting -= usize::from(data.is_none());
-        others = others.and_then(|()| data.map_or_else(|| parse(&message).map(drop), &mut on_data));
+        if data.is_none() {
+            waiting -= 1;
+        }
+        if failure.is_none() {
+            failure = match data {
+                Some(data) => on_data(data).err(),
+                None => parse_status(&message).err(),
+            };
+        }
     }
-    let outcome = outcome().and_then(|value| others.map(|()| value));
-    (1..team.size()).try_for_each(|rank| team.send(rank, &status(outcome.as_ref().err())))?;
-    Ok((outcome?, payload.to_vec()))
+    Ok(failure)
 }
 
-#[derive(Default)]
-pub(super) struct Writer(pub(super) Vec<u8>);
-
-impl Writer {
-    pub(super) fn number(mut self, number: u64) -> Self {
-        self.0.extend(number.to_le_bytes());
-        self
-    }
-
-    pub(super) fn numbers(self, numbers: &[u64]) -> Self {
-        numbers
-            .iter()
-            .fold(self.number(numbers.len() as u64), |writer, &number| writer.number(number))
-    }
-
-    pub(super) fn bytes(self, bytes: &[u8]) -> Self {
-        let mut writer = self.number(bytes.len() as u64);
-        writer.0.extend(bytes);
-        writer
+fn status<T>(outcome: &Result<T>, payload: &[u8]) -> Vec<u8> {
+    match outcome {
+        Ok(_) => [&[FINE], payload].concat(),
+        Err(error) => [&[FAILED], error.to_string().as_bytes()].concat(),
     }
 }
 
-pub(super) struct Reader<'a>(pub(super) &'a [u8]);
-
-impl<'a> Reader<'a> {
-    fn take(&mut self, len: usize) -> Result<&'a [u8]> {
-        self.0
-            .split_off(..len)
-            .ok_or_else(|| Error::corrupt("a message from another rank is cut short"))
+/// The payload of a rank that is fine.
+fn parse_status(message: &[u8]) -> Result<Vec<u8>> {
+    if let Some(payload) = message.strip_prefix(&[FINE]) {
+        return Ok(payload.to_vec());
     }
-
-    pub(super) fn number(&mut self) -> Result<u64> {
-        Ok(self.take(8)?.iter().rev().fold(0, |number, &byte| number << 8 | u64::from(byte)))
-    }
-
-    pub(super) fn numbers(&mut self) -> Result<Vec<u64>> {
-        (0..self.number()?).map(|_| self.number()).collect()
-    }
-
-    pub(super) fn bytes(&mut self) -> Result<&'a [u8]> {
-        self.number().and_then(|len| self.take(len as usize))
-    }
-
-    pub(super) fn text(&mut self) -> Result<&'a str> {
-        std::str::from_utf8(self.bytes()?).map_err(Error::corrupt)
-    }
+    let text = String::from_utf8_lossy(message.get(1..).unwrap_or_default());
+    Err(Error::new(ErrorKind::Io, format!("another rank failed: {text}")))
 }

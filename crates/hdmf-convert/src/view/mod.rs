@@ -1,41 +1,33 @@
-//! The source as its copy should be: with external links rewritten or replaced, and numbers rounded.
+//! The source as its copy should be: with external links rewritten or replaced, and numbers
+//! rounded.
 //!
 //! Copying and verifying both read this view, so neither needs to know of those options.
 
+mod address;
+mod changed;
+mod gather;
 mod mounts;
+mod retarget;
 mod rounding;
+mod source;
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
 use std::sync::Arc;
 
-use hdmf_build::backend::{DatasetReader, Entry, Source};
-use hdmf_build::{
-    Array, Attribute, Attributes, Block, Dataset, DatasetInfo, Error, File, Link, Note, ObjectPath,
-    Reference, Result, Values,
-};
-use mounts::Mounts;
+use self::mounts::Mounts;
+use self::retarget::Retargeter;
+use self::source::ViewSource;
+use hdmf_build::{File, Note, ObjectPath, Result};
 
 use crate::CopyOptions;
+use crate::lookup::own_dataset;
 
-/// Gives the name by which the copy reaches another file, or `None` if that file is the source itself.
-pub(crate) type Relink = Box<dyn Fn(&str) -> Result<Option<String>> + Send + Sync>;
-
-/// The dataset at `path`, which must not be in another file.
-pub(crate) fn own_dataset(file: &File, path: &ObjectPath) -> Result<Dataset> {
-    let dataset = file.dataset(path)?;
-    let outside = || {
-        Error::invalid("it is in another file, which isn't being copied (--copy-external)")
-            .at(path)
-            .in_file(file.location())
-    };
-    if dataset.file().is_same(file) { Ok(dataset) } else { Err(outside()) }
-}
+pub(crate) use self::retarget::Relink;
 
 /// The source as its copy should be.
 pub(crate) struct SourceView {
     file: File,
-    places: Arc<Places>,
+    retargeter: Arc<Retargeter>,
     notes: Vec<Note>,
 }
 
@@ -47,24 +39,22 @@ impl SourceView {
     ) -> Result<Self> {
         hdmf_build::support::store_waiting_rows(source)?;
         source.root().locate(source.source().prepare_to_read_all())?;
-        let (mounts, mut notes) = if options.copy_external {
-            Mounts::gather(source)?
+        let mut notes = Vec::new();
+        let retargeter = if options.copy_external {
+            let (mounts, gathering_notes) = gather::gather(source)?;
+            notes = gathering_notes;
+            Retargeter { mounts, relink: None }
         } else {
-            (Mounts::root_only(source), Vec::new())
+            Retargeter { mounts: Mounts::root_only(source), relink }
         };
-        let places = Arc::new(Places { mounts, relink: relink.filter(|_| !options.copy_external) });
-        let view =
-            |keep_bits| source.map_source(|_| Arc::new(View { places: places.clone(), keep_bits }));
-        let unrounded = view(BTreeMap::new());
-        let mut keep_bits = BTreeMap::new();
-        for (path, &bits) in &options.keep_bits {
-            let dataset =
-                own_dataset(&unrounded, path).map_err(|error| error.context("can't round it"))?;
-            dataset.locate(rounding::check(dataset.dtype(), bits))?;
-            keep_bits.insert(dataset.path().clone(), bits);
-        }
-        notes.extend(source.source().remarks());
-        Ok(Self { file: view(keep_bits), places, notes })
+        let retargeter = Arc::new(retargeter);
+        let view = |keep_bits| {
+            source
+                .map_source(|_| Arc::new(ViewSource { retargeter: retargeter.clone(), keep_bits }))
+        };
+        let file = view(checked_keep_bits(&view(BTreeMap::new()), options)?);
+        notes.extend(file.source().remarks());
+        Ok(Self { file, retargeter, notes })
     }
 
     pub(crate) fn file(&self) -> &File {
@@ -78,209 +68,61 @@ impl SourceView {
 
     /// The other files that were read to bring in what links lead to.
     pub(crate) fn linked_files(&self) -> impl Iterator<Item = &File> {
-        self.places.mounts.linked_files()
+        self.retargeter.mounts.linked_files()
     }
 
     /// The location of the file that the object at `path` comes from.
     pub(crate) fn location_of(&self, path: &ObjectPath) -> &str {
-        self.places.mounts.origin_of(path).0.location()
+        let (file, _) = self.retargeter.mounts.origin_of(path);
+        file.location()
     }
 }
 
-struct Places {
-    mounts: Mounts,
-    relink: Option<Relink>,
+/// The bits to keep by the paths that their datasets really have, each checked against its dataset.
+fn checked_keep_bits(file: &File, options: &CopyOptions) -> Result<BTreeMap<ObjectPath, u8>> {
+    let mut keep_bits = BTreeMap::new();
+    for (path, &bits) in &options.keep_bits {
+        let dataset = own_dataset(file, path).map_err(|error| error.context("can't round it"))?;
+        dataset.locate(rounding::check(dataset.dtype(), bits))?;
+        keep_bits.insert(dataset.path().clone(), bits);
+    }
+    Ok(keep_bits)
 }
 
-impl Places {
-    /// What a pointer that is stored in `holder` becomes: the other file if any, and the path.
-    fn retarget(
-        &self,
-        holder: &File,
-        file: Option<&str>,
-        path: &ObjectPath,
-    ) -> Result<(Option<String>, ObjectPath)> {
-        match (self.mounts.place_of(holder, file, path), file, &self.relink) {
-            (Some(place), ..) => Ok((None, place)),
-            (None, Some(file), Some(relink)) => Ok((relink(file)?, path.clone())),
-            _ => Ok((file.map(str::to_owned), path.clone())),
-        }
+#[cfg(test)]
+mod tests {
+    use hdmf_build::Reference;
+    use hdmf_build::testing::{conformance, dropped_methods};
+
+    use super::*;
+
+    /// What a dataset whose values change must keep to itself.
+    const STORED_FORMS: [&str; 3] =
+        ["DatasetReader::stored_bytes", "DatasetReader::encoded", "DatasetReader::verbatim"];
+
+    fn view(file: File) -> Result<File> {
+        Ok(SourceView::new(&file, &CopyOptions::default(), None)?.file)
     }
 
-    fn entry(&self, holder: &File, path: &ObjectPath, entry: Entry) -> Result<Entry> {
-        let Entry::Link(link) = entry else { return Ok(entry) };
-        let file = if let Link::External { file, .. } = &link { Some(file.as_str()) } else { None };
-        Ok(Entry::Link(
-            match self.retarget(holder, file, link.path()).map_err(|error| error.at(path))? {
-                (Some(file), path) => Link::External { file, path },
-                (None, path) if path == *link.path() && file.is_none() => link,
-                (None, path) => Link::Soft(path),
-            },
-        ))
+    #[test]
+    fn conforms() -> Result<()> {
+        conformance(&|_| view(File::in_memory()), &Ok)
     }
 
-    fn values(&self, holder: &File, mut values: Values) -> Result<Values> {
-        let mut outcome = Ok(());
-        values.for_each_reference(&mut |reference| {
-            let target = match &*reference {
-                Reference::Object(path) => self.retarget(holder, None, path),
-                Reference::External { file, path } => self.retarget(holder, Some(file), path),
-                _ => return,
-            };
-            match target {
-                Ok((Some(file), path)) => *reference = Reference::External { file, path },
-                Ok((None, path)) => *reference = Reference::Object(path),
-                Err(error) => outcome = Err(error),
-            }
-        });
-        outcome.map(|()| values)
-    }
-
-    fn attribute(&self, holder: &File, mut attribute: Attribute) -> Result<Attribute> {
-        if attribute.dtype().has_references() {
-            let (dtype, shape) = (attribute.dtype().clone(), attribute.shape().clone());
-            attribute.value =
-                Array::new(dtype, shape, self.values(holder, attribute.value.into_values())?)?;
-        }
-        Ok(attribute)
-    }
-}
-
-struct View {
-    places: Arc<Places>,
-    keep_bits: BTreeMap<ObjectPath, u8>,
-}
-
-impl View {
-    fn ask<T>(
-        &self,
-        path: &ObjectPath,
-        question: impl FnOnce(&File, &ObjectPath) -> Result<T>,
-    ) -> Result<T> {
-        let (file, inner) = self.places.mounts.origin_of(path);
-        question(file, &inner).map_err(|error| error.in_file(file.location()))
-    }
-}
-
-impl Source for View {
-    fn location(&self) -> &str {
-        self.places.mounts.origin_of(&ObjectPath::root()).0.location()
-    }
-
-    fn entry(&self, path: &ObjectPath) -> Result<Option<Entry>> {
-        self.ask(path, |file, inner| {
-            let entry =
-                if inner.is_root() { Some(Entry::Group) } else { file.source().entry(inner)? };
-            entry.map(|entry| self.places.entry(file, path, entry)).transpose()
-        })
-    }
-
-    fn children(&self, group: &ObjectPath) -> Result<Vec<(String, Entry)>> {
-        self.ask(group, |file, inner| {
-            let mut members: BTreeMap<_, _> = file.source().children(inner)?.into_iter().collect();
-            let mounted: Vec<_> = self.places.mounts.mounted_in(group).collect();
-            members.retain(|name, _| !mounted.iter().any(|path| path.name() == name));
-            for (name, entry) in
-                members.iter_mut().filter(|(_, entry)| matches!(entry, Entry::Link(_)))
-            {
-                *entry = self.places.entry(file, &group.join(name), entry.clone())?;
-            }
-            for path in mounted {
-                members.extend(self.entry(path)?.map(|entry| (path.name().to_owned(), entry)));
-            }
-            Ok(members.into_iter().collect())
-        })
-    }
-
-    fn attribute_names(&self, path: &ObjectPath) -> Result<Vec<String>> {
-        self.ask(path, |file, inner| file.source().attribute_names(inner))
-    }
-
-    fn attribute(&self, path: &ObjectPath, name: &str) -> Result<Option<Attribute>> {
-        self.ask(path, |file, inner| {
-            file.source()
-                .attribute(inner, name)?
-                .map(|found| self.places.attribute(file, found))
-                .transpose()
-        })
-    }
-
-    fn attributes(&self, path: &ObjectPath) -> Result<Attributes> {
-        self.ask(path, |file, inner| {
-            file.source()
-                .attributes(inner)?
-                .into_iter()
-                .map(|(name, found)| Ok((name, self.places.attribute(file, found)?)))
-                .collect()
-        })
-    }
-
-    fn confirm_unchanged(&self) -> Result<()> {
-        for file in self.places.mounts.files() {
-            file.source().confirm_unchanged().map_err(|error| error.in_file(file.location()))?;
-        }
+    #[test]
+    fn only_a_dataset_that_changes_drops_anything() -> Result<()> {
+        assert_eq!(dropped_methods(1.into(), &view)?, [""; 0]);
+        assert_eq!(dropped_methods(Reference::to("/").into(), &view)?, STORED_FORMS);
         Ok(())
     }
 
-    fn stamp(&self) -> Result<Option<String>> {
-        let stamp_of =
-            |file: &File| file.source().stamp().map_err(|error| error.in_file(file.location()));
-        let stamps: Option<Vec<_>> =
-            self.places.mounts.files().map(stamp_of).collect::<Result<_>>()?;
-        Ok(stamps.map(|stamps| stamps.join(" ")))
-    }
-
-    fn reader(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetReader>> {
-        self.ask(path, |file, inner| {
-            let (inner, keep_bits) =
-                (file.source().reader(inner)?, self.keep_bits.get(path).copied());
-            if keep_bits.is_none() && !inner.info().dtype.has_references() {
-                return Ok(inner);
-            }
-            Ok(Arc::new(Changed {
-                inner,
-                holder: file.clone(),
-                places: self.places.clone(),
-                keep_bits,
-            }) as Arc<dyn DatasetReader>)
-        })
-    }
-}
-
-/// A dataset whose values change on the way, so that its stored chunks are of no use.
-struct Changed {
-    inner: Arc<dyn DatasetReader>,
-    holder: File,
-    places: Arc<Places>,
-    keep_bits: Option<u8>,
-}
-
-impl DatasetReader for Changed {
-    fn info(&self) -> &DatasetInfo {
-        self.inner.info()
-    }
-
-    fn read(&self, block: &Block) -> Result<Values> {
-        let values = self.inner.read(block)?;
-        match self.keep_bits {
-            Some(bits) => rounding::round(values, bits, self.info().storage.fill.as_ref()),
-            None => self.places.values(&self.holder, values),
-        }
-    }
-
-    fn written_chunks(&self) -> Result<Option<Vec<Vec<u64>>>> {
-        self.inner.written_chunks()
-    }
-
-    fn probe_chunks(&self, cells: &[Vec<u64>]) -> Result<Option<Vec<bool>>> {
-        self.inner.probe_chunks(cells)
-    }
-
-    fn count_written_chunks(&self) -> Result<Option<u64>> {
-        self.inner.count_written_chunks()
-    }
-
-    fn outside_files(&self) -> Result<Vec<PathBuf>> {
-        self.inner.outside_files()
+    #[cfg(feature = "keep-bits")]
+    #[test]
+    fn a_rounded_dataset_hides_its_stored_chunks() -> Result<()> {
+        let mut options = CopyOptions::default();
+        options.keep_bits.insert("/data".into(), 4);
+        let rounded = |file| Ok(SourceView::new(&file, &options, None)?.file);
+        assert_eq!(dropped_methods(0.1.into(), &rounded)?, STORED_FORMS);
+        Ok(())
     }
 }
