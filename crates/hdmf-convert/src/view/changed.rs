@@ -33,6 +33,13 @@ impl ChangedDataset {
             Change::Retarget { holder, retargeter } => retargeter.values(holder, values),
         }
     }
+
+    /// Whether what was never written still reads as the fill value. Only then does the inner
+    /// dataset's account of its gaps hold for this one. A fill value that is a reference may move.
+    fn keeps_gaps(&self) -> bool {
+        let Some(fill) = &self.info().storage.fill else { return true };
+        self.apply(fill.clone()).is_ok_and(|changed| changed.is_identical(fill))
+    }
 }
 
 #[deny(clippy::missing_trait_methods)]
@@ -46,15 +53,15 @@ impl DatasetReader for ChangedDataset {
     }
 
     fn written_chunks(&self) -> Result<Option<Vec<Vec<u64>>>> {
-        self.inner.written_chunks()
+        if self.keeps_gaps() { self.inner.written_chunks() } else { Ok(None) }
     }
 
     fn probe_chunks(&self, cells: &[Vec<u64>]) -> Result<Option<Vec<bool>>> {
-        self.inner.probe_chunks(cells)
+        if self.keeps_gaps() { self.inner.probe_chunks(cells) } else { Ok(None) }
     }
 
     fn count_written_chunks(&self) -> Result<Option<u64>> {
-        self.inner.count_written_chunks()
+        if self.keeps_gaps() { self.inner.count_written_chunks() } else { Ok(None) }
     }
 
     fn outside_files(&self) -> Result<Vec<PathBuf>> {

@@ -14,11 +14,11 @@ mod source;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use hdmf_build::{File, Note, ObjectPath, Result};
+
 use self::mounts::Mounts;
 use self::retarget::Retargeter;
 use self::source::ViewSource;
-use hdmf_build::{File, Note, ObjectPath, Result};
-
 use crate::CopyOptions;
 use crate::lookup::own_dataset;
 
@@ -91,8 +91,8 @@ fn checked_keep_bits(file: &File, options: &CopyOptions) -> Result<BTreeMap<Obje
 
 #[cfg(test)]
 mod tests {
-    use hdmf_build::Reference;
     use hdmf_build::testing::{conformance, dropped_methods};
+    use hdmf_build::{DataType, DatasetInfo, Reference, Storage};
 
     use super::*;
 
@@ -123,6 +123,21 @@ mod tests {
         options.keep_bits.insert("/data".into(), 4);
         let rounded = |file| Ok(SourceView::new(&file, &options, None)?.file);
         assert_eq!(dropped_methods(0.1.into(), &rounded)?, STORED_FORMS);
+        Ok(())
+    }
+
+    #[test]
+    fn gaps_whose_fill_value_moves_are_no_longer_gaps() -> Result<()> {
+        let file = File::in_memory();
+        let outside = Reference::External { file: "raw.nwb".into(), path: "/probe".into() };
+        for (name, fill) in [("moves", outside), ("stays", Reference::Null)] {
+            let info = DatasetInfo::new(DataType::Reference, [4]);
+            file.root().create_dataset(name, &info.with_storage(Storage::default().fill(fill)))?;
+        }
+        let relink: Relink = Box::new(|file| Ok(Some(format!("../{file}"))));
+        let view = SourceView::new(&file, &CopyOptions::default(), Some(relink))?.file;
+        assert_eq!(view.dataset("moves")?.reader().written_chunks()?, None);
+        assert_eq!(view.dataset("stays")?.reader().written_chunks()?, Some(Vec::new()));
         Ok(())
     }
 }
