@@ -61,11 +61,12 @@ pub(crate) fn check_spares(input: &Path, destination: &Path, what: &str) -> Resu
 }
 
 /// An error if writing `destination` would change or remove one of the other files that are read.
-pub(crate) fn check_spares_all<'a>(
-    inputs: impl IntoIterator<Item = &'a Path>,
+pub(crate) fn check_spares_all(
+    inputs: impl IntoIterator<Item = impl AsRef<Path>>,
     destination: &Path,
 ) -> Result<()> {
     for input in inputs {
+        let input = input.as_ref();
         let what = format!("{}, which the source draws on", input.display());
         check_spares(input, destination, &what)?;
     }

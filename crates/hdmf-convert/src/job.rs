@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use hdmf_build::store::local_stamp;
+use hdmf_build::support::present_path;
 use hdmf_build::{Error, ErrorKind, File, Mode, Note, ObjectPath, Result};
 
 use crate::copy::{self, Survey};
@@ -97,8 +98,8 @@ impl Prepared {
         options: &ConvertOptions,
     ) -> Result<Self> {
         let destination = absolute(destination)?;
-        let origin = Path::new(source.location());
-        destination::check_spares(origin, &destination, "the source")?;
+        let origin = present_path(source);
+        destination::check_spares(&origin, &destination, "the source")?;
         if options.overwrite {
             destination::check_replaceable(&destination, target)?;
         }
@@ -106,12 +107,12 @@ impl Prepared {
         let folder = destination.parent().unwrap_or(&destination);
         copying.resources.scratch.get_or_insert_with(|| folder.to_owned());
         let relink = if origin.exists() {
-            Some(destination::relinker(absolute(origin)?, destination.clone()))
+            Some(destination::relinker(absolute(&origin)?, destination.clone()))
         } else {
             None
         };
         let source = SourceView::new(source, &copying, relink)?;
-        let linked = source.linked_files().map(|file| Path::new(file.location()));
+        let linked = source.linked_files().map(present_path);
         destination::check_spares_all(linked, &destination)?;
         Ok(Self { source, copying })
     }
@@ -168,8 +169,8 @@ impl<'a> Job<'a> {
 
     fn identity(&self) -> Result<Identity> {
         let file = self.source.file();
-        let location = Path::new(file.location());
-        let place = location.canonicalize().unwrap_or_else(|_| location.to_owned());
+        let location = present_path(file);
+        let place = location.canonicalize().unwrap_or(location);
         let stamp = file.source().stamp().map_err(|error| error.in_file(file.location()))?;
         let CopyOptions { compression, chunks, shards, keep_bits, copy_external, .. } =
             &self.copying;
@@ -186,7 +187,7 @@ impl<'a> Job<'a> {
     }
 
     fn survey(&self) -> Result<Survey> {
-        Survey::of(&self.source, &self.staging.path().to_string_lossy(), &self.workers)
+        Survey::of(&self.source, self.staging.path(), &self.workers)
     }
 
     /// The report, if the earlier run was cut off only after it had published this very copy.
@@ -250,8 +251,7 @@ impl<'a> Job<'a> {
         let file = self.target.open(self.staging.path(), Mode::CreateNew)?;
         let mut report = Report::default();
         let survey = copy::lay_out(&self.source, &file, &self.copying, &self.workers, &mut report)?;
-        let outside_files = survey.outside_files.iter().map(AsRef::as_ref);
-        destination::check_spares_all(outside_files, self.staging.destination())?;
+        destination::check_spares_all(&survey.outside_files, self.staging.destination())?;
         let journal = Journal::start(self.staging.journal()?, identity, &outside_stamp(&survey)?)?;
         if !survey.large_datasets.is_empty() {
             journal.checkpoint(&file)?;
@@ -346,4 +346,86 @@ fn root_note(message: &str) -> Note {
 fn outside_stamp(survey: &Survey) -> Result<String> {
     let stamps = survey.outside_files.iter().map(|path| local_stamp(path));
     Ok(stamps.collect::<Result<Vec<_>>>()?.join(" "))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use hdmf_build::Attribute;
+    use hdmf_build::backend::{DatasetReader, Entry, Source};
+
+    use super::*;
+
+    /// An empty file that was opened by a relative path.
+    struct OpenedRelatively;
+
+    impl Source for OpenedRelatively {
+        fn location(&self) -> &str {
+            "session.nwb"
+        }
+
+        fn entry(&self, _: &ObjectPath) -> Result<Option<Entry>> {
+            Ok(None)
+        }
+
+        fn children(&self, _: &ObjectPath) -> Result<Vec<(String, Entry)>> {
+            Ok(Vec::new())
+        }
+
+        fn attribute_names(&self, _: &ObjectPath) -> Result<Vec<String>> {
+            Ok(Vec::new())
+        }
+
+        fn attribute(&self, _: &ObjectPath, _: &str) -> Result<Option<Attribute>> {
+            Ok(None)
+        }
+
+        fn reader(&self, _: &ObjectPath) -> Result<Arc<dyn DatasetReader>> {
+            Err(Error::not_found("no such object"))
+        }
+    }
+
+    struct Placeholder;
+
+    impl Target for Placeholder {
+        fn name(&self) -> String {
+            "placeholder".into()
+        }
+
+        fn open(&self, path: &Path, _: Mode) -> Result<File> {
+            std::fs::write(path, "copy")?;
+            Ok(File::in_memory())
+        }
+
+        fn may_replace(&self, _: &Path) -> bool {
+            true
+        }
+    }
+
+    /// The current folder is the whole process's, so no other test here may use a relative path.
+    #[test]
+    fn the_source_is_still_known_after_a_change_of_folder() -> Result<()> {
+        let first = tempfile::tempdir()?;
+        let second = tempfile::tempdir()?;
+        let original = first.path().join("session.nwb");
+        let namesake = second.path().join("session.nwb");
+        std::fs::write(&original, "original")?;
+        std::fs::write(&namesake, "namesake")?;
+        let options = ConvertOptions { overwrite: true, no_sync: true, ..Default::default() };
+
+        let home = std::env::current_dir()?;
+        std::env::set_current_dir(first.path())?;
+        let source = File::from_source(Arc::new(OpenedRelatively));
+        std::env::set_current_dir(second.path())?;
+        let onto_original = convert(&source, &original, &Placeholder, &options);
+        let onto_namesake = convert(&source, &namesake, &Placeholder, &options);
+        std::env::set_current_dir(home)?;
+
+        assert_eq!(onto_original.err().map(|error| error.kind()), Some(ErrorKind::Invalid));
+        assert_eq!(std::fs::read_to_string(original)?, "original");
+        onto_namesake?;
+        assert_eq!(std::fs::read_to_string(namesake)?, "copy");
+        Ok(())
+    }
 }

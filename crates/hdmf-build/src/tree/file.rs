@@ -1,6 +1,7 @@
 //! Making, flushing and closing an open file.
 
 use std::fmt;
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use super::claims;
@@ -14,7 +15,20 @@ use crate::{Error, ErrorKind, File, Group, Memory, Node, ObjectPath, Result};
 /// `layer` as a file that shows the objects of `base`, so that references to those may go into it.
 pub fn as_layer_over(layer: &File, base: &File) -> File {
     let Shared { source, sink, opener, .. } = &*layer.0;
-    File::assemble(source.clone(), sink.clone(), opener.clone(), Common::new(base.id()))
+    let common = Common::new(base.id(), base.0.common.working_folder.clone());
+    File::assemble(source.clone(), sink.clone(), opener.clone(), common)
+}
+
+/// The file's location as a path that leads to it even if the program has changed folder since it
+/// was opened. The path stays as it was typed for as long as that means the same, and so does a
+/// URL.
+pub fn present_path(file: &File) -> PathBuf {
+    let location = file.location();
+    let has_left = |folder: &PathBuf| std::env::current_dir().ok().as_ref() != Some(folder);
+    match &file.0.common.working_folder {
+        Some(folder) if !location.contains("://") && has_left(folder) => folder.join(location),
+        _ => location.into(),
+    }
 }
 
 impl File {
@@ -62,7 +76,7 @@ impl File {
     /// assert_eq!(read_only.root().put("x", 1).unwrap_err().kind(), ErrorKind::ReadOnly);
     /// ```
     pub fn from_source(source: Arc<dyn Source>) -> Self {
-        let common = Common::new(FileId::at(source.location()));
+        let common = Common::opened_at(source.location());
         Self::assemble(source, None, None, common)
     }
 
@@ -76,7 +90,7 @@ impl File {
     /// # Ok::<(), hdmf_build::Error>(())
     /// ```
     pub fn from_backend(backend: Arc<impl Source + Sink + 'static>) -> Self {
-        let common = Common::new(FileId::at(backend.location()));
+        let common = Common::opened_at(backend.location());
         Self::assemble(backend.clone(), Some(backend), None, common)
     }
 

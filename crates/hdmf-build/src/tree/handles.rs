@@ -2,6 +2,7 @@
 //! here, and their operations are in a file for each.
 
 use std::collections::HashMap;
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::history::{History, Moment};
@@ -37,13 +38,20 @@ pub(super) struct Shared {
 /// What stays the same when a file gets another opener, or a wrapper around its source.
 pub(super) struct Common {
     pub(super) id: FileId,
+    /// The current folder when it was opened, which a relative location starts from.
+    pub(super) working_folder: Option<PathBuf>,
     pub(super) turns: Turns,
     pub(super) history: History,
 }
 
 impl Common {
-    pub(super) fn new(id: FileId) -> Arc<Self> {
-        Arc::new(Self { id, turns: Turns::default(), history: History::default() })
+    pub(super) fn new(id: FileId, working_folder: Option<PathBuf>) -> Arc<Self> {
+        Arc::new(Self { id, working_folder, turns: Turns::default(), history: History::default() })
+    }
+
+    /// For a file that has just been opened at `location`.
+    pub(super) fn opened_at(location: &str) -> Arc<Self> {
+        Self::new(FileId::at(location), std::env::current_dir().ok())
     }
 }
 

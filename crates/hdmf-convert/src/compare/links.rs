@@ -1,7 +1,8 @@
 //! Whether two links lead to the same place, however they spell it.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
+use hdmf_build::support::present_path;
 use hdmf_build::{File, Link, ObjectPath, Result};
 
 use crate::disk::is_same_file;
@@ -17,9 +18,9 @@ struct LinkTarget {
 /// `None` if the other file is missing or not local.
 fn link_target(file: &File, link: &Link) -> Result<Option<LinkTarget>> {
     if let Link::External { file: other, path } = link {
-        let own = Path::new(file.location());
+        let own = present_path(file);
         let Ok(other) = own.with_file_name("").join(other).canonicalize() else { return Ok(None) };
-        if !is_same_file(&other, own) {
+        if !is_same_file(&other, &own) {
             return Ok(Some(LinkTarget { file: Some(other), path: path.clone() }));
         }
     }

@@ -16,8 +16,8 @@ pub(super) fn names_files(dataset: &Dataset) -> bool {
 /// A note if paths that work from the file at `origin` won't work from its copy at `destination`.
 pub(super) fn left_behind(
     dataset: &Dataset,
-    origin: &str,
-    destination: &str,
+    origin: &Path,
+    destination: &Path,
 ) -> Result<Option<Note>> {
     let mut first = None;
     let mut count = 0;
@@ -40,17 +40,17 @@ pub(super) fn left_behind(
     Ok(Some(Note::new(dataset.path(), message)))
 }
 
-fn is_left_behind(name: &str, origin: &str, destination: &str) -> bool {
+fn is_left_behind(name: &str, origin: &Path, destination: &Path) -> bool {
     let is_url = |place: &str| place.contains("://");
     if name.is_empty() || is_url(name) || Path::new(name).is_absolute() {
         return false;
     }
     // Files that were written on Windows have its separator.
     let name = name.replace('\\', "/");
-    let from = |location: &str| Path::new(location).with_file_name("").join(&name);
+    let from = |location: &Path| location.with_file_name("").join(&name);
     let before = from(origin);
     let after = from(destination);
-    if is_url(origin) {
+    if is_url(&origin.to_string_lossy()) {
         before != after && !after.exists()
     } else {
         before.exists() && !is_same_file(&before, &after)

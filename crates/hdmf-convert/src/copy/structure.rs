@@ -1,6 +1,7 @@
 //! Copying groups, links, attributes and small datasets, and declaring the large ones.
 
 use hdmf_build::backend::{Entry, Sink};
+use hdmf_build::support::present_path;
 use hdmf_build::{
     Array, Dataset, Error, ErrorKind, File, Link, Note, ObjectPath, Reference, Result,
 };
@@ -44,7 +45,7 @@ pub(crate) fn lay_out(
     if !destination.root().children()?.is_empty() {
         return Err(Error::invalid("a copy needs an empty file to go into").in_file(location));
     }
-    let survey = Survey::visiting(source, location, workers, |member| {
+    let survey = Survey::visiting(source, &present_path(destination), workers, |member| {
         let path = member.path.clone();
         structure.add(member).map_err(|error| error.at(&path).in_file(location))
     })?;

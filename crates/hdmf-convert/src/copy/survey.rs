@@ -1,9 +1,10 @@
 //! Walking the source, and what that shows of the work ahead.
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use hdmf_build::backend::Entry;
+use hdmf_build::support::present_path;
 use hdmf_build::{Attributes, Dataset, Error, File, Note, ObjectPath, Result};
 
 use super::named_files;
@@ -50,14 +51,14 @@ pub(super) fn is_small(dataset: &Dataset) -> bool {
 
 impl Survey {
     /// Walks the source of a copy at `destination`, and copies nothing.
-    pub(crate) fn of(source: &SourceView, destination: &str, workers: &Workers) -> Result<Self> {
+    pub(crate) fn of(source: &SourceView, destination: &Path, workers: &Workers) -> Result<Self> {
         Self::visiting(source, destination, workers, |_| Ok(()))
     }
 
     /// Walks the source, handing each object to `visit` while another thread reads ahead.
     pub(super) fn visiting(
         source: &SourceView,
-        destination: &str,
+        destination: &Path,
         workers: &Workers,
         mut visit: impl FnMut(Member) -> Result<()>,
     ) -> Result<Self> {
@@ -85,7 +86,7 @@ impl Survey {
         Ok(survey)
     }
 
-    fn add(&mut self, member: &Member, source: &SourceView, destination: &str) -> Result<()> {
+    fn add(&mut self, member: &Member, source: &SourceView, destination: &Path) -> Result<()> {
         self.objects += u64::from(!member.path.is_root());
         let Some(dataset) = &member.dataset else { return Ok(()) };
         if !is_small(dataset) {
@@ -94,8 +95,8 @@ impl Survey {
         }
         self.outside_files.extend(dataset.locate(dataset.reader().outside_files())?);
         if named_files::names_files(dataset) {
-            let origin = source.location_of(&member.path);
-            self.notes.extend(named_files::left_behind(dataset, origin, destination)?);
+            let origin = present_path(source.file_of(&member.path));
+            self.notes.extend(named_files::left_behind(dataset, &origin, destination)?);
         }
         Ok(())
     }

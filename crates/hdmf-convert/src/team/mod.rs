@@ -55,8 +55,7 @@ pub fn convert_together(
     let lay_out = |file: &File, report: &mut Report| {
         let workers = Workers::new(&copying.resources)?;
         let survey = copy::lay_out(&source, file, &copying, &workers, report)?;
-        let outside_files = survey.outside_files.iter().map(AsRef::as_ref);
-        check_spares_all(outside_files, &absolute(destination)?)?;
+        check_spares_all(&survey.outside_files, &absolute(destination)?)?;
         report.objects = survey.objects;
         report.notes.extend(survey.notes);
         Ok(survey.large_datasets)

@@ -71,10 +71,10 @@ impl SourceView {
         self.retargeter.mounts.linked_files()
     }
 
-    /// The location of the file that the object at `path` comes from.
-    pub(crate) fn location_of(&self, path: &ObjectPath) -> &str {
+    /// The file that the object at `path` comes from.
+    pub(crate) fn file_of(&self, path: &ObjectPath) -> &File {
         let (file, _) = self.retargeter.mounts.origin_of(path);
-        file.location()
+        file
     }
 }
 

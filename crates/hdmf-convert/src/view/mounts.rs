@@ -1,8 +1,8 @@
 //! Placing objects of other files in the source's tree, so that a copy stands alone.
 
 use std::collections::{BTreeMap, HashMap};
-use std::path::Path;
 
+use hdmf_build::support::present_path;
 use hdmf_build::{Error, File, Object, ObjectPath, Result};
 
 use super::address::{Address, Pointer};
@@ -26,7 +26,7 @@ pub(super) struct Mounts {
 
 /// One name for a file, however it was reached.
 fn identity(file: &File) -> String {
-    Path::new(file.location())
+    present_path(file)
         .canonicalize()
         .map_or_else(|_| file.location().to_owned(), |path| path.display().to_string())
 }
