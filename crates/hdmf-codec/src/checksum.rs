@@ -2,7 +2,12 @@
 
 use std::ops::Range;
 
-use hdmf_build::{Error, Result};
+use hdmf_build::Result;
+
+use crate::error::Damage;
+
+/// The size of every checksum.
+pub(crate) const CHECKSUM_BYTES: usize = 4;
 
 /// A checksum of 32 bits.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -33,7 +38,7 @@ impl Checksum {
 
     pub(crate) fn append(self, mut bytes: Vec<u8>) -> Vec<u8> {
         let sum = self.of(&bytes);
-        bytes.reserve_exact(4);
+        bytes.reserve_exact(CHECKSUM_BYTES);
         bytes.extend(sum.to_le_bytes());
         bytes
     }
@@ -41,13 +46,13 @@ impl Checksum {
     /// Where the data is in `bytes`, if it has the checksum that is stored with it.
     pub(crate) fn verify(self, bytes: &[u8], is_first: bool) -> Result<Range<usize>> {
         let stored = if is_first { bytes.first_chunk() } else { bytes.last_chunk() };
-        let data = if is_first { 4..bytes.len() } else { 0..bytes.len().saturating_sub(4) };
-        match stored {
-            Some(stored) if self.of(&bytes[data.clone()]) == u32::from_le_bytes(*stored) => {
-                Ok(data)
-            }
-            _ => Err(Error::corrupt("the checksum doesn't match, so the data is damaged")),
+        let stored = u32::from_le_bytes(*stored.ok_or(Damage::WrongChecksum)?);
+        let data =
+            if is_first { CHECKSUM_BYTES..bytes.len() } else { 0..bytes.len() - CHECKSUM_BYTES };
+        if self.of(&bytes[data.clone()]) != stored {
+            return Err(Damage::WrongChecksum.into());
         }
+        Ok(data)
     }
 
     pub(crate) fn strip(self, mut bytes: Vec<u8>, is_first: bool) -> Result<Vec<u8>> {

@@ -1,30 +1,30 @@
 //! Reading the headers of compressed data, where any length may be false.
 
-use hdmf_build::{Error, Result};
+use hdmf_build::Result;
 
-pub(crate) fn damaged() -> Error {
-    Error::corrupt("the compressed data is damaged")
-}
+use crate::error::{cut_short, damaged_by};
 
-pub(crate) fn cut_short() -> Error {
-    Error::corrupt("the compressed data is cut short")
-}
-
-/// The bytes that are still to be read.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Cursor<'a>(pub(crate) &'a [u8]);
+pub(crate) struct Cursor<'a> {
+    /// The bytes that are still to be read.
+    pub(crate) rest: &'a [u8],
+}
 
 impl<'a> Cursor<'a> {
+    pub(crate) fn new(bytes: &'a [u8]) -> Self {
+        Self { rest: bytes }
+    }
+
     pub(crate) fn at(bytes: &'a [u8], position: usize) -> Result<Self> {
-        bytes.get(position..).map(Self).ok_or_else(cut_short)
+        bytes.get(position..).map(Self::new).ok_or_else(cut_short)
     }
 
     pub(crate) fn take(&mut self, length: usize) -> Result<&'a [u8]> {
-        self.0.split_off(..length).ok_or_else(cut_short)
+        self.rest.split_off(..length).ok_or_else(cut_short)
     }
 
     pub(crate) fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
-        self.take(N)?.try_into().map_err(|_| cut_short())
+        self.take(N)?.first_chunk().copied().ok_or_else(cut_short)
     }
 
     pub(crate) fn byte(&mut self) -> Result<u8> {
@@ -40,6 +40,6 @@ impl<'a> Cursor<'a> {
     }
 
     pub(crate) fn big_u64(&mut self) -> Result<usize> {
-        usize::try_from(u64::from_be_bytes(self.array()?)).map_err(|_| damaged())
+        usize::try_from(u64::from_be_bytes(self.array()?)).map_err(damaged_by)
     }
 }

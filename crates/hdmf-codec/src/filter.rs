@@ -1,27 +1,34 @@
 //! Codecs that rearrange bytes to help a compressor.
 
-use hdmf_build::{Error, Result};
+use hdmf_build::Result;
+
+use crate::error::Damage;
 
 /// Gathers the first bytes of all elements, then the second, and so on. A partial last element stays.
 pub(crate) fn shuffle(bytes: &[u8], size: usize) -> Vec<u8> {
     // With the size known at compile time, the loops vectorise.
     fn sized<const N: usize>(bytes: &[u8], output: &mut Vec<u8>) {
-        (0..N).for_each(|nth| {
-            output.extend(bytes.as_chunks::<N>().0.iter().map(|element| element[nth]))
-        });
+        let (elements, _) = bytes.as_chunks::<N>();
+        for nth in 0..N {
+            output.extend(elements.iter().map(|element| element[nth]));
+        }
     }
     let (whole, rest) = bytes.split_at(bytes.len() - bytes.len() % size);
     let mut output = Vec::with_capacity(bytes.len());
     match size {
         2 => {
-            let words = whole.as_chunks().0.iter().map(|word| u16::from_le_bytes(*word));
+            let (words, _) = whole.as_chunks();
+            let words = words.iter().map(|word| u16::from_le_bytes(*word));
             output.extend(words.clone().map(|word| word as u8));
             output.extend(words.map(|word| (word >> 8) as u8));
         }
         4 => sized::<4>(whole, &mut output),
         8 => sized::<8>(whole, &mut output),
-        _ => (0..size.min(whole.len()))
-            .for_each(|nth| output.extend(whole[nth..].iter().step_by(size))),
+        _ => {
+            for nth in 0..size.min(whole.len()) {
+                output.extend(whole[nth..].iter().step_by(size));
+            }
+        }
     }
     output.extend(rest);
     output
@@ -34,12 +41,11 @@ pub(crate) fn unshuffle(bytes: &[u8], size: usize) -> Vec<u8> {
     }
     let count = bytes.len() / size;
     let mut output = match size {
-        2 => bytes[..count]
-            .iter()
-            .zip(&bytes[count..])
-            .map(|(&a, &b)| [a, b])
-            .collect::<Vec<_>>()
-            .into_flattened(),
+        2 => {
+            let (first, second) = bytes.split_at(count);
+            let pairs: Vec<_> = first.iter().zip(second).map(|(&a, &b)| [a, b]).collect();
+            pairs.into_flattened()
+        }
         4 => sized::<4>(bytes, count),
         8 => sized::<8>(bytes, count),
         _ => (0..count * size).map(|at| bytes[at % size * count + at / size]).collect(),
@@ -51,10 +57,7 @@ pub(crate) fn unshuffle(bytes: &[u8], size: usize) -> Vec<u8> {
 /// Replaces each little-endian element with what `step` makes of it.
 fn scan(mut bytes: Vec<u8>, size: usize, mut step: impl FnMut(u64) -> u64) -> Result<Vec<u8>> {
     if !(1..=8).contains(&size) || !bytes.len().is_multiple_of(size) {
-        return Err(Error::corrupt(format!(
-            "{} bytes aren't numbers of {size} bytes",
-            bytes.len()
-        )));
+        return Err(Damage::PartialNumber { length: bytes.len(), size }.into());
     }
     for element in bytes.chunks_exact_mut(size) {
         let mut wide = [0; 8];

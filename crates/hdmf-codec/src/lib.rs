@@ -5,7 +5,8 @@
 //!
 //! Start with [`Pipeline`]. It encodes and decodes the codecs that [`hdmf_build::Codec`] names, and
 //! decodes those of [`Decoder`] too. The features `bzip2`, `lzma`, `wavpack` and `zfp` each
-//! add the decoder of that name. How a format spells its codecs is left to its backend.
+//! add the decoder of that name. This crate knows nothing of files or of their metadata, so how a
+//! format spells its codecs is left to its backend.
 //!
 //! ```
 //! use hdmf_build::Codec;
@@ -21,6 +22,7 @@ mod checksum;
 mod compress;
 mod cursor;
 mod decoder;
+mod error;
 mod filter;
 mod framing;
 mod size;
@@ -32,6 +34,7 @@ use std::borrow::Cow;
 
 use hdmf_build::{Codec, Error, Result, limits};
 
+use crate::checksum::CHECKSUM_BYTES;
 pub use crate::checksum::Checksum;
 pub use crate::decoder::{Decoder, LzmaFilter, NumberType};
 use crate::size::Size;
@@ -110,11 +113,25 @@ impl Pipeline {
     }
 
     /// The pipeline without the codecs whose bits are set in `mask`, the lowest bit for the first.
+    ///
+    /// ```
+    /// use hdmf_build::Codec;
+    /// use hdmf_codec::Pipeline;
+    ///
+    /// let pipeline = Pipeline::new(&[Codec::Shuffle, Codec::Lzf], 2);
+    /// assert_eq!(pipeline.skipping(0b10).codecs(), [Codec::Shuffle]);
+    /// ```
     #[must_use]
     pub fn skipping(&self, mask: u32) -> Self {
-        let kept =
-            self.0.iter().zip(0..).filter(|(_, nth)| mask.checked_shr(*nth).unwrap_or(0) & 1 == 0);
-        Self(kept.map(|(step, _)| step.clone()).collect())
+        let mut kept = Vec::new();
+        let mut remaining_mask = mask;
+        for step in &self.0 {
+            if remaining_mask & 1 == 0 {
+                kept.push(step.clone());
+            }
+            remaining_mask >>= 1;
+        }
+        Self(kept)
     }
 
     /// Whether `stored` ends in Zstandard data whose first frame doesn't state the whole size, which
@@ -122,7 +139,7 @@ impl Pipeline {
     pub fn omits_size(&self, stored: &[u8]) -> bool {
         let checksums = self.0.iter().rev().take_while(|step| step.codec.is_checksum()).count();
         let outer = self.0.iter().rev().nth(checksums);
-        let frames = &stored[..stored.len().saturating_sub(4 * checksums)];
+        let frames = &stored[..stored.len().saturating_sub(CHECKSUM_BYTES * checksums)];
         outer.is_some_and(|step| matches!(step.codec, Codec::Zstd(_)))
             && !framing::is_one_sized_zstd_frame(frames)
     }
@@ -144,6 +161,17 @@ impl Pipeline {
 
     /// Checks all that can be checked of an encoded chunk without decompressing it: its length, the
     /// outer checksums, and what the header and trailer of the outermost compressor state.
+    ///
+    /// ```
+    /// use hdmf_build::Codec;
+    /// use hdmf_codec::Pipeline;
+    ///
+    /// let pipeline = Pipeline::new(&[Codec::Zstd(3)], 1);
+    /// let stored = pipeline.encode(&[7; 4000])?;
+    /// assert!(pipeline.check(&stored, 4000).is_ok());
+    /// assert!(pipeline.check(&stored[..stored.len() - 1], 4000).is_err());
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -167,6 +195,15 @@ impl Pipeline {
 
     /// Encodes one chunk.
     ///
+    /// ```
+    /// use hdmf_build::Codec;
+    /// use hdmf_codec::Pipeline;
+    ///
+    /// let pipeline = Pipeline::new(&[Codec::Shuffle], 2);
+    /// assert_eq!(pipeline.encode(&[1, 0, 2, 0, 3, 0])?, [1, 2, 3, 0, 0, 0]);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// `Unsupported` for a codec that can't be encoded here, and `Invalid` for a level out of range.
@@ -179,6 +216,19 @@ impl Pipeline {
     }
 
     /// Decodes one chunk, whose decoded `size` is known unless it holds text or objects.
+    ///
+    /// ```
+    /// use hdmf_build::{Codec, ErrorKind};
+    /// use hdmf_codec::Pipeline;
+    ///
+    /// let pipeline = Pipeline::new(&[Codec::Gzip(4)], 1);
+    /// let stored = pipeline.encode(&[0; 4000])?;
+    /// assert_eq!(pipeline.decode(stored.clone(), Some(4000))?, [0; 4000]);
+    ///
+    /// // Decoding stops as soon as the chunk outgrows its size.
+    /// assert_eq!(pipeline.decode(stored, Some(10)).unwrap_err().kind(), ErrorKind::Corrupt);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -227,22 +277,14 @@ mod tests {
         let noise: Vec<u8> = (0..40_000_u32)
             .map(|n| (n.wrapping_mul(n).wrapping_mul(2_654_435_761) >> 13) as u8)
             .collect();
-        for codec in compressors().into_iter().chain([
-            Codec::Shuffle,
-            Codec::Delta,
-            Codec::Fletcher32,
-            Codec::Crc32c,
-        ]) {
-            for (input, size) in
-                [(&noise[..], 2), (&noise[..24], 8), (&noise[..1], 1), (&[3; 90_000], 4)]
-            {
-                let pipeline = Pipeline::new(std::slice::from_ref(&codec), size);
-                for known in [Some(input.len()), None] {
-                    assert_eq!(
-                        pipeline.decode(pipeline.encode(input).unwrap(), known).unwrap(),
-                        input,
-                        "{codec}"
-                    );
+        let filters = [Codec::Shuffle, Codec::Delta, Codec::Fletcher32, Codec::Crc32c];
+        let inputs = [(&noise[..], 2), (&noise[..24], 8), (&noise[..1], 1), (&[3; 90_000], 4)];
+        for codec in compressors().into_iter().chain(filters) {
+            for (input, element_size) in inputs {
+                let pipeline = Pipeline::new(std::slice::from_ref(&codec), element_size);
+                for size in [Some(input.len()), None] {
+                    let stored = pipeline.encode(input).unwrap();
+                    assert_eq!(pipeline.decode(stored, size).unwrap(), input, "{codec}");
                 }
             }
         }
@@ -253,14 +295,10 @@ mod tests {
         for codec in compressors() {
             let pipeline = Pipeline::new(&[codec], 1);
             let stored = pipeline.encode(&vec![0; 1 << 20]).unwrap();
-            assert_eq!(
-                pipeline.decode(stored.clone(), Some(100)).unwrap_err().kind(),
-                ErrorKind::Corrupt
-            );
-            assert!(
-                pipeline.decode(stored[..stored.len() / 2].to_vec(), Some(1 << 20)).is_err(),
-                "{pipeline:?}"
-            );
+            let error = pipeline.decode(stored.clone(), Some(100)).unwrap_err();
+            assert_eq!(error.kind(), ErrorKind::Corrupt);
+            let first_half = stored[..stored.len() / 2].to_vec();
+            assert!(pipeline.decode(first_half, Some(1 << 20)).is_err(), "{pipeline:?}");
         }
     }
 

@@ -4,6 +4,15 @@ use std::io::{self, Read};
 
 use hdmf_build::{Error, Result, limits};
 
+use crate::error::{Damage, damaged_by};
+
+/// An allocation larger than this is tried before a library makes it.
+const LARGE_BYTES: usize = 64 << 20;
+/// Neither deflate nor LZF shrinks by more, so a false shape can't size a buffer.
+const BEST_RATIO: usize = 1100;
+/// The ratio that is tried first for text.
+const LIKELY_TEXT_RATIO: usize = 8;
+
 /// The size of the bytes at one place in a pipeline.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Size {
@@ -46,9 +55,7 @@ impl Size {
 
     fn exceeded(self) -> Error {
         match self {
-            Self::Exact(size) | Self::AtMost(size) => {
-                Error::corrupt(format!("it expands past the {size} bytes that its shape allows"))
-            }
+            Self::Exact(size) | Self::AtMost(size) => Damage::ExpandsPast(size).into(),
             Self::Unknown => Error::limit("the decoded size of a chunk of text", "1 GiB"),
         }
     }
@@ -57,7 +64,7 @@ impl Size {
     pub(crate) fn check(self, length: usize) -> Result<()> {
         match self {
             Self::Exact(size) if length != size => {
-                Err(Error::corrupt(format!("it holds {length} bytes, not {size}")))
+                Err(Damage::WrongSize { found: length, expected: size }.into())
             }
             Self::AtMost(size) if length > size => Err(self.exceeded()),
             _ => Ok(()),
@@ -70,10 +77,11 @@ impl Size {
         if length > self.most() {
             return Err(self.exceeded());
         }
-        if length > 64 << 20
-            && std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(length).is_err()
+        if length > LARGE_BYTES
+            && let Err(error) =
+                std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(length)
         {
-            return Err(out_of_memory(length));
+            return Err(out_of_memory(length).caused_by(error));
         }
         Ok(length)
     }
@@ -84,10 +92,11 @@ impl Size {
         stored_length: usize,
         mut attempt: impl FnMut(usize) -> Result<Option<Vec<u8>>>,
     ) -> Result<Vec<u8>> {
-        let likely =
-            if self == Self::Unknown { stored_length.saturating_mul(8) } else { self.most() };
-        // Neither deflate nor LZF shrinks by more, so a false shape can't size the buffer.
-        let possible = stored_length.saturating_mul(1100);
+        let likely = match self {
+            Self::Unknown => stored_length.saturating_mul(LIKELY_TEXT_RATIO),
+            _ => self.most(),
+        };
+        let possible = stored_length.saturating_mul(BEST_RATIO);
         let mut length = likely.min(possible).max(16).min(self.most());
         loop {
             match attempt(self.allow(length)?)? {
@@ -108,7 +117,7 @@ impl Size {
             Err(error) if error.kind() == io::ErrorKind::OutOfMemory => {
                 Err(out_of_memory(self.most()))
             }
-            Err(_) => Err(crate::cursor::damaged()),
+            Err(error) => Err(damaged_by(error)),
         }
     }
 }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use hdmf_build::{Codec, Error, Result};
 
+use crate::checksum::CHECKSUM_BYTES;
 use crate::size::Size;
 use crate::{Checksum, Decoder, compress, filter};
 
@@ -55,7 +56,9 @@ impl Step {
         match (&self.decoder, &self.codec) {
             (Some(decoder), _) => decoder.encoded_size(size),
             (None, Codec::Shuffle | Codec::Delta) => size,
-            (None, Codec::Fletcher32 | Codec::Crc32c) => size.map(|size| size.saturating_add(4)),
+            (None, Codec::Fletcher32 | Codec::Crc32c) => {
+                size.map(|size| size.saturating_add(CHECKSUM_BYTES))
+            }
             (None, Codec::Other(_)) => Size::Unknown,
             (None, _) => size.compressed(),
         }

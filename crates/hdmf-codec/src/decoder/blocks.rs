@@ -6,7 +6,8 @@
 use hdmf_build::{Error, Result};
 
 use crate::compress::{decompress_lz4_block, decompress_zstd};
-use crate::cursor::{Cursor, damaged};
+use crate::cursor::Cursor;
+use crate::error::damaged;
 use crate::filter::unshuffle_bits;
 use crate::size::Size;
 
@@ -21,7 +22,7 @@ fn next_block<'a>(input: &mut Cursor<'a>) -> Result<&'a [u8]> {
 }
 
 pub(super) fn decode_lz4(stored: &[u8], size: Size) -> Result<Vec<u8>> {
-    let mut input = Cursor(stored);
+    let mut input = Cursor::new(stored);
     let total = size.allow(input.big_u64()?)?;
     let block_length = input.big_u32()?;
     if block_length == 0 {
@@ -41,6 +42,11 @@ pub(super) fn decode_lz4(stored: &[u8], size: Size) -> Result<Vec<u8>> {
     Ok(output)
 }
 
+/// Bitshuffle aims at blocks of 8 KiB, in whole groups of eight elements.
+fn default_block_elements(element_size: usize) -> usize {
+    (8192 / element_size / 8 * 8).max(128)
+}
+
 /// The parameters are two for the version, the size of an element, the elements in a block, and
 /// the compressor. The last two may be left out.
 pub(super) fn decode_bitshuffle(stored: &[u8], parameters: &[u32], size: Size) -> Result<Vec<u8>> {
@@ -54,7 +60,7 @@ pub(super) fn decode_bitshuffle(stored: &[u8], parameters: &[u32], size: Size) -
         return Err(Error::unsupported(format!("its compressor {compressor} isn't known")));
     }
 
-    let mut input = Cursor(stored);
+    let mut input = Cursor::new(stored);
     let mut total = stored.len();
     let mut block_elements = parameter(3) as usize;
     if compressor != UNCOMPRESSED {
@@ -62,7 +68,7 @@ pub(super) fn decode_bitshuffle(stored: &[u8], parameters: &[u32], size: Size) -
         block_elements = input.big_u32()? / element_size;
     }
     if block_elements == 0 {
-        block_elements = (8192 / element_size / 8 * 8).max(128);
+        block_elements = default_block_elements(element_size);
     }
     if !block_elements.is_multiple_of(8) || !total.is_multiple_of(element_size) {
         return Err(damaged());

@@ -7,8 +7,8 @@ use lzma_rust2::filter::bcj::BcjReader;
 use lzma_rust2::filter::delta::DeltaReader;
 use lzma_rust2::{Lzma2Reader, LzmaReader, XzReader};
 
-use super::LzmaFilter;
-use crate::cursor::damaged;
+use super::lzma_filter::LzmaFilter;
+use crate::error::damaged_by;
 use crate::size::Size;
 
 const XZ_MAGIC: &[u8] = b"\xfd7zXZ\0";
@@ -21,7 +21,7 @@ pub(super) fn decode(stored: &[u8], size: Size) -> Result<Vec<u8>> {
     if stored.starts_with(XZ_MAGIC) {
         return size.read_all(XzReader::new(stored, true));
     }
-    size.read_all(LzmaReader::new_mem_limit(stored, u32::MAX, None).map_err(|_| damaged())?)
+    size.read_all(LzmaReader::new_mem_limit(stored, u32::MAX, None).map_err(damaged_by)?)
 }
 
 pub(super) fn decode_raw(stored: &[u8], filters: &[LzmaFilter], size: Size) -> Result<Vec<u8>> {
@@ -37,7 +37,7 @@ fn undo<'a>(filter: LzmaFilter, input: Box<dyn Read + 'a>) -> Result<Box<dyn Rea
         LzmaFilter::Lzma1([lc, lp, pb]) => {
             let reader =
                 LzmaReader::new(input, UNSTATED_LENGTH, lc, lp, pb, DICTIONARY_BYTES, None);
-            Ok(Box::new(reader.map_err(|_| damaged())?))
+            Ok(Box::new(reader.map_err(damaged_by)?))
         }
         LzmaFilter::Lzma2 => Ok(Box::new(Lzma2Reader::new(input, DICTIONARY_BYTES, None))),
         LzmaFilter::Delta(distance @ 1..=256) => Ok(Box::new(DeltaReader::new(input, distance))),

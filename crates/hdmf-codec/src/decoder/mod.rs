@@ -4,6 +4,7 @@ mod blocks;
 mod blosc2;
 #[cfg(feature = "lzma")]
 mod lzma;
+mod lzma_filter;
 mod numbers;
 mod szip;
 mod transpose;
@@ -13,9 +14,10 @@ mod wavpack;
 mod zfp;
 
 use hdmf_build::Result;
+pub use lzma_filter::LzmaFilter;
 pub use numbers::NumberType;
 
-use crate::Checksum;
+use crate::checksum::{CHECKSUM_BYTES, Checksum};
 use crate::size::Size;
 
 /// A codec that can only be decoded, with the settings that decoding needs.
@@ -87,25 +89,6 @@ pub enum Decoder {
     ZfpFilter(Vec<u32>),
 }
 
-/// One filter in [`Decoder::RawLzma`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum LzmaFilter {
-    /// The first LZMA, with the settings that liblzma calls `lc`, `lp` and `pb`.
-    Lzma1([u32; 3]),
-    /// LZMA2, which states its own settings.
-    Lzma2,
-    /// Differences between bytes this far apart.
-    Delta(usize),
-    /// A filter for the branches in machine code.
-    Branches {
-        /// liblzma's number for the filter.
-        id: u64,
-        /// The address of the first byte.
-        start: u32,
-    },
-}
-
 impl Decoder {
     /// The cargo feature that this decoder needs, if the build lacks it.
     pub(crate) fn missing_feature(&self) -> Option<&'static str> {
@@ -121,7 +104,7 @@ impl Decoder {
     pub(crate) fn encoded_size(&self, size: Size) -> Size {
         match self {
             Self::Identity | Self::Transpose { .. } => size,
-            Self::Checksum { .. } => size.map(|size| size.saturating_add(4)),
+            Self::Checksum { .. } => size.map(|size| size.saturating_add(CHECKSUM_BYTES)),
             Self::Cast { decoded, stored }
             | Self::Delta { decoded, stored }
             | Self::ScaleOffset { decoded, stored, .. } => {

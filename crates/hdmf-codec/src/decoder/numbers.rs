@@ -3,7 +3,8 @@
 use half::f16;
 use hdmf_build::{ByteOrder, DataType, Error, Result};
 
-use crate::cursor::{Cursor, damaged};
+use crate::cursor::Cursor;
+use crate::error::{Damage, damaged};
 use crate::size::Size;
 
 /// An integer or floating-point type with its byte order.
@@ -56,7 +57,15 @@ fn round(float: f64, size: usize) -> f64 {
 }
 
 impl NumberType {
-    /// `None` unless `dtype` is an integer or a float.
+    /// The type of such numbers; `None` unless `dtype` is an integer or a float.
+    ///
+    /// ```
+    /// use hdmf_build::{ByteOrder, DataType};
+    /// use hdmf_codec::NumberType;
+    ///
+    /// assert!(NumberType::new(&DataType::Int16, ByteOrder::Big).is_some());
+    /// assert!(NumberType::new(&DataType::UTF8, ByteOrder::Big).is_none());
+    /// ```
     pub fn new(dtype: &DataType, order: ByteOrder) -> Option<Self> {
         let kind = match dtype {
             _ if dtype.is_signed() => Kind::Signed,
@@ -123,8 +132,7 @@ fn convert(
         return Err(Error::unsupported(format!("there are no floats of {} bytes", stored.size)));
     }
     if !bytes.len().is_multiple_of(stored.size) {
-        let cause = format!("{} bytes aren't numbers of {} bytes", bytes.len(), stored.size);
-        return Err(Error::corrupt(cause));
+        return Err(Damage::PartialNumber { length: bytes.len(), size: stored.size }.into());
     }
     let length = (bytes.len() / stored.size).saturating_mul(decoded.size);
     let mut output = Vec::with_capacity(size.allow(length)?);
@@ -186,8 +194,8 @@ pub(super) fn unscale(
 
 /// The first byte counts the unused bits at the end. Each other holds eight booleans, from the top.
 pub(super) fn unpack_bits(bytes: &[u8], size: Size) -> Result<Vec<u8>> {
-    let mut bits = Cursor(bytes);
+    let mut bits = Cursor::new(bytes);
     let unused = bits.byte()?;
-    let count = bits.0.len().saturating_mul(8).checked_sub(unused.into()).ok_or_else(damaged)?;
-    Ok((0..size.allow(count)?).map(|nth| bits.0[nth / 8] >> (7 - nth % 8) & 1).collect())
+    let count = bits.rest.len().saturating_mul(8).checked_sub(unused.into()).ok_or_else(damaged)?;
+    Ok((0..size.allow(count)?).map(|nth| bits.rest[nth / 8] >> (7 - nth % 8) & 1).collect())
 }

@@ -3,13 +3,16 @@
 use std::ffi::{CString, c_int};
 
 use blosc_src::{blosc_cbuffer_validate, blosc_compress_ctx, blosc_decompress_ctx};
-use hdmf_build::{Blosc, Error, Result};
+use hdmf_build::{Blosc, Error, ErrorKind, Result};
 
-use crate::cursor::{Cursor, damaged};
+use crate::cursor::Cursor;
+use crate::error::damaged;
 use crate::size::Size;
 
 /// The length of the header, which is also the most that Blosc adds.
-const HEADER_BYTES: usize = 16;
+pub(crate) const HEADER_BYTES: usize = 16;
+/// Where the header states the length of the compressed chunk.
+const STORED_LENGTH_AT: usize = 12;
 /// Chunks are already spread over the cores.
 const THREADS: c_int = 1;
 const AUTOMATIC_BLOCKS: usize = 0;
@@ -21,7 +24,8 @@ pub(crate) fn compress(settings: Blosc, bytes: &[u8], element_size: usize) -> Re
     if bytes.len() > c_int::MAX as usize - HEADER_BYTES {
         return Err(Error::limit("a chunk for Blosc", "2 GiB"));
     }
-    let compressor = CString::new(settings.compressor.name()).map_err(Error::invalid)?;
+    let compressor = CString::new(settings.compressor.name())
+        .map_err(|error| Error::wrap(ErrorKind::Invalid, error))?;
     let capacity = bytes.len() + HEADER_BYTES;
     let mut output = Vec::<u8>::with_capacity(capacity);
     // SAFETY: both buffers are passed with their lengths, and the name outlives the call.
@@ -49,7 +53,8 @@ pub(crate) fn compress(settings: Blosc, bytes: &[u8], element_size: usize) -> Re
 
 pub(crate) fn decompress(stored: &[u8], size: Size) -> Result<Vec<u8>> {
     // Some writers leave spare bytes after the length that the header states.
-    let stored = Cursor(stored).take(Cursor::at(stored, 12)?.little_u32()?)?;
+    let stored_length = Cursor::at(stored, STORED_LENGTH_AT)?.little_u32()?;
+    let stored = Cursor::new(stored).take(stored_length)?;
     let mut length = 0;
     // SAFETY: the buffer is passed with its length, and `length` outlives the call.
     let status =

@@ -10,7 +10,8 @@ use libdeflate_sys::{
     libdeflate_result_LIBDEFLATE_SUCCESS as SUCCESS,
 };
 
-use crate::cursor::{Cursor, damaged};
+use crate::cursor::Cursor;
+use crate::error::damaged;
 
 struct Decompressor(NonNull<libdeflate_decompressor>);
 
@@ -30,8 +31,8 @@ impl Decompressor {
         let status = unsafe {
             libdeflate_gzip_decompress_ex(
                 self.0.as_ptr(),
-                input.0.as_ptr().cast(),
-                input.0.len(),
+                input.rest.as_ptr().cast(),
+                input.rest.len(),
                 output.as_mut_ptr().cast(),
                 output.len(),
                 &raw mut read,
@@ -59,7 +60,7 @@ impl Drop for Decompressor {
 /// The content of all members; `None` if that is more than `most` bytes.
 pub(crate) fn decompress(stored: &[u8], most: usize) -> Result<Option<Vec<u8>>> {
     let mut decompressor = Decompressor::new()?;
-    let mut input = Cursor(stored);
+    let mut input = Cursor::new(stored);
     let mut output = vec![0; most];
     let mut length = 0;
     loop {
@@ -68,8 +69,8 @@ pub(crate) fn decompress(stored: &[u8], most: usize) -> Result<Option<Vec<u8>>> 
         };
         length += written;
         // Zeros may pad a member.
-        input.take(input.0.iter().take_while(|byte| **byte == 0).count())?;
-        if input.0.is_empty() {
+        input.take(input.rest.iter().take_while(|byte| **byte == 0).count())?;
+        if input.rest.is_empty() {
             output.truncate(length);
             return Ok(Some(output));
         }

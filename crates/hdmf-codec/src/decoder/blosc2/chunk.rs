@@ -3,7 +3,8 @@
 use hdmf_build::{Error, Result};
 
 use crate::compress::decompress_zlib;
-use crate::cursor::{Cursor, damaged};
+use crate::cursor::Cursor;
+use crate::error::{damaged, damaged_by};
 use crate::filter::{unshuffle, unshuffle_bits};
 use crate::size::Size;
 use crate::sys::blosc;
@@ -51,7 +52,7 @@ struct Chunk<'a> {
 
 /// Decodes the chunk at the start of `stored`.
 pub(super) fn decode(stored: &[u8], size: Size) -> Result<Vec<u8>> {
-    let mut input = Cursor(stored);
+    let mut input = Cursor::new(stored);
     let [version, _, flags, element_size] = input.array()?;
     if flags & LONG_HEADER != LONG_HEADER {
         return blosc::decompress(stored, size);
@@ -62,14 +63,14 @@ pub(super) fn decode(stored: &[u8], size: Size) -> Result<Vec<u8>> {
     let element_size = usize::from(element_size);
     let total = size.allow(input.little_u32()?)?;
     let block_length = input.little_u32()?;
-    let stored = Cursor(stored).take(input.little_u32()?)?;
+    let stored = Cursor::new(stored).take(input.little_u32()?)?;
     let [filters @ .., _, _] = input.array::<8>()?;
     let [filter_settings @ .., _, last_flags] = input.array::<8>()?;
 
     let mut body = Cursor::at(stored, HEADER_BYTES)?;
     match last_flags >> 4 & 0b111 {
         0 => {}
-        REPEATED => return repeat(body.0, total),
+        REPEATED => return repeat(body.rest, total),
         kind => return uniform(kind, element_size, total),
     }
     if flags & UNCOMPRESSED != 0 {
@@ -79,19 +80,12 @@ pub(super) fn decode(stored: &[u8], size: Size) -> Result<Vec<u8>> {
         return Err(damaged());
     }
 
-    let mut starts = Cursor(body.take(total.div_ceil(block_length).saturating_mul(4))?);
+    let starts = Cursor::new(body.take(total.div_ceil(block_length).saturating_mul(4))?);
     let dictionary_length = if last_flags & HAS_DICTIONARY == 0 { 0 } else { body.little_u32()? };
     let dictionary = body.take(dictionary_length)?;
     let chunk =
         Chunk { stored, flags, element_size, block_length, filters, filter_settings, dictionary };
-    let mut output = Vec::with_capacity(total);
-    while output.len() < total {
-        let length = block_length.min(total - output.len());
-        let block = chunk.decompress_block(starts.little_u32()?, length)?;
-        let block = chunk.undo_filters(block, &output)?;
-        output.extend(block);
-    }
-    Ok(output)
+    chunk.decode_blocks(starts, total)
 }
 
 /// A chunk that is all zeros or all NaN, and so isn't stored.
@@ -112,6 +106,18 @@ fn repeat(element: &[u8], length: usize) -> Result<Vec<u8>> {
 }
 
 impl Chunk<'_> {
+    /// `starts` says where each block is stored, and `total` is the length of all once decoded.
+    fn decode_blocks(&self, mut starts: Cursor<'_>, total: usize) -> Result<Vec<u8>> {
+        let mut output = Vec::with_capacity(total);
+        while output.len() < total {
+            let length = self.block_length.min(total - output.len());
+            let block = self.decompress_block(starts.little_u32()?, length)?;
+            let block = self.undo_filters(block, &output)?;
+            output.extend(block);
+        }
+        Ok(output)
+    }
+
     /// A whole block may be split into one stream for each byte of an element.
     fn decompress_block(&self, start: usize, length: usize) -> Result<Vec<u8>> {
         let is_split = self.flags & UNSPLIT == 0 && length == self.block_length;
@@ -140,11 +146,11 @@ impl Chunk<'_> {
         match self.flags >> 5 {
             BLOSCLZ => blosc::decompress(&as_blosc_chunk(stream, length), Size::Exact(length)),
             LZ4 => lz4_flex::block::decompress_with_dict(stream, length, self.dictionary)
-                .map_err(|_| damaged()),
+                .map_err(damaged_by),
             ZLIB => decompress_zlib(stream, Size::Exact(length)),
             ZSTD => zstd::bulk::Decompressor::with_dictionary(self.dictionary)
                 .and_then(|mut decompressor| decompressor.decompress(stream, length))
-                .map_err(|_| damaged()),
+                .map_err(damaged_by),
             _ => Err(Error::unsupported("its compressor is a plug-in that isn't built in")),
         }
     }

@@ -4,7 +4,8 @@
 
 use hdmf_build::{Block, Result};
 
-use crate::cursor::{Cursor, damaged};
+use crate::cursor::Cursor;
+use crate::error::damaged;
 
 /// Blocks and chunks at the edges are padded, but an array that is mostly padding is a bomb.
 const MOST_PADDING_FACTOR: usize = 16;
@@ -48,7 +49,7 @@ fn position(coordinates: impl Iterator<Item = u64>, shape: &[u64]) -> usize {
 
 impl Tiling {
     pub(super) fn parse(layer: &[u8], element_size: usize) -> Result<Self> {
-        let mut input = Cursor(layer);
+        let mut input = Cursor::new(layer);
         let [_list_marker, _version, rank] = input.array()?;
         if element_size == 0 {
             return Err(damaged());

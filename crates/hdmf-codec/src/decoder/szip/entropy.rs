@@ -5,7 +5,7 @@
 
 use hdmf_build::Result;
 
-use crate::cursor::{cut_short, damaged};
+use crate::error::{cut_short, damaged};
 
 /// A run of blocks of zeros never crosses a multiple of this many blocks.
 const SEGMENT_BLOCKS: usize = 64;

@@ -5,7 +5,8 @@ mod entropy;
 use hdmf_build::{Error, Result};
 
 use self::entropy::LineDecoder;
-use crate::cursor::{Cursor, damaged};
+use crate::cursor::Cursor;
+use crate::error::damaged;
 use crate::filter::unshuffle;
 use crate::size::Size;
 
@@ -18,7 +19,7 @@ pub(super) fn decode(stored: &[u8], parameters: &[u32], size: Size) -> Result<Ve
     else {
         return Err(Error::corrupt(format!("its parameters {parameters:?} are out of range")));
     };
-    let mut input = Cursor(stored);
+    let mut input = Cursor::new(stored);
     let total = size.allow(input.little_u32()?)?;
 
     // Wide pixels are shuffled, and then coded as bytes.
@@ -30,7 +31,7 @@ pub(super) fn decode(stored: &[u8], parameters: &[u32], size: Size) -> Result<Ve
     }
 
     let is_predicted = options & NEAREST_NEIGHBOUR != 0;
-    let mut lines = LineDecoder::new(input.0, sample_bits, block, line, is_predicted);
+    let mut lines = LineDecoder::new(input.rest, sample_bits, block, line, is_predicted);
     let mut bytes = Vec::with_capacity(total);
     while bytes.len() < total {
         let count = (line as usize).min((total - bytes.len()) / sample_size);

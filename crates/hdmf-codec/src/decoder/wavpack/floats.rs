@@ -6,7 +6,8 @@
 use hdmf_build::{Error, Result};
 use oxideav_wavpack::{SubBlockId, WavPackBlock};
 
-use crate::cursor::{Cursor, cut_short, damaged};
+use crate::cursor::Cursor;
+use crate::error::{Damage, cut_short, damaged};
 
 /// What the bits that scaling dropped were: ones, alike within each float, or anything.
 const DROPPED_ONES: u8 = 1;
@@ -23,12 +24,12 @@ const MANTISSA: u32 = (1 << MANTISSA_BITS) - 1;
 const NON_FINITE: u32 = 1 << 24;
 
 /// The second stream, which is read from the lowest bit of each byte.
-struct Extra<'a> {
+struct ExtraBits<'a> {
     bytes: &'a [u8],
     position: usize,
 }
 
-impl Extra<'_> {
+impl ExtraBits<'_> {
     fn bits(&mut self, count: u32) -> Result<u32> {
         let mut bits = 0;
         for nth in 0..count {
@@ -44,7 +45,7 @@ struct Scaling<'a> {
     flags: u8,
     shift: u32,
     largest_exponent: u32,
-    extra: Option<Extra<'a>>,
+    extra: Option<ExtraBits<'a>>,
 }
 
 fn assemble(sign: u32, exponent: u32, mantissa: u32) -> u32 {
@@ -54,7 +55,7 @@ fn assemble(sign: u32, exponent: u32, mantissa: u32) -> u32 {
 /// Replaces each integer with the bits of its float.
 pub(super) fn restore(block: &WavPackBlock<'_>, samples: &mut [i32]) -> Result<()> {
     let settings = block.find_sub_block(SubBlockId::FloatInfo).ok_or_else(damaged)?;
-    let [flags, shift, largest_exponent, _] = Cursor(settings.payload).array()?;
+    let [flags, shift, largest_exponent, _] = Cursor::new(settings.payload).array()?;
     let mut scaling = Scaling {
         flags,
         shift: u32::from(shift) & 0x1f,
@@ -64,9 +65,9 @@ pub(super) fn restore(block: &WavPackBlock<'_>, samples: &mut [i32]) -> Result<(
     let mut stated_checksum = None;
     let needs_extra = flags & (DROPPED_ALIKE | DROPPED_ANY | HAS_FALSE_ZEROS | HAS_NON_FINITE) != 0;
     if let Some(part) = block.find_sub_block(SubBlockId::PackedOverflowBits) {
-        let mut extra = Cursor(part.payload);
+        let mut extra = Cursor::new(part.payload);
         stated_checksum = Some(u32::from_le_bytes(extra.array()?));
-        scaling.extra = Some(Extra { bytes: extra.0, position: 0 });
+        scaling.extra = Some(ExtraBits { bytes: extra.rest, position: 0 });
     } else if needs_extra && !block.flags().hybrid {
         return Err(Error::unsupported(
             "the low bits of its floats are missing or in a newer form",
@@ -84,7 +85,7 @@ pub(super) fn restore(block: &WavPackBlock<'_>, samples: &mut [i32]) -> Result<(
         equal.fill(float as i32);
     }
     if stated_checksum.is_some_and(|stated| stated != checksum) {
-        return Err(super::wrong_checksum());
+        return Err(Damage::WrongChecksum.into());
     }
     Ok(())
 }

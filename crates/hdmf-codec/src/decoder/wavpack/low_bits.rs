@@ -3,7 +3,7 @@
 use hdmf_build::Result;
 use oxideav_wavpack::{SubBlockId, WavPackBlock};
 
-use crate::cursor::damaged;
+use crate::error::damaged;
 
 /// The bits that a lossy block dropped from each sample: some of one pattern, then zeros below those.
 pub(super) struct LowBits {

@@ -7,11 +7,11 @@
 mod floats;
 mod low_bits;
 
-use hdmf_build::{Error, Result};
+use hdmf_build::{Error, ErrorKind, Result};
 use oxideav_wavpack::{WavPackBlock, parse_block};
 
 use self::low_bits::LowBits;
-use crate::cursor::{cut_short, damaged};
+use crate::error::{Damage, cut_short, damaged, damaged_by};
 use crate::size::Size;
 
 /// Where a block's header has its flags, and some of those.
@@ -34,12 +34,12 @@ pub(super) fn decode(mut stored: &[u8], size: Size) -> Result<Vec<u8>> {
     let mut output = Vec::new();
     let mut stretch = Vec::new();
     while !stored.is_empty() {
-        let (parsed, rest) = parse_block(stored).map_err(|_| damaged())?;
+        let (parsed, rest) = parse_block(stored).map_err(damaged_by)?;
         let bytes = &stored[..stored.len() - rest.len()];
         stored = rest;
         let flags = *parsed.flags();
         if flags.raw & HAS_CHECKSUM != 0 && !has_right_checksum(bytes) {
-            return Err(wrong_checksum());
+            return Err(Damage::WrongChecksum.into());
         }
         if !parsed.is_audio_block() {
             continue;
@@ -119,7 +119,7 @@ impl Block<'_> {
             self.parsed.flags().raw & !(FLOATS | DROPS_LOW_BITS | SHIFT) | FOUR_BYTE_SAMPLES;
         let mut bytes = self.bytes.to_vec();
         bytes[FLAGS_AT..][..4].copy_from_slice(&flags.to_le_bytes());
-        let (bare, _) = parse_block(&bytes).map_err(|_| damaged())?;
+        let (bare, _) = parse_block(&bytes).map_err(damaged_by)?;
         let mut samples = checked_samples(&bare)?;
         if self.is_muted(&samples) {
             samples.fill(0);
@@ -139,19 +139,17 @@ impl Block<'_> {
 }
 
 fn checked_samples(block: &WavPackBlock<'_>) -> Result<Vec<i32>> {
-    let (samples, is_intact) = block.decode_member_samples_muted().map_err(Error::corrupt)?;
-    if is_intact { Ok(samples) } else { Err(wrong_checksum()) }
-}
-
-fn wrong_checksum() -> Error {
-    Error::corrupt("the checksum doesn't match, so the data is damaged")
+    let decoded = block.decode_member_samples_muted();
+    let (samples, is_intact) = decoded.map_err(|error| Error::wrap(ErrorKind::Corrupt, error))?;
+    if is_intact { Ok(samples) } else { Err(Damage::WrongChecksum.into()) }
 }
 
 /// The library checks only the samples, before the header's flags have scaled them. This checksum
 /// covers the header too. It takes two words, or is folded into one.
 fn has_right_checksum(block: &[u8]) -> bool {
     let sum = |bytes: &[u8]| {
-        let words = bytes.as_chunks().0.iter().map(|word| u32::from(u16::from_le_bytes(*word)));
+        let (words, _) = bytes.as_chunks();
+        let words = words.iter().map(|word| u32::from(u16::from_le_bytes(*word)));
         words.fold(u32::MAX, |sum, word| sum.wrapping_mul(3).wrapping_add(word))
     };
     if let Some((covered, [CHECKSUM_PART, 2, stated @ ..])) = block.split_last_chunk::<6>()
