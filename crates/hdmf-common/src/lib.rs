@@ -1,5 +1,8 @@
 //! The types of `hdmf-common` and `hdmf-experimental`: tables, sparse matrices and plain holders.
 //!
+//! They are views of containers, so they know no storage format, and nothing of NWB. Start with
+//! [`DynamicTable`], whose [`Column`]s read by row and whose [`TableWriter`] adds rows.
+//!
 //! ```
 //! use hdmf_common::{DynamicTable, NewColumn, row};
 //! use hdmf_container::TypedFile;

@@ -1,7 +1,10 @@
 //! Sparse matrices, stored by rows.
 
+use std::collections::HashSet;
+
 use hdmf_build::ndarray::Array2;
-use hdmf_build::{Element, Error, Result, Values};
+use hdmf_build::{Element, Error, ErrorKind, Result, Shape, Values};
+use hdmf_container::support::rules;
 use hdmf_container::{Container, Data, Draft, builder, view};
 
 use crate::NAMESPACE;
@@ -22,33 +25,79 @@ view! {
 }
 builder!(CsrMatrixBuilder => CsrMatrix: Container);
 
-fn check_parts(indices: &[u64], starts: &[u64], columns: u64) -> Result<()> {
-    if starts.first() != Some(&0)
-        || starts.last() != Some(&(indices.len() as u64))
-        || !starts.is_sorted()
-    {
-        return Err(Error::invalid(format!(
-            "`indptr` must rise from 0 to {}, the number of values",
-            indices.len()
-        )));
+/// Where the values of a matrix lie.
+struct Layout {
+    /// The column of each value.
+    indices: Vec<u64>,
+    /// Where each row starts among the values, and where the last ends.
+    starts: Vec<u64>,
+    rows: u64,
+    columns: u64,
+}
+
+impl Layout {
+    fn check(&self) -> Result<()> {
+        let count = self.indices.len() as u64;
+        let spans_all = self.starts.first() == Some(&0) && self.starts.last() == Some(&count);
+        if !spans_all || !self.starts.is_sorted() {
+            let cause = format!("`indptr` must rise from 0 to {count}, the number of values");
+            return Err(Error::invalid(cause));
+        }
+        for &column in &self.indices {
+            rules::check_column(column.into(), self.columns.into())?;
+        }
+        Ok(())
     }
-    indices.iter().find(|&&column| column >= columns).map_or(Ok(()), |column| {
-        Err(Error::invalid(format!("expected a column below {columns}, found {column}")))
-    })
+
+    /// Puts each value in its place among zeros.
+    fn spread<T: Element>(&self, values: Vec<T>) -> Result<Array2<T>> {
+        self.check()?;
+        if self.starts.len() as u64 - 1 != self.rows || values.len() != self.indices.len() {
+            return Err(Error::corrupt("its parts don't agree with its shape"));
+        }
+        let count = Shape::from([self.rows, self.columns]).count()?;
+        let width = self.columns as usize;
+        let mut dense = T::from_values(Values::zeros(&T::dtype(), count)?)?;
+        let mut values = values.into_iter();
+        for (row, bounds) in self.starts.windows(2).enumerate() {
+            let stored = &self.indices[bounds[0] as usize..bounds[1] as usize];
+            let mut seen = HashSet::new();
+            for (&column, value) in stored.iter().zip(&mut values) {
+                if !seen.insert(column) {
+                    let cause = format!("row {row} stores column {column} twice");
+                    return Err(Error::unsupported(cause));
+                }
+                dense[row * width + column as usize] = value;
+            }
+        }
+        Array2::from_shape_vec((self.rows as usize, width), dense)
+            .map_err(|error| Error::wrap(ErrorKind::Invalid, error))
+    }
 }
 
 impl CsrMatrix {
     /// Starts a matrix called `csr_matrix`. Row `i` owns `indptr[i]..indptr[i + 1]` of `data` and `indices`.
+    ///
+    /// ```
+    /// use hdmf_build::ndarray::array;
+    ///
+    /// let file = hdmf_container::TypedFile::new(&hdmf_build::File::in_memory());
+    /// let matrix = hdmf_common::CsrMatrix::from_parts(vec![7], vec![1], vec![0, 0, 1], [2, 2]);
+    /// assert_eq!(file.create(matrix)?.to_dense::<i32>()?, array![[0, 0], [0, 7]]);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
     pub fn from_parts(
         data: impl Into<Data>,
         indices: Vec<u64>,
         indptr: Vec<u64>,
         shape: [u64; 2],
     ) -> CsrMatrixBuilder {
+        let [rows, columns] = shape;
+        let layout = Layout { indices, starts: indptr, rows, columns };
         let draft =
             Draft::new(NAMESPACE, "CSRMatrix").named("csr_matrix").set("shape", shape.to_vec());
-        CsrMatrixBuilder(draft.try_with(check_parts(&indices, &indptr, shape[1]), |draft, ()| {
-            draft.set("data", data).set("indices", indices).set("indptr", indptr)
+        CsrMatrixBuilder(draft.try_with(layout.check(), |draft, ()| {
+            draft.set("data", data).set("indices", layout.indices).set("indptr", layout.starts)
         }))
     }
 
@@ -56,7 +105,9 @@ impl CsrMatrix {
     pub fn from_dense<T: Element + Clone + Default + PartialEq>(
         dense: &Array2<T>,
     ) -> CsrMatrixBuilder {
-        let (mut data, mut indices, mut indptr) = (Vec::new(), Vec::new(), vec![0]);
+        let mut data = Vec::new();
+        let mut indices = Vec::new();
+        let mut indptr = vec![0];
         for row in dense.rows() {
             for (column, value) in (0..).zip(row).filter(|(_, value)| **value != T::default()) {
                 indices.push(column);
@@ -68,60 +119,50 @@ impl CsrMatrix {
     }
 
     /// The number of rows and of columns.
+    ///
+    /// # Errors
+    ///
+    /// `NotFound` if it has no `shape`, and `Corrupt` if that isn't two numbers.
     pub fn shape(&self) -> Result<[u64; 2]> {
         let shape = self.values::<u64>("@shape")?.try_into();
         self.locate(shape.map_err(|found| Error::corrupt(format!("its shape is {found:?}"))))
     }
 
     /// The columns and the values that one row stores. It reads that row only.
+    ///
+    /// # Errors
+    ///
+    /// `Invalid` if there is no such row or a value doesn't convert to `T`, and `Corrupt` if the
+    /// row lies outside the values.
     pub fn row<T: Element>(&self, row: u64) -> Result<(Vec<u64>, Vec<T>)> {
         let bounds = self.field("indptr").dataset()?.select(row..row.saturating_add(2))?;
         let [start, end] = self.locate(bounds.into_vec::<u64>())?[..] else {
             return self.locate(Err(Error::invalid(format!("there is no row {row}"))));
         };
         let part = |name| self.field(name).dataset()?.select(start..end);
-        let (columns, values) =
-            (self.locate(part("indices")?.into_vec())?, self.locate(part("data")?.into_vec())?);
-        if [columns.len(), values.len()]
-            .iter()
-            .any(|&len| Some(len as u64) != end.checked_sub(start))
-        {
-            return self.locate(Err(Error::corrupt(format!(
-                "row {row} runs from {start} to {end}, outside the values"
-            ))));
+        let columns = self.locate(part("indices")?.into_vec())?;
+        let values = self.locate(part("data")?.into_vec())?;
+        let is_whole =
+            end.checked_sub(start) == Some(columns.len() as u64) && values.len() == columns.len();
+        if !is_whole {
+            let cause = format!("row {row} runs from {start} to {end}, outside the values");
+            return self.locate(Err(Error::corrupt(cause)));
         }
         Ok((columns, values))
     }
 
-    /// The whole matrix, with zeros filled in. It is an error if a position is stored twice.
+    /// The whole matrix, with zeros filled in.
+    ///
+    /// # Errors
+    ///
+    /// `Invalid` or `Corrupt` if its parts contradict each other, `Unsupported` if a position is
+    /// stored twice, and `Limit` if the result is too large for memory.
     pub fn to_dense<T: Element>(&self) -> Result<Array2<T>> {
-        let ([rows, columns], data) = (self.shape()?, self.values::<T>("data")?);
-        let (indices, starts) = (self.values::<u64>("indices")?, self.values::<u64>("indptr")?);
-        let fill = || {
-            check_parts(&indices, &starts, columns)?;
-            if starts.len() as u64 - 1 != rows || data.len() != indices.len() {
-                return Err(Error::corrupt("its parts don't agree with its shape"));
-            }
-            let count = hdmf_build::Shape::from([rows, columns]).count()?;
-            let (mut dense, mut data) =
-                (T::from_values(Values::zeros(&T::dtype(), count)?)?, data.into_iter());
-            for (row, bounds) in starts.windows(2).enumerate() {
-                let (stored, mut seen) = (
-                    &indices[bounds[0] as usize..bounds[1] as usize],
-                    std::collections::HashSet::new(),
-                );
-                for (&column, value) in stored.iter().zip(&mut data) {
-                    if !seen.insert(column) {
-                        return Err(Error::unsupported(format!(
-                            "row {row} stores column {column} twice"
-                        )));
-                    }
-                    dense[row * columns as usize + column as usize] = value;
-                }
-            }
-            Array2::from_shape_vec((rows as usize, columns as usize), dense).map_err(Error::invalid)
-        };
-        self.locate(fill())
+        let [rows, columns] = self.shape()?;
+        let values = self.values::<T>("data")?;
+        let indices = self.values("indices")?;
+        let starts = self.values("indptr")?;
+        self.locate(Layout { indices, starts, rows, columns }.spread(values))
     }
 }
 

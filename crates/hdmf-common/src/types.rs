@@ -3,10 +3,10 @@
 use hdmf_build::{Index, Result};
 use hdmf_container::{Collection, Container, Draft, Makes, builder, view};
 
-use crate::{Column, DynamicTable, Frame, NAMESPACE};
+use crate::{DynamicTable, NAMESPACE};
 
 view! {
-    /// The dataset of a table's column. [`Column`] reads it by row.
+    /// The dataset of a table's column. [`Column`](crate::Column) reads it by row.
     VectorData = "VectorData": Container
 }
 view! {
@@ -38,6 +38,10 @@ builder!(SimpleMultiContainerBuilder => SimpleMultiContainer: Container);
 
 impl VectorData {
     /// What the column holds.
+    ///
+    /// # Errors
+    ///
+    /// `NotFound` if the file doesn't say.
     pub fn description(&self) -> Result<String> {
         self.value("@description")
     }
@@ -45,6 +49,11 @@ impl VectorData {
 
 impl VectorIndex {
     /// The column or index that it divides.
+    ///
+    /// # Errors
+    ///
+    /// `NotFound` if its attribute `target` is absent or leads nowhere, and `Invalid` if that is no
+    /// `VectorData`.
     pub fn target(&self) -> Result<VectorData> {
         self.dereference(&self.value("@target")?)
     }
@@ -52,30 +61,22 @@ impl VectorIndex {
 
 impl DynamicTableRegion {
     /// The table that the rows belong to.
+    ///
+    /// # Errors
+    ///
+    /// `NotFound` if its attribute `table` is absent or leads nowhere, and `Invalid` if that is no
+    /// `DynamicTable`.
     pub fn table(&self) -> Result<DynamicTable> {
         self.dereference(&self.value("@table")?)
-    }
-
-    /// The position of each row in that table.
-    pub fn positions(&self) -> Result<Vec<u64>> {
-        Column::alone(self)?.to_vec()
-    }
-
-    /// The rows themselves. Each column of the table is read once.
-    pub fn rows(&self) -> Result<Frame> {
-        self.table()?.select(Index::List(self.positions()?))
     }
 }
 
 impl DynamicTableRegionBuilder {
     pub(crate) fn new(table: &DynamicTable, rows: Index, description: &str) -> Self {
-        // "All rows" includes those that still wait in a writer.
-        let len = table.claim().and_then(|_claim| table.len());
-        let positions = len.and_then(|len| table.locate(rows.positions(len)));
-        let draft = Draft::new(NAMESPACE, "DynamicTableRegion").set("description", description);
-        Self(draft.set("table", table).try_with(positions, |draft, positions| {
-            draft.data(positions.into_iter().map(u64::cast_signed).collect::<Vec<_>>())
-        }))
+        let draft = Draft::new(NAMESPACE, "DynamicTableRegion")
+            .set("description", description)
+            .set("table", table);
+        Self(draft.try_with(positions_in(table, &rows), Draft::data))
     }
 
     /// Names the region, for a place where the schema doesn't.
@@ -84,8 +85,22 @@ impl DynamicTableRegionBuilder {
     }
 }
 
+fn positions_in(table: &DynamicTable, rows: &Index) -> Result<Vec<i64>> {
+    // "All rows" includes those that still wait in a writer.
+    let claim = table.claim()?;
+    let len = table.len()?;
+    drop(claim);
+    let positions = table.locate(rows.positions(len))?;
+    Ok(positions.into_iter().map(u64::cast_signed).collect())
+}
+
 impl EnumData {
     /// The values that the codes stand for.
+    ///
+    /// # Errors
+    ///
+    /// `NotFound` if its attribute `elements` is absent or leads nowhere, and `Invalid` if that is
+    /// no `VectorData`.
     pub fn elements(&self) -> Result<VectorData> {
         self.dereference(&self.value("@elements")?)
     }
@@ -93,6 +108,16 @@ impl EnumData {
 
 impl SimpleMultiContainer {
     /// Starts an empty holder.
+    ///
+    /// ```
+    /// use hdmf_common::{DynamicTable, SimpleMultiContainer};
+    ///
+    /// let file = hdmf_container::TypedFile::new(&hdmf_build::File::in_memory());
+    /// let cells = DynamicTable::builder("cells", "Cells that were patched.");
+    /// let root = file.create(SimpleMultiContainer::builder("root").container(cells))?;
+    /// assert_eq!(root.containers().names()?, ["cells"]);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
     pub fn builder(name: &str) -> SimpleMultiContainerBuilder {
         SimpleMultiContainerBuilder(Draft::new(NAMESPACE, "SimpleMultiContainer").named(name))
     }

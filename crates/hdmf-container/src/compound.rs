@@ -3,6 +3,10 @@
 use hdmf_build::{Element, Error, Result, Values};
 
 /// The buffers of a compound's fields.
+///
+/// # Errors
+///
+/// `Invalid` if the values aren't a compound.
 pub fn fields_of(values: Values) -> Result<std::vec::IntoIter<Values>> {
     match values {
         Values::Compound(fields) => Ok(fields.into_iter()),
@@ -11,13 +15,20 @@ pub fn fields_of(values: Values) -> Result<std::vec::IntoIter<Values>> {
 }
 
 /// The elements of the next field.
+///
+/// # Errors
+///
+/// `Invalid` if there is no further field, or it doesn't convert to `T`.
 pub fn next_field<T: Element>(
     fields: &mut std::vec::IntoIter<Values>,
     name: &str,
 ) -> Result<std::vec::IntoIter<T>> {
-    let field = fields.next().ok_or_else(|| Error::invalid("the compound has too few fields"));
-    let elements = field.and_then(T::from_values);
-    Ok(elements.map_err(|error| error.context(format!("field {name:?}")))?.into_iter())
+    let elements = match fields.next() {
+        Some(field) => T::from_values(field),
+        None => Err(Error::invalid("the compound has too few fields")),
+    };
+    let elements = elements.map_err(|error| error.context(format!("field {name:?}")))?;
+    Ok(elements.into_iter())
 }
 
 /// Declares a struct that is an [`Element`]: one row of a compound, with its fields in order.

@@ -1,15 +1,15 @@
-//! A container's identity, and the ways from it to others.
+//! A container's identity: what it is, and where it lives.
 
 use std::fmt;
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
-use hdmf_build::backend::Entry;
 use hdmf_build::schema::{Member, StoredType, find_slot};
-use hdmf_build::{Dataset, Error, Group, Node, Object, Reference, Result};
+use hdmf_build::{Dataset, Error, Group, Node, Object, ObjectPath, Reference, Result};
 use hdmf_spec::{Resolved, Type};
 
-use crate::{Collection, TypedFile, View};
+use crate::TypedFile;
+use crate::type_and_shape::{TypeAndShape, known_axes};
 
 /// A group or dataset, seen through the schema of its file. Clones share it.
 ///
@@ -29,20 +29,56 @@ struct Inner {
     spec: OnceLock<Option<Resolved>>,
 }
 
+/// The value in `cell`, which `make` gives the first time. A failure isn't kept.
 fn once<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
-    match cell.get() {
-        Some(value) => Ok(value),
-        None => make().map(|value| cell.get_or_init(|| value)),
+    if let Some(value) = cell.get() {
+        return Ok(value);
+    }
+    let value = make()?;
+    Ok(cell.get_or_init(|| value))
+}
+
+impl TypedFile {
+    /// The root group.
+    pub fn root(&self) -> Container {
+        Container::new(self.clone(), Object::Group(self.file().root()), None)
+    }
+
+    /// An object of this file, or of one that it links to, as a container.
+    pub(crate) fn wrap(&self, object: Object) -> Container {
+        Container::new(self.handle_on(object.file()), object, None)
+    }
+
+    /// The object at `path`, following links.
+    pub(crate) fn open(&self, path: &ObjectPath) -> Result<Container> {
+        Ok(self.wrap(self.file().get(path)?))
+    }
+
+    /// What planning needs to know of a stored object.
+    pub(crate) fn describe(&self, path: &ObjectPath) -> Result<TypeAndShape> {
+        if let Some(group) = self.remembered_group(path) {
+            return Ok(group);
+        }
+        let object = self.open(path)?.type_and_shape()?;
+        self.remember_if_group(path, &object);
+        Ok(object)
     }
 }
 
 impl Container {
-    pub(crate) fn new(file: TypedFile, object: Object, holder: Option<&Self>) -> Self {
-        let node = Node::clone(&object);
-        let group = if let Object::Group(group) = object { Some(group) } else { None };
-        let holder = holder.map_or_else(OnceLock::new, |holder| Some(holder.clone()).into());
-        let (stored, data_type, spec) = Default::default();
-        Self(Arc::new(Inner { file, node, group, holder, stored, data_type, spec }))
+    fn new(file: TypedFile, object: Object, holder: Option<&Self>) -> Self {
+        Self(Arc::new(Inner {
+            file,
+            node: Node::clone(&object),
+            group: if let Object::Group(group) = object { Some(group) } else { None },
+            holder: match holder {
+                Some(holder) => OnceLock::from(Some(holder.clone())),
+                None => OnceLock::new(),
+            },
+            stored: OnceLock::new(),
+            data_type: OnceLock::new(),
+            spec: OnceLock::new(),
+        }))
     }
 
     /// The file that holds it, with its schema.
@@ -59,7 +95,11 @@ impl Container {
         self.locate(self.as_group().ok_or_else(|| Error::invalid("this is a dataset, not a group")))
     }
 
-    /// The dataset that it is; an error for a group.
+    /// The dataset that it is.
+    ///
+    /// # Errors
+    ///
+    /// `Invalid` if it is a group, and the file's error if the dataset can't be opened.
     pub fn dataset(&self) -> Result<Dataset> {
         match self.as_group() {
             Some(_) => self.locate(Err(Error::invalid("this is a group, not a dataset"))),
@@ -68,40 +108,88 @@ impl Container {
     }
 
     /// The type that it says it has, which needs no schema; `None` for a plain group or dataset.
+    ///
+    /// # Errors
+    ///
+    /// The file's error, such as `Corrupt` or `Io`, if its attributes can't be read.
     pub fn stored_type(&self) -> Result<Option<&StoredType>> {
         Ok(once(&self.0.stored, || StoredType::of(self))?.as_ref())
     }
 
     /// Its type in the file's catalog; `None` if it has none, or one that the catalog lacks.
+    ///
+    /// # Errors
+    ///
+    /// The file's error, such as `Corrupt` or `Io`, if its attributes or the cached schema can't be
+    /// read.
     pub fn data_type(&self) -> Result<Option<&Type>> {
-        let find = || self.stored_type()?.map_or(Ok(None), |stored| self.0.file.find_type(stored));
+        let find = || match self.stored_type()? {
+            Some(stored) => self.typed_file().find_type(stored),
+            None => Ok(None),
+        };
         Ok(once(&self.0.data_type, find)?.as_ref())
     }
 
     /// Whether its type is the one called `type_name`, or extends that.
+    ///
+    /// ```
+    /// # use hdmf_container::{Container, Draft, TypedFile};
+    /// # let file = TypedFile::new(&hdmf_build::File::in_memory());
+    /// # let root = file.create(Draft::new("hdmf-common", "SimpleMultiContainer"))?;
+    /// # let draft = Draft::new("core", "TimeSeries").named("speed").set("data", vec![0.0, 0.4]);
+    /// # let draft = draft.set("data/unit", "m/s").set("starting_time", 0.0).set("starting_time/rate", 2.0);
+    /// # let speed = root.members().add(draft)?;
+    /// assert!(speed.is_a("TimeSeries")? && speed.is_a("NWBDataInterface")?);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Self::data_type`].
     pub fn is_a(&self, type_name: &str) -> Result<bool> {
         Ok(self.stored_type()?.is_some_and(|stored| stored.name == type_name)
             || self.data_type()?.is_some_and(|found| found.is_a(type_name)))
     }
 
     /// Its type together with what its place in its parent adds; `None` if the schema knows neither.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Self::data_type`], for it and for the groups above it.
     pub fn spec(&self) -> Result<Option<&Resolved>> {
-        let resolve = || {
-            let data_type = self.data_type()?;
-            let holder = self.holder()?.map(Self::spec).transpose()?.flatten();
-            let member = Member { name: self.name(), data_type, is_link: false };
-            let slot = holder.and_then(|holder| find_slot(holder, member));
-            Ok(match data_type {
-                Some(data_type) => Some(self.0.file.spec_in_slot(slot, data_type)),
-                None => slot.cloned(),
-            })
+        Ok(once(&self.0.spec, || self.resolve_spec())?.as_ref())
+    }
+
+    fn resolve_spec(&self) -> Result<Option<Resolved>> {
+        let data_type = self.data_type()?;
+        let holder_spec = match self.holder() {
+            Some(holder) => holder.spec()?,
+            None => None,
         };
-        Ok(once(&self.0.spec, resolve)?.as_ref())
+        let member = Member { name: self.name(), data_type, is_link: false };
+        let slot = holder_spec.and_then(|holder| find_slot(holder, member));
+        Ok(match data_type {
+            Some(data_type) => Some(self.typed_file().spec_in_slot(slot, data_type)),
+            None => slot.cloned(),
+        })
+    }
+
+    pub(crate) fn type_and_shape(&self) -> Result<TypeAndShape> {
+        let shape = match self.as_group() {
+            Some(_) => None,
+            None => Some(known_axes(self.dataset()?.shape())),
+        };
+        Ok(TypeAndShape { data_type: self.data_type()?.cloned(), shape })
     }
 
     /// Its `object_id`, which plain groups and the objects of the oldest files lack.
+    ///
+    /// # Errors
+    ///
+    /// The file's error, such as `Corrupt` or `Io`, if the attribute can't be read.
     pub fn object_id(&self) -> Result<Option<String>> {
-        Ok(self.attribute("object_id")?.and_then(|id| Some(id.as_text()?.into_owned())))
+        let Some(id) = self.attribute("object_id")? else { return Ok(None) };
+        Ok(id.as_text().map(String::from))
     }
 
     /// A reference to it, for a column or attribute in the same file. Any other file refuses it.
@@ -111,79 +199,13 @@ impl Container {
 
     /// Whether it, or anything in it, was changed through a container of this [`TypedFile`].
     pub fn is_modified(&self) -> bool {
-        self.0.file.is_modified(self.path())
-    }
-
-    /// This as the view `V`; an error unless its type is that or a subtype.
-    pub fn cast<V: View>(&self) -> Result<V> {
-        if V::accepts(self)? {
-            return Ok(V::wrap(self.clone()));
-        }
-        let found = self.stored_type()?.map_or("an object with no type", |stored| &stored.name);
-        self.locate(Err(Error::invalid(format!("expected {}, found {found}", V::TYPE_NAME))))
+        self.typed_file().is_modified(self.path())
     }
 
     /// The group that directly holds it, typed or not.
-    pub(crate) fn holder(&self) -> Result<Option<&Self>> {
-        let wrap = |group| Self::new(self.0.file.clone(), Object::Group(group), None);
-        Ok(once(&self.0.holder, || Ok(self.0.node.parent().map(wrap)))?.as_ref())
-    }
-
-    /// The nearest typed group that holds it. For an object that was reached by a link, that is
-    /// where it really lives.
-    pub fn parent(&self) -> Result<Option<Self>> {
-        let mut next = self.holder()?;
-        while let Some(group) = next {
-            if group.stored_type()?.is_some() {
-                break;
-            }
-            next = group.holder()?;
-        }
-        Ok(next.cloned())
-    }
-
-    /// The nearest container above it that is a `V`.
-    pub fn ancestor<V: View>(&self) -> Result<Option<V>> {
-        let mut next = self.parent()?;
-        while let Some(parent) = next {
-            if V::accepts(&parent)? {
-                return Ok(Some(V::wrap(parent)));
-            }
-            next = parent.parent()?;
-        }
-        Ok(None)
-    }
-
-    /// Every typed object below it that is a `V`, depth first, with links not followed.
-    ///
-    /// What can't be read gives an error, and the walk goes on.
-    pub fn descendants<V: View>(&self) -> impl Iterator<Item = Result<V>> + use<V> {
-        let mut pending = vec![Ok(self.clone())];
-        let start = self.clone();
-        std::iter::from_fn(move || {
-            loop {
-                let visited = pending.pop()?.and_then(|next| {
-                    pending.extend(next.own_members()?.into_iter().rev());
-                    let is_wanted =
-                        next != start && next.stored_type()?.is_some() && V::accepts(&next)?;
-                    Ok(is_wanted.then(|| V::wrap(next)))
-                });
-                if let Some(found) = visited.transpose() {
-                    return Some(found);
-                }
-            }
-        })
-    }
-
-    fn own_members(&self) -> Result<Vec<Result<Self>>> {
-        let Some(group) = self.as_group() else { return Ok(Vec::new()) };
-        let most = hdmf_build::limits::GROUP_DEPTH;
-        if self.path().segments().count() >= most {
-            return self.locate(Err(Error::limit("the depth of groups", most)));
-        }
-        let own =
-            group.children()?.into_iter().filter(|(_, entry)| !matches!(entry, Entry::Link(_)));
-        Ok(own.map(|(name, entry)| group.open(&name, &entry).map(|o| self.adopt(o))).collect())
+    pub(crate) fn holder(&self) -> Option<&Self> {
+        let wrap = |group| Self::new(self.typed_file().clone(), Object::Group(group), None);
+        self.0.holder.get_or_init(|| self.0.node.parent().map(wrap)).as_ref()
     }
 
     /// An object that was reached from here, as a container.
@@ -191,48 +213,15 @@ impl Container {
         let is_member = object.file().is_same(self.file())
             && object.path().parent().as_ref() == Some(self.path());
         if is_member {
-            Self::new(self.0.file.clone(), object, Some(self))
+            Self::new(self.typed_file().clone(), object, Some(self))
         } else {
-            self.0.file.wrap(object)
+            self.typed_file().wrap(object)
         }
-    }
-
-    /// The object that `path` leads to from here, following links; `None` if there is none.
-    pub fn find(&self, path: &str) -> Result<Option<Self>> {
-        let mut found = if path.starts_with('/') { self.0.file.root() } else { self.clone() };
-        for name in path.split('/').filter(|name| !name.is_empty()) {
-            match found.as_group().map(|group| group.find(name)).transpose()?.flatten() {
-                Some(object) => found = found.adopt(object),
-                None => return Ok(None),
-            }
-        }
-        Ok(Some(found))
-    }
-
-    /// The object that `path` leads to from here, following links.
-    pub fn get<V: View>(&self, path: &str) -> Result<V> {
-        self.find(path)?.ok_or_else(|| self.missing(path))?.cast()
-    }
-
-    /// The target of a reference that is stored in this container's file.
-    pub fn dereference<V: View>(&self, reference: &Reference) -> Result<V> {
-        self.0.file.wrap(self.locate(self.file().dereference(reference))?).cast()
-    }
-
-    /// The objects in it that the schema allows any number of.
-    pub fn members(&self) -> Collection {
-        self.collection("")
-    }
-
-    /// The objects in the plain group at `path`, such as `acquisition`, which needn't exist yet.
-    pub fn collection(&self, path: &str) -> Collection {
-        Collection::new(self.clone(), path)
     }
 
     pub(crate) fn missing(&self, path: &str) -> Error {
-        Error::not_found("no such member")
-            .at(self.path().join(path))
-            .in_file(self.file().location())
+        let error = Error::not_found("no such member");
+        error.at(self.path().join(path)).in_file(self.file().location())
     }
 }
 

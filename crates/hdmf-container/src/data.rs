@@ -1,12 +1,16 @@
-//! Everything that a field can be given.
+//! Everything that a field can be given. [`Data`] and [`Draft`] hold each other, so both are
+//! defined here.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
 use hdmf_build::support::with_adopted_references;
 use hdmf_build::{Array, DataType, Dataset, Error, Node, Reference, Result, Storage, Stream};
+use hdmf_spec::Namespace;
 
-use crate::{Container, Draft, ValueCheck};
+use crate::pending_stream::PendingStream;
+use crate::{Container, EmbeddedNamespace, ValueCheck};
 
 /// The content of a field: values, a promise of values, a new object or a link to one that exists.
 ///
@@ -30,7 +34,7 @@ pub(crate) enum Source {
     Array(Array),
     Declared(DataType, Vec<u64>),
     Copy(Dataset),
-    Stream(Box<Stream<'static>>),
+    Stream(PendingStream),
     Draft(Box<Draft>),
     Target(Target),
     /// Removes the field.
@@ -42,6 +46,43 @@ pub(crate) enum Target {
     Node(Node),
     Path(String),
     Id(String),
+}
+
+/// Fields by their paths. A path that ends in `/`, or is empty, is that of a member named by its draft.
+pub(crate) type Fields = Vec<(String, Data)>;
+
+/// A new object of any type, with its fields and members.
+///
+/// Nothing is checked until it is added to a container. Then fixed and default values, required
+/// plain groups and object ids are filled in, and whatever would not validate is an error.
+///
+/// ```
+/// use hdmf_container::{Draft, TypedFile};
+///
+/// let file = hdmf_build::File::in_memory();
+/// let channel = Draft::new("core", "OpticalChannel").set("description", "green");
+/// let error = TypedFile::new(&file).create(channel).unwrap_err();
+/// assert_eq!(error.to_string(), "(memory): /emission_lambda: a required dataset is missing");
+/// ```
+#[derive(Debug)]
+#[must_use = "a draft writes nothing until it is added to a container"]
+pub struct Draft {
+    pub(crate) origin: Origin,
+    pub(crate) type_name: Cow<'static, str>,
+    pub(crate) name: Option<String>,
+    pub(crate) id: Option<String>,
+    pub(crate) data: Option<Data>,
+    pub(crate) fields: Fields,
+    /// A mistake made while describing it, which is reported when it is written.
+    pub(crate) error: Option<Error>,
+}
+
+/// Where a draft's type is defined.
+#[derive(Debug)]
+pub(crate) enum Origin {
+    Named(Cow<'static, str>),
+    Loaded(Namespace),
+    Embedded(&'static EmbeddedNamespace),
 }
 
 impl Data {
@@ -57,8 +98,41 @@ impl Data {
     /// Values that are written block by block as the stream gives them.
     ///
     /// The streams of one change are drained together, a part from each in turn.
+    ///
+    /// A [`Stream`] may hold anything, so it never leaves the thread that calls this, and writing
+    /// the data on another thread is an error. Use [`Self::stream_with`] for data that is handed on.
     pub fn stream(stream: Stream<'static>) -> Self {
-        Self::of(Source::Stream(Box::new(stream)))
+        Self::of(Source::Stream(PendingStream::on_this_thread(stream)))
+    }
+
+    /// As [`Self::stream`], for data that any thread may write. That thread calls `start`.
+    ///
+    /// ```
+    /// use std::sync::mpsc;
+    ///
+    /// use hdmf_build::{File, Stream};
+    /// use hdmf_container::{Data, Draft, TypedFile};
+    ///
+    /// let (sender, samples) = mpsc::channel::<f64>();
+    /// let speed = Draft::new("core", "TimeSeries")
+    ///     .set("data", Data::stream_with(move || Stream::stack(0, samples)))
+    ///     .set("data/unit", "m/s")
+    ///     .set("starting_time", 0.0)
+    ///     .set("starting_time/rate", 10.0);
+    ///
+    /// let file = TypedFile::new(&File::in_memory());
+    /// let recorder = std::thread::spawn(move || file.create(speed));
+    /// for sample in [0.0, 0.4, 0.5] {
+    ///     sender.send(sample).unwrap();
+    /// }
+    /// drop(sender);
+    ///
+    /// let speed = recorder.join().unwrap()?;
+    /// assert_eq!(speed.values::<f64>("data")?, [0.0, 0.4, 0.5]);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    pub fn stream_with(start: impl FnOnce() -> Stream<'static> + Send + 'static) -> Self {
+        Self::of(Source::Stream(PendingStream::Deferred(Box::new(start))))
     }
 
     /// A copy of a dataset of any file, made block by block.
@@ -83,8 +157,9 @@ impl Data {
 
     /// References to several objects of the same file.
     pub fn references<C: AsRef<Container>>(targets: impl IntoIterator<Item = C>) -> Self {
-        let references = targets.into_iter().map(|target| target.as_ref().reference());
-        references.collect::<Vec<Reference>>().into()
+        let references: Vec<Reference> =
+            targets.into_iter().map(|target| target.as_ref().reference()).collect();
+        references.into()
     }
 
     /// No content: setting a field to this removes it.
@@ -109,11 +184,31 @@ impl Data {
     }
 
     /// The values, if they are in memory.
+    ///
+    /// ```
+    /// let data = hdmf_container::Data::from(vec![1, 2, 3]);
+    /// assert_eq!(data.as_array().unwrap().shape().axes(), [3]);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
     pub fn as_array(&self) -> Option<&Array> {
         if let Source::Array(array) = &self.source { Some(array) } else { None }
     }
 
-    /// The values, with a link as a reference for the file of `holder`; an error unless they are in memory.
+    pub(crate) fn is_absent(&self) -> bool {
+        matches!(self.source, Source::Absent)
+    }
+
+    /// Whether it is the content of a dataset, and not an object, a link or a removal.
+    pub(crate) fn is_values(&self) -> bool {
+        !matches!(self.source, Source::Draft(_) | Source::Target(_) | Source::Absent)
+    }
+
+    /// The values, with a link as a reference for the file of `holder`.
+    ///
+    /// # Errors
+    ///
+    /// `Invalid` unless it is values in memory or an object of that file, and if a reference among
+    /// the values belongs to another file.
     pub fn into_array(self, holder: &Container) -> Result<Array> {
         match self.source {
             Source::Array(array) => with_adopted_references(holder.file(), array),

@@ -26,6 +26,11 @@ pub struct DateTime {
 
 impl DateTime {
     /// The present moment in the system's time zone, to the microsecond, which is what Python keeps.
+    ///
+    /// ```
+    /// assert!(hdmf_container::DateTime::now().offset().is_some());
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
     pub fn now() -> Self {
         let now = jiff::Zoned::now();
         now.round(jiff::Unit::Microsecond).unwrap_or(now).into()
@@ -69,10 +74,11 @@ impl FromStr for DateTime {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let pieces = Pieces::parse(text.trim()).map_err(|_| {
-            Error::invalid(format!(
+        let pieces = Pieces::parse(text.trim()).map_err(|error| {
+            let cause = format!(
                 "{text:?} is not an ISO 8601 date and time such as 2024-01-31T09:30:00+01:00"
-            ))
+            );
+            Error::invalid(cause).caused_by(error)
         })?;
         Ok(Self { date: pieces.date(), time: pieces.time(), offset: pieces.to_numeric_offset() })
     }
@@ -81,16 +87,19 @@ impl FromStr for DateTime {
 impl fmt::Display for DateTime {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", self.date)?;
-        // Python writes a fraction as six digits, and a copy that it makes should compare equal.
-        self.time.iter().try_for_each(|time| match time.subsec_nanosecond() {
-            nanoseconds @ 1.. if nanoseconds % 1000 == 0 => write!(f, "T{time:.6}"),
-            _ => write!(f, "T{time}"),
-        })?;
-        self.offset.iter().try_for_each(|offset| {
-            let (sign, minutes) =
-                (if offset.is_negative() { '-' } else { '+' }, offset.seconds().abs() / 60);
-            write!(f, "{sign}{:02}:{:02}", minutes / 60, minutes % 60)
-        })
+        if let Some(time) = self.time {
+            // Python writes a fraction as six digits, and a copy that it makes should compare equal.
+            match time.subsec_nanosecond() {
+                nanoseconds @ 1.. if nanoseconds % 1000 == 0 => write!(f, "T{time:.6}")?,
+                _ => write!(f, "T{time}")?,
+            }
+        }
+        if let Some(offset) = self.offset {
+            let sign = if offset.is_negative() { '-' } else { '+' };
+            let minutes = offset.seconds().abs() / 60;
+            write!(f, "{sign}{:02}:{:02}", minutes / 60, minutes % 60)?;
+        }
+        Ok(())
     }
 }
 

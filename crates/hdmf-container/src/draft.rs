@@ -1,48 +1,12 @@
-//! The description of an object that is yet to be written.
+//! Describing an object that is yet to be written.
 
 use std::borrow::Cow;
 
-use hdmf_build::{Error, Result};
+use hdmf_build::Result;
 use hdmf_spec::Namespace;
 
-use crate::{Builder, Data, EmbeddedNamespace};
-
-/// Fields by their paths. A path that ends in `/`, or is empty, is that of a member named by its draft.
-pub(crate) type Fields = Vec<(String, Data)>;
-
-/// A new object of any type, with its fields and members.
-///
-/// Nothing is checked until it is added to a container. Then fixed and default values, required
-/// plain groups and object ids are filled in, and whatever would not validate is an error.
-///
-/// ```
-/// use hdmf_container::{Draft, TypedFile};
-///
-/// let file = hdmf_build::File::in_memory();
-/// let channel = Draft::new("core", "OpticalChannel").set("description", "green");
-/// let error = TypedFile::new(&file).create(channel).unwrap_err();
-/// assert_eq!(error.to_string(), "(memory): /emission_lambda: a required dataset is missing");
-/// ```
-#[derive(Debug)]
-#[must_use = "a draft writes nothing until it is added to a container"]
-pub struct Draft {
-    pub(crate) origin: Origin,
-    pub(crate) type_name: Cow<'static, str>,
-    pub(crate) name: Option<String>,
-    pub(crate) id: Option<String>,
-    pub(crate) data: Option<Data>,
-    pub(crate) fields: Fields,
-    /// A mistake made while describing it, which is reported when it is written.
-    pub(crate) error: Option<Error>,
-}
-
-/// Where a draft's type is defined.
-#[derive(Debug)]
-pub(crate) enum Origin {
-    Named(Cow<'static, str>),
-    Loaded(Namespace),
-    Embedded(&'static EmbeddedNamespace),
-}
+use crate::data::Origin;
+use crate::{Builder, Data, Draft, EmbeddedNamespace};
 
 impl Draft {
     fn of(origin: Origin, type_name: Cow<'static, str>) -> Self {
@@ -58,6 +22,15 @@ impl Draft {
     }
 
     /// An object of a type in a built-in namespace, or in one that the file has.
+    ///
+    /// ```
+    /// # use hdmf_container::{Container, Draft, TypedFile};
+    /// # let file = TypedFile::new(&hdmf_build::File::in_memory());
+    /// let draft = Draft::new("core", "OpticalChannel").set("description", "green");
+    /// let channel = file.create(draft.set("emission_lambda", 510.0))?;
+    /// assert_eq!(channel.value::<String>("description")?, "green");
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
     pub fn new(
         namespace: impl Into<Cow<'static, str>>,
         type_name: impl Into<Cow<'static, str>>,
@@ -115,7 +88,10 @@ impl Draft {
 
     /// Sets a field if there is a value for it.
     pub fn set_some(self, field: &str, value: Option<impl Into<Data>>) -> Self {
-        value.into_iter().fold(self, |draft, value| draft.set(field, value))
+        match value {
+            Some(value) => self.set(field, value),
+            None => self,
+        }
     }
 
     /// Sets a field unless it is set already.
@@ -128,6 +104,15 @@ impl Draft {
     }
 
     /// Adds a member, under its own name.
+    ///
+    /// ```
+    /// # use hdmf_container::{Container, Draft, TypedFile};
+    /// # let file = TypedFile::new(&hdmf_build::File::in_memory());
+    /// let inner = Draft::new("hdmf-common", "SimpleMultiContainer").named("inner");
+    /// let root = file.create(Draft::new("hdmf-common", "SimpleMultiContainer").with(inner))?;
+    /// assert_eq!(root.members().names()?, ["inner"]);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
     pub fn with(self, member: impl Builder) -> Self {
         self.with_in("", member)
     }

@@ -1,11 +1,11 @@
 //! Reading the fields of a container: its attributes and datasets, at any depth of plain groups.
 
 use hdmf_build::ndarray::{self, Dimension};
-use hdmf_build::{Array, Dataset, Element, Note, Result, Selection};
-use hdmf_spec::{Kind, Resolved};
+use hdmf_build::{Array, Dataset, Element, Result, Selection};
+use hdmf_spec::Resolved;
 
 use crate::Container;
-use crate::write::values::{from_schema, is_fixed_value};
+use crate::values::{from_schema, stated_value};
 
 /// A field's holder and its name.
 pub(crate) fn split(field: &str) -> (&str, &str) {
@@ -24,96 +24,118 @@ pub(crate) fn attribute_slot<'a>(holder: &'a Resolved, name: &str) -> Option<&'a
 /// Where a dataset and an attribute share a name, `@name` is the attribute.
 impl Container {
     /// All values of a field as they are stored or, if it is absent, the schema's default.
+    ///
+    /// # Errors
+    ///
+    /// The file's error, such as `Corrupt` or `Io`, if the field or the schema can't be read.
     pub fn array(&self, field: &str) -> Result<Option<Array>> {
         let (holder, name) = split(field);
         let Some(holder) = self.find(holder)? else { return Ok(None) };
         if !name.starts_with('@')
-            && let Some(member) = holder.find(name)?.filter(|found| found.as_group().is_none())
+            && let Some(member) = holder.find(name)?
+            && member.as_group().is_none()
         {
             return member.dataset()?.select(..).map(Some);
         }
         if let Some(stored) = holder.attribute(name.strip_prefix('@').unwrap_or(name))? {
             return Ok(Some(stored.value));
         }
-        let slot = holder.spec()?.and_then(|spec| attribute_slot(spec, name).or(spec.child(name)));
-        let stated = slot.and_then(|slot| Some((slot, slot.value().or(slot.default_value())?)));
-        holder.locate(stated.map(|(slot, value)| from_schema(value, slot)).transpose())
+        let Some(spec) = holder.spec()? else { return Ok(None) };
+        let Some(slot) = attribute_slot(spec, name).or(spec.child(name)) else { return Ok(None) };
+        let Some(value) = stated_value(slot) else { return Ok(None) };
+        holder.locate(from_schema(value, slot)).map(Some)
     }
 
     fn read<T>(&self, field: &str, convert: fn(Array) -> Result<T>) -> Result<Option<T>> {
-        let converted = self.array(field)?.map(convert).transpose();
-        self.locate(converted.map_err(|error| error.at(self.path().join(field))))
+        let Some(array) = self.array(field)? else { return Ok(None) };
+        let converted = convert(array).map_err(|error| error.at(self.path().join(field)));
+        self.locate(converted).map(Some)
     }
 
-    /// The one value of a field; an error if it is absent and has no default.
+    /// The one value of a field.
+    ///
+    /// ```
+    /// # use hdmf_container::{Container, Draft, TypedFile};
+    /// # let file = TypedFile::new(&hdmf_build::File::in_memory());
+    /// # let root = file.create(Draft::new("hdmf-common", "SimpleMultiContainer"))?;
+    /// # let draft = Draft::new("core", "TimeSeries").named("speed").set("data", vec![0.0, 0.4]);
+    /// # let draft = draft.set("data/unit", "m/s").set("starting_time", 0.0).set("starting_time/rate", 2.0);
+    /// # let speed = root.members().add(draft)?;
+    /// assert_eq!(speed.value::<String>("data/unit")?, "m/s");
+    /// assert_eq!(speed.value::<f64>("data/conversion")?, 1.0);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// `NotFound` if it is absent and has no default, and `Invalid` if it isn't one value that
+    /// converts to `T`.
     pub fn value<T: Element>(&self, field: &str) -> Result<T> {
         self.optional_value(field)?.ok_or_else(|| self.missing(field))
     }
 
     /// The one value of a field, if it is there or has a default.
+    ///
+    /// # Errors
+    ///
+    /// `Invalid` if it isn't one value that converts to `T`.
     pub fn optional_value<T: Element>(&self, field: &str) -> Result<Option<T>> {
         self.read(field, |array| array.scalar())
     }
 
-    /// All values of a field, last axis fastest; an error if it is absent and has no default.
+    /// All values of a field, last axis fastest.
+    ///
+    /// ```
+    /// # use hdmf_container::{Container, Draft, TypedFile};
+    /// # let file = TypedFile::new(&hdmf_build::File::in_memory());
+    /// # let root = file.create(Draft::new("hdmf-common", "SimpleMultiContainer"))?;
+    /// # let draft = Draft::new("core", "TimeSeries").named("speed").set("data", vec![0.0, 0.4]);
+    /// # let draft = draft.set("data/unit", "m/s").set("starting_time", 0.0).set("starting_time/rate", 2.0);
+    /// # let speed = root.members().add(draft)?;
+    /// assert_eq!(speed.values::<f64>("data")?, [0.0, 0.4]);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// `NotFound` if it is absent and has no default, and `Invalid` if a value doesn't convert to
+    /// `T`.
     pub fn values<T: Element>(&self, field: &str) -> Result<Vec<T>> {
         self.optional_values(field)?.ok_or_else(|| self.missing(field))
     }
 
     /// All values of a field, last axis fastest, if it is there or has a default.
+    ///
+    /// # Errors
+    ///
+    /// `Invalid` if a value doesn't convert to `T`.
     pub fn optional_values<T: Element>(&self, field: &str) -> Result<Option<Vec<T>>> {
         self.read(field, Array::into_vec)
     }
 
     /// A handle on one of its datasets, which opens nothing yet.
+    ///
+    /// ```
+    /// # use hdmf_container::{Container, Draft, TypedFile};
+    /// # let file = TypedFile::new(&hdmf_build::File::in_memory());
+    /// # let root = file.create(Draft::new("hdmf-common", "SimpleMultiContainer"))?;
+    /// # let draft = Draft::new("core", "TimeSeries").named("speed").set("data", vec![0.0, 0.4]);
+    /// # let draft = draft.set("data/unit", "m/s").set("starting_time", 0.0).set("starting_time/rate", 2.0);
+    /// # let speed = root.members().add(draft)?;
+    /// assert_eq!(speed.field("data").shape()?, [2]);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
     pub fn field(&self, field: &str) -> DatasetField {
         DatasetField { holder: self.clone(), path: field.to_owned() }
     }
 
     /// A handle on one of its datasets, if that is there.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Self::find`].
     pub fn optional_field(&self, field: &str) -> Result<Option<DatasetField>> {
         Ok(self.find(field)?.map(|_| self.field(field)))
-    }
-
-    /// What its schema would have otherwise: required fields that are absent, and fixed values that
-    /// differ. None of that keeps the rest from being read.
-    pub fn diagnostics(&self) -> Result<Vec<Note>> {
-        let mut notes = Vec::new();
-        if let (Some(stored), None) = (self.stored_type()?, self.data_type()?) {
-            notes.push(Note::new(self.path(), format!("the schema has no type {}", stored.name)));
-        }
-        if let Some(spec) = self.spec()? {
-            self.diagnose(spec, &mut notes)?;
-        }
-        Ok(notes)
-    }
-
-    fn diagnose(&self, spec: &Resolved, notes: &mut Vec<Note>) -> Result<()> {
-        for (slot, name) in spec.members().iter().filter_map(|slot| Some((slot, slot.name()?))) {
-            let (is_there, stored) = if slot.kind() == Kind::Attribute {
-                let stored = self.attribute(name)?.map(|stored| stored.value);
-                (stored.is_some(), stored)
-            } else {
-                let member = self.find(name)?;
-                if let Some(member) = member.as_ref().filter(|_| slot.type_name().is_none()) {
-                    member.diagnose(slot, notes)?;
-                }
-                let is_fixed = member.is_some() && slot.value().is_some();
-                (member.is_some(), if is_fixed { self.array(name)? } else { None })
-            };
-            let message = match slot.value().zip(stored) {
-                Some((fixed, stored)) if !is_fixed_value(&stored, fixed) => {
-                    let found = stored.values().show(0).unwrap_or_default();
-                    format!("`{name}` is {found}, where the schema fixes it as {fixed}")
-                }
-                _ if !is_there && slot.is_required() => {
-                    format!("the required {} `{name}` is missing", slot.kind())
-                }
-                _ => continue,
-            };
-            notes.push(Note::new(self.path(), message));
-        }
-        Ok(())
     }
 }
 
@@ -126,17 +148,30 @@ pub struct DatasetField {
 
 impl DatasetField {
     /// The dataset, with links followed. Keep it for many reads, or to fill it block by block.
+    ///
+    /// # Errors
+    ///
+    /// `NotFound` if it is absent or a broken link, and `Invalid` if it is a group.
     pub fn dataset(&self) -> Result<Dataset> {
         let found = self.holder.group()?.find(&self.path)?;
         found.ok_or_else(|| self.holder.missing(&self.path))?.into_dataset()
     }
 
     /// The length of each axis.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Self::dataset`].
     pub fn shape(&self) -> Result<Vec<u64>> {
         Ok(self.dataset()?.shape().to_vec())
     }
 
     /// Reads a selection into an `ndarray` array. Numbers convert to `T` if none of them changes.
+    ///
+    /// # Errors
+    ///
+    /// `Invalid` if the selection is out of bounds or doesn't have `D` axes, or a value doesn't
+    /// convert to `T`. Otherwise those of [`Self::dataset`].
     pub fn read<T: Element, D: Dimension>(
         &self,
         selection: impl Into<Selection>,
@@ -145,11 +180,19 @@ impl DatasetField {
     }
 
     /// Reads all values, last axis fastest.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Container::values`].
     pub fn to_vec<T: Element>(&self) -> Result<Vec<T>> {
         self.holder.values(&self.path)
     }
 
     /// Checks rows against the schema, and adds them at the end. In HDF5 that needs a maximum shape.
+    ///
+    /// # Errors
+    ///
+    /// `NotFound` if the dataset is absent, and those of [`Container::append`].
     pub fn append(&self, rows: impl Into<Array>) -> Result<()> {
         self.holder.get::<Container>(&self.path)?.append(rows)
     }

@@ -4,6 +4,9 @@
 //! no values, and works for any type of any namespace. A [`Draft`] describes a new object, and is
 //! checked as a whole before any of it is written.
 //!
+//! This crate knows no storage format, and has no Rust type for any one schema type. Start with
+//! [`TypedFile`], which makes the root of a new file and gives the containers of an open one.
+//!
 //! ```
 //! use hdmf_build::File;
 //! use hdmf_container::{Container, Draft, TypedFile};
@@ -30,27 +33,39 @@ mod compound;
 mod container;
 mod data;
 mod datetime;
+mod diagnostics;
 mod draft;
 mod edit;
+mod embedded;
 mod field;
 mod field_rules;
+mod ids;
+mod location;
+mod lock;
 mod mapping;
+mod navigation;
 mod overlay;
+mod pending_stream;
 mod shallow;
 mod summary;
+#[doc(hidden)]
+pub mod support;
 #[cfg(feature = "testing")]
 pub mod testing;
+mod type_and_shape;
 mod typed_file;
+mod value_check;
+mod values;
 mod view;
 mod write;
 
 pub use collection::Collection;
 pub use container::Container;
-pub use data::Data;
+pub use data::{Data, Draft};
 pub use datetime::DateTime;
-pub use draft::Draft;
+pub use embedded::EmbeddedNamespace;
 pub use field::DatasetField;
-pub use field_rules::{FieldRules, ValueCheck};
+pub use field_rules::FieldRules;
 pub use hdmf_build as build;
 pub use hdmf_build::{Error, Result};
 pub use hdmf_spec as spec;
@@ -58,20 +73,5 @@ pub use mapping::{Mapped, Mapper, TypeMap};
 pub use overlay::overlay;
 pub use shallow::shallow_copy;
 pub use typed_file::TypedFile;
-pub use view::{Builder, EmbeddedNamespace, Makes, View};
-
-/// What generated code and macros call. It is no part of the API.
-#[doc(hidden)]
-pub mod support {
-    pub use crate::compound::{fields_of, next_field};
-    pub use crate::view::{collection, member, member_or_new, required_member, value_or};
-
-    /// A name from a table's `colnames`, without what a writer of fixed-width text padded it with.
-    pub fn unpadded(name: &str) -> &str {
-        name.trim_end_matches([' ', '\0'])
-    }
-}
-
-fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
-}
+pub use value_check::ValueCheck;
+pub use view::{Builder, Makes, View};

@@ -1,14 +1,15 @@
 //! Your own structs to and from containers.
 
 use std::any::{Any, TypeId};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use hdmf_build::support::FileId;
 use hdmf_build::{Error, ObjectPath, Result};
+use hdmf_spec::Type;
 
 use crate::data::{Source, Target};
-use crate::write::new_id;
+use crate::ids::new_id;
 use crate::{Collection, Container, Data, Draft, View};
 
 /// A struct of yours that stands for a schema type.
@@ -48,27 +49,50 @@ pub trait Mapped: Any + Send + Sync + Sized {
     const TYPE_NAME: &'static str;
 
     /// Fills an empty draft of the type. Use `mapper` for the mapped structs that this one holds.
+    ///
+    /// # Errors
+    ///
+    /// Any error that the mapping gives is passed on by [`Mapper::draft`].
     fn to_draft(&self, draft: Draft, mapper: &mut Mapper) -> Result<Draft>;
 
     /// Reads an object of the type or of a subtype. Use `mapper` for the objects that it holds or links to.
+    ///
+    /// # Errors
+    ///
+    /// Any error that the mapping gives is passed on by [`Mapper::read`], with the file and the
+    /// object added.
     fn from_container(container: &Container, mapper: &mut Mapper) -> Result<Self>;
 }
 
-type Shared = Arc<dyn Any + Send + Sync>;
+type AnyStruct = Arc<dyn Any + Send + Sync>;
 
 /// Maps the structs of one file, and keeps one object one object.
 ///
 /// What two links lead to is read into one `Arc`. What two structs share is written once, then linked.
 #[derive(Default)]
 pub struct Mapper {
-    /// By file, path and struct. An entry with no value is being read.
-    read: HashMap<(FileId, ObjectPath, TypeId), Option<Shared>>,
-    /// By address. Each entry keeps its struct alive, so that no other gets that address.
-    placed: HashMap<usize, (Shared, Place)>,
+    /// An entry with no value is being read.
+    read: HashMap<ReadKey, Option<AnyStruct>>,
+    /// The key is the struct's address.
+    placed: HashMap<usize, Placed>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct ReadKey {
+    file: FileId,
+    path: ObjectPath,
+    read_as: TypeId,
+}
+
+struct Placed {
+    place: Place,
+    /// The struct is kept alive so that no other gets its address.
+    _value: AnyStruct,
 }
 
 enum Place {
     Stored(Container),
+    /// It is yet to be written, with this object id.
     Drafted(String),
 }
 
@@ -83,69 +107,109 @@ impl Mapper {
     }
 
     /// Reads a container as a `T`, or gives the `T` that it was read as before.
+    ///
+    /// # Errors
+    ///
+    /// `Invalid` if the container is not of the struct's type, or leads back to itself. Otherwise
+    /// the error of [`Mapped::from_container`].
     pub fn read<T: Mapped>(&mut self, container: &Container) -> Result<Arc<T>> {
-        let key = (FileId::of(container.file()), container.path().clone(), TypeId::of::<T>());
-        let refuse = |cause: String| container.locate(Err(Error::invalid(cause)));
-        match self.read.get(&key).map(|known| known.clone()?.downcast().ok()) {
-            Some(Some(known)) => return Ok(known),
-            Some(None) => return refuse("it leads back to itself, which structs can't".to_owned()),
-            None if !container.is_a(T::TYPE_NAME)? => {
-                return refuse(format!("expected {}", T::TYPE_NAME));
-            }
-            None => drop(self.read.insert(key.clone(), None)),
+        let key = ReadKey {
+            file: FileId::of(container.file()),
+            path: container.path().clone(),
+            read_as: TypeId::of::<T>(),
+        };
+        if let Some(earlier) = self.read.get(&key) {
+            let finished = earlier.clone().and_then(|value| value.downcast().ok());
+            let circular = || Error::invalid("it leads back to itself, which structs can't");
+            return container.locate(finished.ok_or_else(circular));
         }
-        let value =
-            T::from_container(container, self).inspect_err(|_| drop(self.read.remove(&key)));
-        let value = Arc::new(container.locate(value)?);
+        if !container.is_a(T::TYPE_NAME)? {
+            return container.locate(Err(Error::invalid(format!("expected {}", T::TYPE_NAME))));
+        }
+
+        self.read.insert(key.clone(), None);
+        let value = match T::from_container(container, self) {
+            Ok(value) => Arc::new(value),
+            Err(error) => {
+                self.read.remove(&key);
+                return container.locate(Err(error));
+            }
+        };
         self.read.insert(key, Some(value.clone()));
-        self.placed.insert(address(&value), (value.clone(), Place::Stored(container.clone())));
+        self.place(&value, Place::Stored(container.clone()));
         Ok(value)
     }
 
+    fn place<T: Mapped>(&mut self, value: &Arc<T>, place: Place) {
+        self.placed.insert(address(value), Placed { place, _value: value.clone() });
+    }
+
     /// A draft of `value` as a new object, to which later uses of `value` will link.
+    ///
+    /// # Errors
+    ///
+    /// The error of [`Mapped::to_draft`]. The draft itself is checked when it is written.
     pub fn draft<T: Mapped>(&mut self, value: &Arc<T>) -> Result<Draft> {
         let mut draft = value.to_draft(Draft::new(T::NAMESPACE, T::TYPE_NAME), self)?;
         let id = draft.id.get_or_insert_with(new_id).clone();
-        self.placed.insert(address(value), (value.clone(), Place::Drafted(id)));
+        self.place(value, Place::Drafted(id));
         Ok(draft)
     }
 
-    /// A link to `value`; an error unless it was read or drafted through this mapper.
+    /// A link to `value`.
+    ///
+    /// # Errors
+    ///
+    /// `Invalid` unless `value` was read or drafted through this mapper.
     pub fn link<T: Mapped>(&self, value: &Arc<T>) -> Result<Data> {
-        match self.placed.get(&address(value)) {
-            Some((_, Place::Stored(container))) => Ok(container.into()),
-            Some((_, Place::Drafted(id))) => Ok(Data::of(Source::Target(Target::Id(id.clone())))),
-            None => Err(Error::invalid(format!(
-                "a {} must be added before it is linked to",
-                T::TYPE_NAME
-            ))),
-        }
+        let Some(placed) = self.placed.get(&address(value)) else {
+            let cause = format!("a {} must be added before it is linked to", T::TYPE_NAME);
+            return Err(Error::invalid(cause));
+        };
+        Ok(match &placed.place {
+            Place::Stored(container) => container.into(),
+            Place::Drafted(id) => Data::of(Source::Target(Target::Id(id.clone()))),
+        })
     }
 
     /// `value` as a member: a draft the first time, and a link once it lives elsewhere.
+    ///
+    /// # Errors
+    ///
+    /// The error of [`Mapped::to_draft`], the first time.
     pub fn member<T: Mapped>(&mut self, value: &Arc<T>) -> Result<Data> {
-        self.link(value).or_else(|_| self.draft(value).map(Data::from))
+        if self.placed.contains_key(&address(value)) {
+            return self.link(value);
+        }
+        Ok(self.draft(value)?.into())
     }
 
     /// Writes `value` into a collection. If that fails, the mapper forgets what it drafted for it.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Mapped::to_draft`] and [`Collection::add`].
     pub fn add<T: Mapped, V: View>(
         &mut self,
         collection: &Collection<V>,
         value: &Arc<T>,
     ) -> Result<Container> {
-        let before: std::collections::HashSet<_> = self.placed.keys().copied().collect();
+        let before: HashSet<_> = self.placed.keys().copied().collect();
         let added = self.draft(value).and_then(|draft| collection.add(draft));
-        added.inspect_err(|_| self.placed.retain(|address, _| before.contains(address)))
+        if added.is_err() {
+            self.placed.retain(|address, _| before.contains(address));
+        }
+        added
     }
 }
 
-type Read<T> = Arc<dyn Fn(&Container, &mut Mapper) -> Result<T> + Send + Sync>;
+type Reader<T> = Arc<dyn Fn(&Container, &mut Mapper) -> Result<T> + Send + Sync>;
 
 /// Reads containers of many types into one type of yours, such as an enum or an `Arc<dyn Trait>`.
 ///
 /// An object is read as the nearest of its type and that type's ancestors that was registered.
 pub struct TypeMap<T> {
-    readers: HashMap<(String, String), Read<T>>,
+    readers: HashMap<(String, String), Reader<T>>,
 }
 
 impl<T> Default for TypeMap<T> {
@@ -177,11 +241,15 @@ impl<T> TypeMap<T> {
         self.readers.extend(other.readers.iter().map(|(key, read)| (key.clone(), read.clone())));
     }
 
-    /// Reads a container; an error if neither its type nor an ancestor is registered.
+    /// Reads a container as the nearest type that is registered.
+    ///
+    /// # Errors
+    ///
+    /// `NotFound` if neither its type nor an ancestor is registered. Otherwise those of
+    /// [`Mapper::read`].
     pub fn read(&self, container: &Container, mapper: &mut Mapper) -> Result<T> {
         let mut lineage = std::iter::successors(container.data_type()?, |found| found.parent());
-        let key =
-            |found: &hdmf_spec::Type| (found.namespace().name.clone(), found.name().to_owned());
+        let key = |found: &Type| (found.namespace().name.clone(), found.name().to_owned());
         match lineage.find_map(|found| self.readers.get(&key(found))) {
             Some(read) => read(container, mapper),
             None => container.locate(Err(Error::not_found("no struct is registered for its type"))),

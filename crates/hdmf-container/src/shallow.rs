@@ -4,7 +4,8 @@ use hdmf_build::backend::Entry;
 use hdmf_build::schema::{cache_path, write_cached};
 use hdmf_build::{Error, ErrorKind, File, Group, Link, Object, Result};
 
-use crate::write::{new_id, way_to};
+use crate::ids::new_id;
+use crate::location::way_to;
 use crate::{Container, TypedFile};
 
 /// Fills the empty file `destination` with the root of `source`, its plain groups and their
@@ -12,20 +13,29 @@ use crate::{Container, TypedFile};
 ///
 /// The copy is small, and takes further objects like any file. It needs `source` to stay where it
 /// is, relative to the copy. Where `source` has a link, the copy links to the object itself.
+///
+/// # Errors
+///
+/// `Invalid` if `destination` isn't empty, or `source` is neither on disk nor on a server.
+/// `Unsupported` if an attribute that would be copied is a reference.
 pub fn shallow_copy(source: &File, destination: &File) -> Result<Container> {
     let from = TypedFile::new(source);
     let to = destination.root();
     if !to.children()?.is_empty() {
         return to.locate(Err(Error::invalid("a copy needs an empty file to go into")));
     }
-    copy_group(&from.root(), &to, &to.locate(way_to(destination, source))?)?;
+    let way = to.locate(way_to(destination, source))?;
+    copy_group(&from.root(), &to, &way)?;
     to.set_attribute("object_id", new_id())?;
     write_cached(destination, &from.catalog()?)?;
     Ok(TypedFile::new(destination).root())
 }
 
 fn copy_attributes(from: &Container, to: &hdmf_build::Node) -> Result<()> {
-    for (name, stored) in from.attributes()?.into_iter().filter(|(name, _)| name != ".specloc") {
+    for (name, stored) in from.attributes()? {
+        if name == ".specloc" {
+            continue;
+        }
         if stored.dtype().has_references() {
             let cause =
                 format!("its attribute `{name}` is a reference, which can't leave its file");

@@ -29,38 +29,46 @@ const MOST_CHARACTERS: usize = 120;
 impl fmt::Display for Container {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         line(out, "", self.path().as_str(), describe(self))?;
-        match self.attributes() {
-            Ok(attributes) => attributes.iter().try_for_each(|(name, attribute)| {
-                line(out, "  @", name, Ok(first_values(attribute.values())))
-            })?,
-            Err(error) => line(out, "  ", "attributes", Err(error))?,
-        }
-        let members = match self.as_group().map(|group| group.children()).transpose() {
-            Ok(members) => members.unwrap_or_default(),
-            Err(error) => return line(out, "  ", "members", Err(error)),
-        };
-        for (name, entry) in members.iter().take(MOST_MEMBERS) {
-            let text = match entry {
-                Entry::Link(link) => Ok(format!("link to {link}")),
-                _ => self.get(name).and_then(|member| describe(&member)),
-            };
-            line(out, "  ", name, text)?;
-        }
-        match members.len().saturating_sub(MOST_MEMBERS) {
-            0 => Ok(()),
-            more => writeln!(out, "  … and {more} more"),
-        }
+        attribute_lines(self, out)?;
+        member_lines(self, out)
     }
+}
+
+fn attribute_lines(object: &Container, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+    let attributes = match object.attributes() {
+        Ok(attributes) => attributes,
+        Err(error) => return line(out, "  ", "attributes", Err(error)),
+    };
+    for (name, attribute) in &attributes {
+        line(out, "  @", name, Ok(first_values(attribute.values())))?;
+    }
+    Ok(())
+}
+
+fn member_lines(object: &Container, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+    let Some(group) = object.as_group() else { return Ok(()) };
+    let members = match group.children() {
+        Ok(members) => members,
+        Err(error) => return line(out, "  ", "members", Err(error)),
+    };
+    for (name, entry) in members.iter().take(MOST_MEMBERS) {
+        let text = match entry {
+            Entry::Link(link) => Ok(format!("link to {link}")),
+            _ => object.get(name).and_then(|member| describe(&member)),
+        };
+        line(out, "  ", name, text)?;
+    }
+    if members.len() > MOST_MEMBERS {
+        writeln!(out, "  … and {} more", members.len() - MOST_MEMBERS)?;
+    }
+    Ok(())
 }
 
 fn line(out: &mut fmt::Formatter<'_>, lead: &str, name: &str, text: Result<String>) -> fmt::Result {
     let text = text.unwrap_or_else(|error| format!("unreadable: {}", error.cause()));
     let more = if text.chars().nth(MOST_CHARACTERS).is_some() { "…" } else { "" };
-    writeln!(
-        out,
-        "{}",
-        hdmf_build::printable(&format!("{lead}{name}: {text:.MOST_CHARACTERS$}{more}"))
-    )
+    let line = format!("{lead}{name}: {text:.MOST_CHARACTERS$}{more}");
+    writeln!(out, "{}", hdmf_build::printable(&line))
 }
 
 fn first_values(values: &Values) -> String {
@@ -78,8 +86,9 @@ fn describe(object: &Container) -> Result<String> {
     if object.as_group().is_some() {
         return Ok(type_name.unwrap_or_else(|| "group".to_owned()));
     }
-    let parts = type_name.into_iter().chain(describe_dataset(&object.dataset()?)?);
-    Ok(parts.collect::<Vec<_>>().join(", "))
+    let mut parts = Vec::from_iter(type_name);
+    parts.extend(describe_dataset(&object.dataset()?)?);
+    Ok(parts.join(", "))
 }
 
 fn describe_dataset(dataset: &Dataset) -> Result<Vec<String>> {

@@ -2,16 +2,17 @@
 
 use std::collections::{HashMap, HashSet};
 use std::fmt;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard};
 
-use hdmf_build::backend::Entry;
 use hdmf_build::schema::{FileSchema, StoredType, cached_namespaces, spec_in_slot, write_cached};
 use hdmf_build::support::FileId;
-use hdmf_build::{Error, File, Node, Object, ObjectPath, Result};
+use hdmf_build::{Error, ErrorKind, File, Node, ObjectPath, Result};
 use hdmf_spec::{Catalog, Loader, Namespace, Resolved, Type};
 
-use crate::write::Known;
-use crate::{Builder, Container, ValueCheck, View, lock, write};
+use crate::ValueCheck;
+use crate::lock::lock;
+use crate::type_and_shape::TypeAndShape;
+use crate::value_check::{Checks, PlacedCheck, TypeCheck, checks_at};
 
 /// An open file with the schema that it is read and written with. Clones share it.
 ///
@@ -25,27 +26,38 @@ struct Shared {
     state: Mutex<State>,
 }
 
-/// A namespace, a type and one of its fields.
-type FieldKey = (String, String, String);
-
 #[derive(Default)]
 struct State {
     catalog: Option<Catalog>,
     /// The names of the namespaces in the file's cache.
     cached: Option<Vec<String>>,
-    /// Each entry keeps its slot alive, so that the slot's id stays its own.
-    filled_slots: HashMap<(usize, Type), (Resolved, Resolved)>,
+    /// The key is the slot's id and the type that fills it.
+    filled_slots: HashMap<(usize, Type), FilledSlot>,
     linked: Vec<TypedFile>,
     modified: HashSet<ObjectPath>,
     ids: HashMap<String, ObjectPath>,
     /// The types of the groups that were written or pointed at.
     group_types: HashMap<ObjectPath, Option<Type>>,
-    type_checks: Vec<(FieldKey, Arc<dyn ValueCheck>)>,
-    value_checks: Vec<(ObjectPath, Option<String>, Arc<dyn ValueCheck>)>,
+    type_checks: Vec<TypeCheck>,
+    value_checks: Vec<PlacedCheck>,
+}
+
+/// A slot as a type fills it.
+struct FilledSlot {
+    spec: Resolved,
+    /// The slot is kept alive so that its id stays its own.
+    _slot: Resolved,
 }
 
 impl TypedFile {
     /// Wraps a file, reading nothing.
+    ///
+    /// ```
+    /// let file = hdmf_build::File::in_memory();
+    /// let typed = hdmf_container::TypedFile::new(&file);
+    /// assert!(typed.catalog()?.namespace("core").is_some());
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
     pub fn new(file: &File) -> Self {
         Self(Arc::new(Shared { file: file.clone(), state: Mutex::default() }))
     }
@@ -57,16 +69,16 @@ impl TypedFile {
         typed
     }
 
-    fn state(&self) -> std::sync::MutexGuard<'_, State> {
-        lock(&self.0.state)
-    }
-
     /// The file itself.
     pub fn file(&self) -> &File {
         &self.0.file
     }
 
     /// The namespaces that its objects are read with.
+    ///
+    /// # Errors
+    ///
+    /// The file's error, such as `Corrupt` or `Io`, if the cached schema can't be read.
     pub fn catalog(&self) -> Result<Catalog> {
         if let Some(catalog) = &self.state().catalog {
             return Ok(catalog.clone());
@@ -75,75 +87,37 @@ impl TypedFile {
         Ok(self.state().catalog.get_or_insert(loaded).clone())
     }
 
-    /// The root group.
-    pub fn root(&self) -> Container {
-        Container::new(self.clone(), Object::Group(self.file().root()), None)
-    }
-
-    /// The object at `path`, following links.
-    pub fn get<V: View>(&self, path: impl Into<ObjectPath>) -> Result<V> {
-        self.wrap(self.file().get(path)?).cast()
-    }
-
-    /// Makes the root of an empty file, and caches the namespaces that it uses.
-    pub fn create<B: Builder>(&self, root: B) -> Result<B::View> {
-        write::create_root(self, root.into_draft())?;
-        Ok(B::View::wrap(self.root()))
-    }
-
     /// Adds a namespace to the file's catalog and cache, unless the file has one of that name.
     ///
     /// Adding an object does this for its namespace, so it is rarely needed.
-    pub fn add_namespace(&self, namespace: &Namespace) -> Result<()> {
-        self.adopt(joined(&self.catalog()?, namespace)?, &[namespace.name().to_owned()])
-    }
-
-    /// The object with this `object_id`. The first search walks the file, and later ones don't.
     ///
     /// # Errors
     ///
-    /// If no readable object has the id, and some object can't be read, it gives that one's error.
-    pub fn find_id(&self, id: &str) -> Result<Option<Container>> {
-        // What was remembered may have been removed or replaced since, which the walk will tell.
-        if let Ok(Some(found)) = self.remembered_id(id) {
-            return Ok(Some(found));
-        }
-        let mut ids = HashMap::new();
-        let mut first_failure = None;
-        let root = std::iter::once(Ok((ObjectPath::root(), Entry::Group)));
-        for member in root.chain(self.file().root().walk()) {
-            match member.and_then(|(path, entry)| Ok((self.id_at(&path, entry)?, path))) {
-                Ok((Some(id), path)) => drop(ids.entry(id).or_insert(path)),
-                Ok((None, _)) => {}
-                Err(error) => drop(first_failure.get_or_insert(error)),
-            }
-        }
-        self.state().ids = ids;
-        match (self.remembered_id(id)?, first_failure) {
-            (None, Some(error)) => Err(error.context(format!("looking for the id {id}"))),
-            (found, _) => Ok(found),
-        }
-    }
-
-    fn remembered_id(&self, id: &str) -> Result<Option<Container>> {
-        let Some(path) = self.state().ids.get(id).cloned() else { return Ok(None) };
-        let found: Container = self.get(path)?;
-        Ok((found.object_id()?.as_deref() == Some(id)).then_some(found))
-    }
-
-    fn id_at(&self, path: &ObjectPath, entry: Entry) -> Result<Option<String>> {
-        let stored = match entry {
-            Entry::Link(_) => Ok(None),
-            Entry::Unreadable(cause) => Err(Error::corrupt(cause)),
-            _ => self.file().source().attribute(path, "object_id"),
-        };
-        let stored = stored.map_err(|error| error.at(path).in_file(self.file().location()))?;
-        Ok(stored.and_then(|id| id.as_text().map(String::from)))
+    /// `Invalid` if it doesn't fit the versions of the namespaces that the file has, and `ReadOnly`
+    /// if the file can't be changed.
+    pub fn add_namespace(&self, namespace: &Namespace) -> Result<()> {
+        let catalog = joined(&self.catalog()?, namespace)?;
+        self.adopt(catalog, &[namespace.name().to_owned()])
     }
 
     /// Checks `field` in every object of this type or a subtype, whenever values are written to it.
     ///
     /// The field is a path within the type, such as `species`, `data/unit` or a column's name.
+    ///
+    /// ```
+    /// # use hdmf_container::{Container, Draft, TypedFile};
+    /// # let file = TypedFile::new(&hdmf_build::File::in_memory());
+    /// # let root = file.create(Draft::new("hdmf-common", "SimpleMultiContainer"))?;
+    /// # let draft = Draft::new("core", "TimeSeries").named("speed").set("data", vec![0.0, 0.4]);
+    /// # let draft = draft.set("data/unit", "m/s").set("starting_time", 0.0).set("starting_time/rate", 2.0);
+    /// # let speed = root.members().add(draft)?;
+    /// use hdmf_build::{Error, Values};
+    ///
+    /// let refuse = |_: &Values| Err(Error::invalid("units are settled"));
+    /// file.add_check("core", "TimeSeries", "data/unit", std::sync::Arc::new(refuse));
+    /// assert!(speed.set("data/unit", "mph").is_err());
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
     pub fn add_check(
         &self,
         namespace: &str,
@@ -151,54 +125,47 @@ impl TypedFile {
         field: &str,
         check: Arc<dyn ValueCheck>,
     ) {
-        let key = (namespace.to_owned(), type_name.to_owned(), field.replace("/@", "/"));
-        self.state().type_checks.push((key, check));
+        self.state().type_checks.push(TypeCheck {
+            namespace: namespace.to_owned(),
+            type_name: type_name.to_owned(),
+            field: field.replace("/@", "/"),
+            check,
+        });
     }
 
     /// Each dataset or attribute that was given checked values through this handle, with its check.
     pub fn checked_values(&self) -> Vec<(ObjectPath, Option<String>, Arc<dyn ValueCheck>)> {
-        self.state().value_checks.clone()
+        let checks = self.state().value_checks.clone();
+        checks.into_iter().map(|placed| (placed.path, placed.attribute, placed.check)).collect()
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        lock(&self.0.state)
     }
 
     /// The checks of a field of `holder`.
-    pub(crate) fn type_checks(&self, holder: &Type, field: &str) -> Vec<Arc<dyn ValueCheck>> {
+    pub(crate) fn type_checks(&self, holder: &Type, field: &str) -> Checks {
         let state = self.state();
-        let applies = |(namespace, name, checked): &FieldKey| {
-            let mut lineage = std::iter::once(holder).chain(holder.ancestors());
-            checked == field
-                && lineage.any(|found| found.name() == name && found.namespace().name == *namespace)
-        };
-        let found = state.type_checks.iter().filter(|(key, _)| applies(key));
-        found.map(|(_, check)| check.clone()).collect()
+        let found = state.type_checks.iter().filter(|added| added.applies_to(holder, field));
+        found.map(|added| added.check.clone()).collect()
     }
 
     pub(crate) fn has_type_checks(&self) -> bool {
         !self.state().type_checks.is_empty()
     }
 
-    pub(crate) fn value_checks(
-        &self,
-        path: &ObjectPath,
-        attribute: Option<&str>,
-    ) -> Vec<Arc<dyn ValueCheck>> {
-        let state = self.state();
-        let found = state.value_checks.iter();
-        let found = found.filter(|(at, name, _)| at == path && name.as_deref() == attribute);
-        found.map(|(.., check)| check.clone()).collect()
+    pub(crate) fn value_checks(&self, path: &ObjectPath, attribute: Option<&str>) -> Checks {
+        checks_at(&self.state().value_checks, path, attribute)
     }
 
-    pub(crate) fn remember_check(
-        &self,
-        path: ObjectPath,
-        attribute: Option<String>,
-        check: Arc<dyn ValueCheck>,
-    ) {
+    pub(crate) fn remember_check(&self, new: &PlacedCheck) {
+        let is_same = |known: &PlacedCheck| {
+            known.is_at(&new.path, new.attribute.as_deref())
+                && Arc::ptr_eq(&known.check, &new.check)
+        };
         let checks = &mut self.state().value_checks;
-        let is_known = checks.iter().any(|(at, name, known)| {
-            (at, name) == (&path, &attribute) && Arc::ptr_eq(known, &check)
-        });
-        if !is_known {
-            checks.push((path, attribute, check));
+        if !checks.iter().any(is_same) {
+            checks.push(new.clone());
         }
     }
 
@@ -217,9 +184,8 @@ impl TypedFile {
     /// Whether the file has a cache that lacks this namespace. A file with none is left without.
     pub(crate) fn lacks_cached(&self, namespace: &str) -> Result<bool> {
         if self.state().cached.is_none() {
-            let names =
-                cached_namespaces(self.file())?.into_iter().map(|found| found.name).collect();
-            self.state().cached = Some(names);
+            let cached = cached_namespaces(self.file())?;
+            self.state().cached = Some(cached.into_iter().map(|found| found.name).collect());
         }
         let state = self.state();
         let cached = state.cached.as_deref().unwrap_or_default();
@@ -243,24 +209,26 @@ impl TypedFile {
     /// As [`spec_in_slot`], resolving each pair once.
     pub(crate) fn spec_in_slot(&self, slot: Option<&Resolved>, data_type: &Type) -> Resolved {
         let Some(slot) = slot else { return data_type.spec().clone() };
-        let fill = || spec_in_slot(Some(slot), Some(data_type)).unwrap_or_else(|| slot.clone());
-        let mut state = self.state();
-        let entry = state.filled_slots.entry((slot.id(), data_type.clone()));
-        entry.or_insert_with(|| (slot.clone(), fill())).1.clone()
+        let fill = || FilledSlot {
+            spec: spec_in_slot(Some(slot), Some(data_type)).unwrap_or_else(|| slot.clone()),
+            _slot: slot.clone(),
+        };
+        let key = (slot.id(), data_type.clone());
+        self.state().filled_slots.entry(key).or_insert_with(fill).spec.clone()
     }
 
-    /// An object of this file, or of one that it links to, as a container.
-    pub(crate) fn wrap(&self, object: Object) -> Container {
-        if object.file().is_same(self.file()) {
-            return Container::new(self.clone(), object, None);
+    /// This if it wraps `file`, and otherwise the one handle that it keeps for that linked file.
+    pub(crate) fn handle_on(&self, file: &File) -> Self {
+        if file.is_same(self.file()) {
+            return self.clone();
         }
         let linked = &mut self.state().linked;
-        let known = linked.iter().find(|other| other.file().is_same(object.file())).cloned();
-        let typed = known.unwrap_or_else(|| {
-            linked.push(Self::new(object.file()));
-            linked[linked.len() - 1].clone()
-        });
-        Container::new(typed, object, None)
+        if let Some(known) = linked.iter().find(|other| other.file().is_same(file)) {
+            return known.clone();
+        }
+        let new = Self::new(file);
+        linked.push(new.clone());
+        new
     }
 
     /// Whether `node` is in this file, perhaps through another handle or beneath an overlay.
@@ -268,38 +236,49 @@ impl TypedFile {
         FileId::of(self.file()) == FileId::of(node.file())
     }
 
-    /// What planning needs to know of a stored object.
-    pub(crate) fn describe(&self, path: &ObjectPath) -> Result<Known> {
-        if let Some(data_type) = self.state().group_types.get(path) {
-            return Ok(Known { data_type: data_type.clone(), shape: None });
-        }
-        let known = Known::of(&self.get(path)?)?;
-        if known.shape.is_none() {
-            self.state().group_types.insert(path.clone(), known.data_type.clone());
-        }
-        Ok(known)
+    pub(crate) fn remembered_group(&self, path: &ObjectPath) -> Option<TypeAndShape> {
+        self.state().group_types.get(path).cloned().map(TypeAndShape::group)
     }
 
-    pub(crate) fn note_written(&self, path: &ObjectPath, id: Option<String>, known: &Known) {
-        let mut state = self.state();
-        state.ids.extend(id.map(|id| (id, path.clone())));
-        if known.shape.is_none() {
-            state.group_types.insert(path.clone(), known.data_type.clone());
+    /// Remembers the type of an object if it is a group. The shape of a dataset may change.
+    pub(crate) fn remember_if_group(&self, path: &ObjectPath, object: &TypeAndShape) {
+        if object.is_group() {
+            self.state().group_types.insert(path.clone(), object.data_type.clone());
         }
     }
 
-    /// Forgets what was known of the objects at and below `path`.
-    pub(crate) fn note_removed(&self, path: &ObjectPath, keeps_checks: bool) {
-        let mut state = self.state();
-        state.group_types.retain(|known, _| !known.starts_with(path));
-        state.value_checks.retain(|(known, ..)| keeps_checks || !known.starts_with(path));
+    pub(crate) fn remembered_id(&self, id: &str) -> Option<ObjectPath> {
+        self.state().ids.get(id).cloned()
     }
 
+    pub(crate) fn remember_id(&self, id: String, path: &ObjectPath) {
+        self.state().ids.insert(id, path.clone());
+    }
+
+    pub(crate) fn replace_ids(&self, ids: HashMap<String, ObjectPath>) {
+        self.state().ids = ids;
+    }
+
+    /// Forgets the types of the groups at and below `path`.
+    pub(crate) fn forget_groups(&self, path: &ObjectPath) {
+        self.state().group_types.retain(|known, _| !known.starts_with(path));
+    }
+
+    /// Forgets the checks of the values at and below `path`.
+    pub(crate) fn forget_checks(&self, path: &ObjectPath) {
+        self.state().value_checks.retain(|placed| !placed.path.starts_with(path));
+    }
+
+    /// Marks `path` and every group above it.
     pub(crate) fn note_modified(&self, path: &ObjectPath) {
         let modified = &mut self.state().modified;
         let mut next = Some(path.clone());
-        while let Some(path) = next.filter(|path| modified.insert(path.clone())) {
+        while let Some(path) = next {
             next = path.parent();
+            let is_new = modified.insert(path);
+            if !is_new {
+                break;
+            }
         }
     }
 
@@ -318,8 +297,13 @@ pub(crate) fn joined(catalog: &Catalog, namespace: &Namespace) -> Result<Catalog
         catalog = joined(&catalog, dependency)?;
     }
     let loaded = Loader::onto(&catalog).lenient().namespace(namespace.spec().clone()).finish();
-    let context = || format!("`{}` doesn't fit the schema of this file", namespace.name());
-    Ok(loaded.checked().map_err(|error| Error::invalid(error).context(context()))?.catalog)
+    match loaded.checked() {
+        Ok(loaded) => Ok(loaded.catalog),
+        Err(error) => {
+            let context = format!("`{}` doesn't fit the schema of this file", namespace.name());
+            Err(Error::wrap(ErrorKind::Invalid, error).context(context))
+        }
+    }
 }
 
 impl fmt::Debug for TypedFile {

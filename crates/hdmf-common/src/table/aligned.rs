@@ -17,22 +17,46 @@ crate::table_builder!(AlignedDynamicTableBuilder);
 
 impl AlignedDynamicTable {
     /// Starts a table with no columns and no categories.
+    ///
+    /// ```
+    /// use hdmf_common::{AlignedDynamicTable, DynamicTable, NewColumn};
+    ///
+    /// let file = hdmf_container::TypedFile::new(&hdmf_build::File::in_memory());
+    /// let speed = NewColumn::new("speed", "Meters a second.", vec![0.4]);
+    /// let running = DynamicTable::builder("running", "Behaviour.").column(speed);
+    /// let trials = file.create(AlignedDynamicTable::builder("trials", "Trials.").category(running))?;
+    /// assert_eq!(trials.column_paths()?, ["running/speed"]);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
     pub fn builder(name: &str, description: &str) -> AlignedDynamicTableBuilder {
         let draft = Draft::new(NAMESPACE, "AlignedDynamicTable").named(name);
         AlignedDynamicTableBuilder(draft.set("@description", description))
     }
 
     /// The names of the categories, in order.
+    ///
+    /// # Errors
+    ///
+    /// `Invalid` if the attribute `categories` isn't text.
     pub fn categories(&self) -> Result<Vec<String>> {
         self.category_names()
     }
 
     /// The table of one category. It takes new columns, but rows only through the aligned table.
+    ///
+    /// # Errors
+    ///
+    /// `NotFound` if there is none, and `Invalid` if that member is no table.
     pub fn category(&self, name: &str) -> Result<DynamicTable> {
         self.get(name)
     }
 
     /// Adds a plain table with as many rows as this one, as the category `name`.
+    ///
+    /// # Errors
+    ///
+    /// `AlreadyExists` if the name is taken, and `Invalid` if the table has another number of rows
+    /// or would not validate.
     pub fn add_category(
         &self,
         name: &str,

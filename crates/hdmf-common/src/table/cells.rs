@@ -23,15 +23,31 @@ pub(super) fn take_rows(array: &Array, rows: &[u64]) -> Result<Array> {
     Array::new(array.dtype().clone(), [&[rows.len() as u64], inner].concat(), values)
 }
 
+/// What the list at `row` holds, given where each list ends.
 fn span(ends: &[u64], row: u64) -> Result<Range<u64>> {
-    let end = ends
-        .get(row as usize)
-        .ok_or_else(|| Error::invalid(format!("row {row} is outside {} rows", ends.len())))?;
-    Ok((row as usize).checked_sub(1).map_or(0, |before| ends[before])..*end)
+    let Some(&end) = ends.get(row as usize) else {
+        return Err(Error::invalid(format!("row {row} is outside {} rows", ends.len())));
+    };
+    Ok(start_of(ends, row)..end)
+}
+
+/// Where the list at `row` starts. One past the last list, that is the end of all.
+fn start_of(ends: &[u64], row: u64) -> u64 {
+    if row == 0 { 0 } else { ends[row as usize - 1] }
 }
 
 impl Cells {
-    /// Joins values with the ends of each level of lists, outermost first; an error unless they agree.
+    /// Joins values with the ends of each level of lists, outermost first.
+    ///
+    /// ```
+    /// let cells = hdmf_common::Cells::new(vec![1, 2, 3].into(), vec![vec![2, 3]])?;
+    /// assert_eq!(cells.into_lists::<i32>()?, [vec![1, 2], vec![3]]);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// `Invalid` if `values` is a scalar, or a level doesn't rise to the length of the next.
     pub fn new(values: Array, ends: Vec<Vec<u64>>) -> Result<Self> {
         let mut inner =
             *values.shape().axes().first().ok_or_else(|| Error::invalid("a scalar has no rows"))?;
@@ -46,10 +62,15 @@ impl Cells {
 
     /// The number of rows.
     pub fn len(&self) -> usize {
-        self.ends.first().map_or_else(
-            || self.values.shape().axes().first().map_or(0, |&rows| rows as usize),
-            Vec::len,
-        )
+        match self.ends.first() {
+            Some(outermost) => outermost.len(),
+            None => self.stored_rows(),
+        }
+    }
+
+    /// The length of the first axis of the values.
+    fn stored_rows(&self) -> usize {
+        self.values.shape().axes().first().map_or(0, |&rows| rows as usize)
     }
 
     /// Whether there are no rows.
@@ -73,10 +94,16 @@ impl Cells {
     }
 
     /// The rows at these positions, in their order.
+    ///
+    /// # Errors
+    ///
+    /// `Invalid` if a position lies outside the rows.
     pub fn take(&self, rows: &[u64]) -> Result<Self> {
-        let (mut rows, mut ends) = (rows.to_vec(), Vec::new());
+        let mut rows = rows.to_vec();
+        let mut ends = Vec::new();
         for level in &self.ends {
-            let (mut inner, mut taken) = (Vec::new(), Vec::with_capacity(rows.len()));
+            let mut inner = Vec::new();
+            let mut taken = Vec::with_capacity(rows.len());
             for row in rows {
                 inner.extend(span(level, row)?);
                 taken.push(inner.len() as u64);
@@ -88,6 +115,10 @@ impl Cells {
     }
 
     /// One row. The list of a ragged column comes as rows of its own.
+    ///
+    /// # Errors
+    ///
+    /// `Invalid` if there is no such row.
     pub fn row(&self, row: u64) -> Result<Self> {
         let mut one = self.take(&[row])?;
         if !one.ends.is_empty() {
@@ -97,24 +128,30 @@ impl Cells {
     }
 
     /// All values as one vector, whatever rows they are in.
+    ///
+    /// # Errors
+    ///
+    /// `Invalid` if a value doesn't convert to `T`.
     pub fn into_vec<T: Element>(self) -> Result<Vec<T>> {
         self.values.into_vec()
     }
 
     /// The values of each row as one vector, whatever lists or axes they have within it.
+    ///
+    /// # Errors
+    ///
+    /// `Invalid` if a value doesn't convert to `T`.
     pub fn into_lists<T: Element>(self) -> Result<Vec<Vec<T>>> {
-        let stored = self.values.shape().axes().first().copied().unwrap_or(0);
-        let width = self.values.values().len().checked_div(stored as usize).unwrap_or(0);
-        let to_values = |end: u64| {
-            self.ends
-                .iter()
-                .fold(end, |end, level| (end as usize).checked_sub(1).map_or(0, |last| level[last]))
-        };
-        let ends: Vec<_> = (0..=self.len() as u64).map(to_values).collect();
+        let width = self.values.values().len().checked_div(self.stored_rows()).unwrap_or(0);
+        let start_in_values = |row| self.ends.iter().fold(row, |row, level| start_of(level, row));
+        let starts: Vec<_> = (0..=self.len() as u64).map(start_in_values).collect();
+
         let mut values = self.values.into_vec()?.into_iter();
-        Ok(ends
-            .windows(2)
-            .map(|row| values.by_ref().take((row[1] - row[0]) as usize * width).collect())
-            .collect())
+        let mut lists = Vec::with_capacity(starts.len() - 1);
+        for bounds in starts.windows(2) {
+            let count = (bounds[1] - bounds[0]) as usize * width;
+            lists.push(values.by_ref().take(count).collect());
+        }
+        Ok(lists)
     }
 }

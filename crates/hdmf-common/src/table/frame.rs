@@ -1,4 +1,4 @@
-//! Rows of a table in memory, and the view that joins a hierarchy of tables.
+//! Rows of a table in memory.
 
 use hdmf_build::{Error, Index, Result};
 
@@ -10,8 +10,9 @@ use super::{Cells, DynamicTable, DynamicTableBuilder, NewColumn};
 /// joined by `/`.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Frame {
-    ids: Vec<i64>,
-    columns: Vec<(Vec<String>, Cells)>,
+    pub(super) ids: Vec<i64>,
+    /// Each header with its cells.
+    pub(super) columns: Vec<(Vec<String>, Cells)>,
 }
 
 impl Frame {
@@ -49,6 +50,10 @@ impl Frame {
     }
 
     /// The cells of the first column called `name`.
+    ///
+    /// # Errors
+    ///
+    /// `NotFound` if there is none.
     pub fn column(&self, name: &str) -> Result<&Cells> {
         let found = self.columns.iter().find(|(header, _)| header.iter().eq(name.split('/')));
         let absent =
@@ -57,17 +62,40 @@ impl Frame {
     }
 
     /// The rows at these positions, in their order.
+    ///
+    /// ```
+    /// # use hdmf_common::{DynamicTable, NewColumn, row};
+    /// # let file = hdmf_container::TypedFile::new(&hdmf_build::File::in_memory());
+    /// # let depth = NewColumn::new("depth", "Micrometers.", vec![120.0, 340.0]);
+    /// # let genes = NewColumn::from_lists("genes", "Genes found.", [vec!["Sst", "Calb2"], vec![]]);
+    /// # let cells = file.create(DynamicTable::builder("cells", "Cells.").column(depth).column(genes))?;
+    /// assert_eq!(cells.select(..)?.take(&[1, 1, 0])?.ids(), [1, 1, 0]);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// `Invalid` if a position lies outside the rows.
     pub fn take(&self, rows: &[u64]) -> Result<Self> {
         let rows = Index::List(rows.to_vec()).positions(self.len() as u64)?;
-        let columns =
-            self.columns.iter().map(|(header, cells)| Ok((header.clone(), cells.take(&rows)?)));
-        Ok(Self {
-            ids: rows.iter().map(|&row| self.ids[row as usize]).collect(),
-            columns: columns.collect::<Result<_>>()?,
-        })
+        let mut taken = Self::new(rows.iter().map(|&row| self.ids[row as usize]).collect());
+        for (header, cells) in &self.columns {
+            taken.push(header.clone(), cells.take(&rows)?);
+        }
+        Ok(taken)
     }
 
     /// Leaves out the columns whose last level is one of `names`, such as `id` in a joined table.
+    ///
+    /// ```
+    /// # use hdmf_common::{DynamicTable, NewColumn, row};
+    /// # let file = hdmf_container::TypedFile::new(&hdmf_build::File::in_memory());
+    /// # let depth = NewColumn::new("depth", "Micrometers.", vec![120.0, 340.0]);
+    /// # let genes = NewColumn::from_lists("genes", "Genes found.", [vec!["Sst", "Calb2"], vec![]]);
+    /// # let cells = file.create(DynamicTable::builder("cells", "Cells.").column(depth).column(genes))?;
+    /// assert_eq!(cells.select(..)?.without(&["genes"]).names(), ["depth"]);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
     #[must_use]
     pub fn without(mut self, names: &[&str]) -> Self {
         self.columns
@@ -86,52 +114,11 @@ impl Frame {
 
     /// Starts a plain table with these rows. Each column's name is also its description.
     pub fn into_table(self, name: &str, description: &str) -> DynamicTableBuilder {
-        let table = DynamicTable::builder(name, description).ids(self.ids);
-        self.columns.into_iter().fold(table, |table, (header, cells)| {
+        let mut table = DynamicTable::builder(name, description).ids(self.ids);
+        for (header, cells) in self.columns {
             let name = header.join("_");
-            table.column(NewColumn::from_cells(&name, &name, cells))
-        })
-    }
-}
-
-impl DynamicTable {
-    /// Joins this table with the one that its first region column points into, that one with the
-    /// next, and so on.
-    ///
-    /// There is a row for each way from the top to the bottom, with the ids of the top table. Each
-    /// header starts with its table's name, and each table brings a column `id`.
-    pub fn hierarchy(&self) -> Result<Frame> {
-        let (mut tables, mut rows) = (vec![self.clone()], Index::from(..));
-        let mut joined: Option<Frame> = None;
-        while let Some(table) = tables.last() {
-            let own = table.select(rows)?;
-            let mut all = joined.take().unwrap_or_else(|| Frame::new(own.ids.clone()));
-            let region = table.region_columns()?.into_iter().next();
-            let under = |header: &[String]| [&[table.name().to_owned()], header].concat();
-            all.push(under(&["id".to_owned()]), Cells::new(own.ids.into(), Vec::new())?);
-            let mut positions = None;
-            for (header, cells) in own.columns {
-                if region.as_ref().is_some_and(|region| {
-                    table.path().join(&header.join("/")) == *region.dataset().path()
-                }) {
-                    positions = Some(table.locate(cells.into_lists::<u64>())?);
-                } else {
-                    all.push(under(&header), cells);
-                }
-            }
-            let target = region.map(|region| region.target_table()).transpose()?.flatten();
-            let Some((target, positions)) = target.zip(positions) else { return Ok(all) };
-            if tables.contains(&target) {
-                return table.locate(Err(Error::invalid(
-                    "its region leads back up, so the tables are no hierarchy",
-                )));
-            }
-            let repeated =
-                (0..).zip(&positions).flat_map(|(row, list)| std::iter::repeat_n(row, list.len()));
-            joined = Some(all.take(&repeated.collect::<Vec<_>>())?);
-            rows = Index::List(positions.concat());
-            tables.push(target);
+            table = table.column(NewColumn::from_cells(&name, &name, cells));
         }
-        Ok(Frame::new(Vec::new()))
+        table
     }
 }

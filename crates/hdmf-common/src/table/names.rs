@@ -2,12 +2,26 @@
 
 use hdmf_build::Result;
 use hdmf_container::Container;
-use hdmf_container::support::unpadded;
+use hdmf_container::support::rules::unpadded;
 
 use super::DynamicTable;
 
 impl DynamicTable {
     /// The names of the columns in their order, without `id` and the indexes.
+    ///
+    /// ```
+    /// # use hdmf_common::{DynamicTable, NewColumn, row};
+    /// # let file = hdmf_container::TypedFile::new(&hdmf_build::File::in_memory());
+    /// # let depth = NewColumn::new("depth", "Micrometers.", vec![120.0, 340.0]);
+    /// # let genes = NewColumn::from_lists("genes", "Genes found.", [vec!["Sst", "Calb2"], vec![]]);
+    /// # let cells = file.create(DynamicTable::builder("cells", "Cells.").column(depth).column(genes))?;
+    /// assert_eq!(cells.column_names()?, ["depth", "genes"]);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// `Invalid` if `colnames` isn't text, and the file's error if it can't be read.
     pub fn column_names(&self) -> Result<Vec<String>> {
         let listed = self.listed_names("colnames")?;
         // Python leaves the list empty while a table has no rows.
@@ -24,6 +38,10 @@ impl DynamicTable {
     }
 
     /// The names of its columns, then those of its categories as `category/name`.
+    ///
+    /// # Errors
+    ///
+    /// `NotFound` if a category that it lists is absent, and those of [`Self::column_names`].
     pub fn column_paths(&self) -> Result<Vec<String>> {
         let mut paths = self.column_names()?;
         for category in self.category_names()? {

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use hdmf_build::{Array, DataType, Element, Error, Result, Storage, Values};
+use hdmf_build::{Array, DataType, Element, Error, Index, Result, Storage, Values};
 use hdmf_container::{Builder, Data, Draft, Makes, ValueCheck};
 
-use super::writer::Dictionary;
+use super::dictionary::Dictionary;
 use super::{Cells, DynamicTable};
 use crate::{NAMESPACE, VectorData};
 
@@ -44,6 +44,13 @@ fn narrowed(numbers: Vec<u64>) -> Result<Array> {
     Array::from(numbers).cast(dtype)
 }
 
+/// The code of each value, and the distinct values that the codes stand for.
+fn encode(values: &Array) -> Result<(Array, Array)> {
+    let mut dictionary = Dictionary::new(&Values::zeros(values.dtype(), 0)?, values.dtype())?;
+    let codes = narrowed(dictionary.encode(values.values())?)?;
+    Ok((codes.reshape(values.shape().clone())?, dictionary.take_new()?))
+}
+
 impl NewColumn {
     fn of(name: &str, draft: Draft, data: Option<Data>) -> Self {
         Self { name: name.to_owned(), draft, data, ends: Vec::new(), elements: None }
@@ -51,11 +58,8 @@ impl NewColumn {
 
     /// A column with one value, or one array, for each row.
     pub fn new(name: &str, description: &str, data: impl Into<Data>) -> Self {
-        Self::of(
-            name,
-            Draft::new(NAMESPACE, "VectorData").set("description", description),
-            Some(data.into()),
-        )
+        let draft = Draft::new(NAMESPACE, "VectorData").set("description", description);
+        Self::of(name, draft, Some(data.into()))
     }
 
     /// A column of `T` for a table that has no rows yet. The first row settles the shape of its cells.
@@ -72,7 +76,8 @@ impl NewColumn {
     where
         Vec<T>: Into<Array>,
     {
-        let (mut values, mut ends) = (Vec::new(), Vec::new());
+        let mut values = Vec::new();
+        let mut ends = Vec::new();
         for list in lists {
             values.extend(list);
             ends.push(values.len() as u64);
@@ -92,7 +97,7 @@ impl NewColumn {
         table: &DynamicTable,
         positions: Vec<u64>,
     ) -> Self {
-        let region = table.region(hdmf_build::Index::List(positions), description);
+        let region = table.region(Index::List(positions), description);
         Self::of(name, region.into_draft(), None)
     }
 
@@ -102,6 +107,17 @@ impl NewColumn {
     }
 
     /// Groups the rows into lists, each ending before the given position. Twice gives lists of lists.
+    ///
+    /// ```
+    /// # use hdmf_common::{DynamicTable, NewColumn, row};
+    /// # let file = hdmf_container::TypedFile::new(&hdmf_build::File::in_memory());
+    /// # let depth = NewColumn::new("depth", "Micrometers.", vec![120.0, 340.0]);
+    /// # let genes = NewColumn::from_lists("genes", "Genes found.", [vec!["Sst", "Calb2"], vec![]]);
+    /// # let cells = file.create(DynamicTable::builder("cells", "Cells.").column(depth).column(genes))?;
+    /// cells.add_column(NewColumn::new("spikes", "Seconds.", vec![0.1, 0.2, 0.3]).indexed(vec![1, 3]))?;
+    /// assert_eq!(cells.column("spikes")?.list::<f64>(1)?, [0.2, 0.3]);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
     pub fn indexed(mut self, ends: Vec<u64>) -> Self {
         self.ends.insert(0, ends);
         self
@@ -113,17 +129,24 @@ impl NewColumn {
     }
 
     /// Stores each distinct value once, with a small code for each row. Later rows may bring new values.
+    ///
+    /// ```
+    /// # use hdmf_common::{DynamicTable, NewColumn, row};
+    /// # let file = hdmf_container::TypedFile::new(&hdmf_build::File::in_memory());
+    /// # let depth = NewColumn::new("depth", "Micrometers.", vec![120.0, 340.0]);
+    /// # let genes = NewColumn::from_lists("genes", "Genes found.", [vec!["Sst", "Calb2"], vec![]]);
+    /// # let cells = file.create(DynamicTable::builder("cells", "Cells.").column(depth).column(genes))?;
+    /// cells.add_column(NewColumn::new("layer", "Cortical layer.", vec!["L5", "L5"]).enumerated())?;
+    /// let layer = cells.column("layer")?;
+    /// assert_eq!(layer.to_vec::<String>()?, ["L5", "L5"]);
+    /// assert_eq!(layer.read_codes(..)?.into_vec::<u8>()?, [0, 0]);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
     pub fn enumerated(mut self) -> Self {
-        let encode = |values: &Array| {
-            let mut dictionary =
-                Dictionary::new(&Values::zeros(values.dtype(), 0)?, values.dtype())?;
-            let codes =
-                narrowed(dictionary.encode(values.values())?)?.reshape(values.shape().clone())?;
-            Ok((codes, dictionary.take_new()?))
+        let encoded = match self.data.as_ref().and_then(Data::as_array) {
+            Some(values) => encode(values),
+            None => Err(Error::invalid("only values in memory can be enumerated")),
         };
-        let values = self.data.as_ref().and_then(Data::as_array);
-        let encoded = values
-            .map_or_else(|| Err(Error::invalid("only values in memory can be enumerated")), encode);
         self.draft = self.draft.try_with(encoded, |draft, (codes, elements)| {
             self.elements = Some(elements.into());
             self.data = self.data.take().map(|data| data.with_values(codes));
@@ -152,10 +175,11 @@ impl NewColumn {
     }
 
     /// Adds it to the draft of a table of any type.
-    pub fn add_to(self, table: Draft) -> Draft {
-        self.into_parts()
-            .into_iter()
-            .fold(table, |table, (name, part)| table.with(part.named(name)))
+    pub fn add_to(self, mut table: Draft) -> Draft {
+        for (name, part) in self.into_parts() {
+            table = table.with(part.named(name));
+        }
+        table
     }
 
     pub(super) fn name(&self) -> &str {
@@ -168,19 +192,20 @@ impl NewColumn {
 
     /// The drafts of its datasets, by name.
     pub(super) fn into_parts(self) -> Vec<(String, Draft)> {
-        let Self { mut name, draft, data, ends, elements } = self;
-        let mut parts = vec![(name.clone(), data.into_iter().fold(draft, Draft::data))];
-        parts.extend(elements.map(|elements| {
-            let draft = Draft::new(NAMESPACE, "VectorData")
-                .set("description", format!("The values of {name}."));
-            (format!("{name}_elements"), draft.data(elements))
-        }));
+        let Self { mut name, mut draft, data, ends, elements } = self;
+        if let Some(data) = data {
+            draft = draft.data(data);
+        }
+        let mut parts = vec![(name.clone(), draft)];
+        if let Some(elements) = elements {
+            let description = format!("The values of {name}.");
+            let draft = Draft::new(NAMESPACE, "VectorData").set("description", description);
+            parts.push((format!("{name}_elements"), draft.data(elements)));
+        }
         for level in ends.into_iter().rev() {
             name.push_str("_index");
-            parts.push((
-                name.clone(),
-                Draft::new(NAMESPACE, "VectorIndex").try_with(narrowed(level), Draft::data),
-            ));
+            let index = Draft::new(NAMESPACE, "VectorIndex").try_with(narrowed(level), Draft::data);
+            parts.push((name.clone(), index));
         }
         parts
     }

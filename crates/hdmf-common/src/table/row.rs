@@ -43,6 +43,12 @@ impl Row {
     }
 
     /// Adds a cell.
+    ///
+    /// ```
+    /// let row = hdmf_common::Row::new().with("depth", 410.0);
+    /// assert!(row.has("depth"));
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
     pub fn with(mut self, column: impl Into<Cow<'static, str>>, cell: impl Into<Cell>) -> Self {
         self.0.push((column.into(), cell.into()));
         self

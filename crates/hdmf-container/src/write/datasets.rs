@@ -1,16 +1,39 @@
-//! Planning what holds values: datasets and attributes.
+//! Planning a dataset: its values, its type and its layout.
 
-use std::sync::Arc;
+use hdmf_build::{DataType, Dataset, DatasetInfo, Error, ObjectPath, Result, Storage};
+use hdmf_spec::{Resolved, Shape};
 
-use hdmf_build::support::with_adopted_references;
-use hdmf_build::{Array, DatasetInfo, Error, ObjectPath, Reference, Result, Storage, Values};
-use hdmf_spec::Resolved;
+use super::plan::{Body, Fill, MemberFields, Planned};
+use super::planner::Planner;
+use super::tables::{complete_column, set_default};
+use crate::data::{Fields, Source};
+use crate::type_and_shape::{TypeAndShape, known_axes};
+use crate::value_check::Checks;
+use crate::{Data, values};
 
-use super::planner::{Planner, missing};
-use super::{Body, Fill, Known, Planned, values};
-use crate::data::Source;
-use crate::draft::Fields;
-use crate::{Data, ValueCheck};
+/// The values of a dataset, with what is known of them before they are stored.
+struct Content {
+    dtype: DataType,
+    shape: Vec<Option<u64>>,
+    fill: Fill,
+}
+
+impl Content {
+    fn sized(dtype: DataType, axes: &[u64]) -> Self {
+        Self { dtype, shape: known_axes(axes), fill: Fill::Later }
+    }
+
+    fn filled_by(self, fill: Fill) -> Self {
+        Self { fill, ..self }
+    }
+
+    /// Whether it has the shape `allowed`, or a stream might come to have that.
+    fn could_fit(&self, allowed: &Shape) -> bool {
+        let pairs = self.shape.iter().zip(&allowed.axes);
+        let guess: Vec<_> = pairs.map(|(axis, fixed)| axis.or(fixed.length).unwrap_or(0)).collect();
+        guess.len() == self.shape.len() && allowed.fits(&guess)
+    }
+}
 
 impl Planner {
     pub(super) fn dataset(
@@ -20,226 +43,157 @@ impl Planner {
         data: Option<Data>,
         attributes: &mut Fields,
     ) -> Result<()> {
-        let data = match (data, spec.value().or(spec.default_value())) {
+        let data = match (data, values::stated_value(spec)) {
             (Some(data), _) => data,
             (None, Some(value)) => values::from_schema(value, spec)?.into(),
             // A region column that was given only its table waits for rows.
-            (None, None) if planned.known.is_a("DynamicTableRegion") => Vec::<i64>::new().into(),
+            (None, None) if planned.object.is_a("DynamicTableRegion") => Vec::<i64>::new().into(),
             (None, None) => return Err(Error::invalid("the dataset was given no values")),
         };
         if let Source::Copy(original) = &data.source {
-            for (name, stored) in original.attributes()? {
-                let is_open = spec.attribute(&name).is_some_and(|slot| slot.value().is_none());
-                let is_portable = !stored.dtype().has_references() || self.file.holds(original);
-                if is_open && is_portable && attributes.iter().all(|(given, _)| *given != name) {
-                    attributes.push((name, stored.value.into()));
-                }
-            }
+            self.take_over_attributes(original, spec, attributes)?;
         }
-        self.complete_column(spec, planned, attributes);
+        complete_column(spec, planned, attributes);
         self.fill(Some(spec), planned, data)
     }
 
-    /// A member of a group that takes anything.
-    pub(super) fn free_form(
-        &mut self,
-        path: ObjectPath,
-        data: Option<Data>,
-        inner: Fields,
-    ) -> Result<Planned> {
-        let (Some(data), []) = (data, &inner[..]) else {
-            return Err(Error::invalid("the schema has no such group or attribute"));
-        };
-        let known = Known { data_type: None, shape: None };
-        let mut planned = Planned::new(path, known, Body::Group);
-        self.fill(None, &mut planned, data).map(|()| planned)
+    /// Gives a copy those attributes of its original that the schema knows and leaves open.
+    fn take_over_attributes(
+        &self,
+        original: &Dataset,
+        spec: &Resolved,
+        attributes: &mut Fields,
+    ) -> Result<()> {
+        for (name, stored) in original.attributes()? {
+            let is_open = spec.attribute(&name).is_some_and(|slot| slot.value().is_none());
+            let is_portable = !stored.dtype().has_references() || self.file.holds(original);
+            if is_open && is_portable {
+                set_default(attributes, &name, || stored.value.into());
+            }
+        }
+        Ok(())
     }
 
+    /// A member of a group that takes anything.
+    pub(super) fn free_form(&mut self, path: ObjectPath, given: MemberFields) -> Result<Planned> {
+        let (Some(data), []) = (given.own, &given.inner[..]) else {
+            return Err(Error::invalid("the schema has no such group or attribute"));
+        };
+        let mut planned = Planned::new(path, TypeAndShape::group(None), Body::Group);
+        self.fill(None, &mut planned, data)?;
+        Ok(planned)
+    }
+
+    /// Makes `planned` a dataset that holds `data`.
     fn fill(&mut self, spec: Option<&Resolved>, planned: &mut Planned, data: Data) -> Result<()> {
-        let Data { source, storage, checks } = data;
-        // The checks of an enumeration are for the values that its codes stand for.
-        let checks = match planned.path.as_str().strip_suffix("_elements").map(ObjectPath::from) {
-            _ if planned.known.is_a("EnumData") => {
-                self.checks_for(&planned.path, None, checks);
-                Vec::new()
-            }
-            Some(codes) if self.known.get(&codes).is_some_and(|known| known.is_a("EnumData")) => {
-                let of_codes = self
-                    .checks
-                    .extract_if(.., |(path, attribute, _)| *path == codes && attribute.is_none());
-                let all = of_codes.map(|(.., check)| check).chain(checks).collect();
-                self.checks_for(&planned.path, None, all)
-            }
-            _ => self.checks_for(&planned.path, None, checks),
-        };
-        let sized = |axes: &[u64]| axes.iter().copied().map(Some).collect::<Vec<_>>();
-        let (dtype, shape, fill) = match source {
-            Source::Declared(dtype, shape) => (dtype, sized(&shape), Fill::Later),
-            Source::Stream(mut stream) => {
-                let (dtype, shape) = stream.peek()?;
-                (dtype, shape, Fill::Stream(stream))
-            }
-            Source::Copy(from) if from.dtype().has_references() && !self.file.holds(&from) => {
-                return Err(Error::invalid("references can't be copied from another file"));
-            }
-            Source::Copy(from) => (from.dtype().clone(), sized(from.shape()), Fill::Copy(from)),
-            source => {
-                let array = self.checked_array(planned.path.as_str(), spec, source, &checks)?;
-                (array.dtype().clone(), sized(array.shape().axes()), Fill::Array(array))
-            }
-        };
-        let axes: Vec<_> = shape.iter().map(|axis| axis.unwrap_or(0)).collect();
+        let checks = self.attach_dataset_checks(planned, data.checks);
+        let content = self.content(&planned.path, spec, data.source, &checks)?;
+        let axes: Vec<_> = content.shape.iter().map(|axis| axis.unwrap_or(0)).collect();
         if let Some(spec) = spec {
-            let could_fit = |allowed: &hdmf_spec::Shape| {
-                let open = shape.iter().zip(&allowed.axes);
-                let guess: Vec<_> =
-                    open.map(|(axis, fixed)| axis.or(fixed.length).unwrap_or(0)).collect();
-                guess.len() == shape.len() && allowed.fits(&guess)
-            };
-            if !spec.shapes().iter().any(could_fit) {
+            if !spec.shapes().iter().any(|allowed| content.could_fit(allowed)) {
                 values::check_shape(&axes, spec)?;
             }
-            if matches!(fill, Fill::Stream(_) | Fill::Copy(_)) {
+            if content.fill.is_unseen() {
                 self.unseen_specs.insert(planned.path.clone(), spec.clone());
             }
         }
-        let dtype = values::stored_type(&dtype, spec.and_then(Resolved::dtype))?;
+
+        let dtype = values::stored_type(&content.dtype, spec.and_then(Resolved::dtype))?;
         let mut info = DatasetInfo::new(dtype, axes);
-        planned.known.shape = Some(shape);
-        self.lay_out(&mut info, &planned.known, storage.map(|storage| *storage), &fill)?;
-        planned.body = Body::Dataset(Box::new(info), fill);
+        planned.object.shape = Some(content.shape);
+        let storage = data.storage.map(|storage| *storage);
+        self.lay_out(&mut info, &planned.object, storage, &content.fill)?;
+        planned.body = Body::Dataset(Box::new(info), content.fill);
         Ok(())
+    }
+
+    /// As [`Self::attach_checks`], but the checks of an enumeration's codes move to its elements,
+    /// which are the values that they were meant for.
+    fn attach_dataset_checks(&mut self, planned: &Planned, given: Checks) -> Checks {
+        let path = &planned.path;
+        if planned.object.is_a("EnumData") {
+            self.attach_checks(path, None, given);
+            return Vec::new();
+        }
+        let mut checks = Vec::new();
+        if let Some(codes) = path.as_str().strip_suffix("_elements").map(ObjectPath::from)
+            && self.objects.get(&codes).is_some_and(|codes| codes.is_a("EnumData"))
+        {
+            let of_codes = self.checks.extract_if(.., |placed| placed.is_at(&codes, None));
+            checks.extend(of_codes.map(|placed| placed.check));
+        }
+        checks.extend(given);
+        self.attach_checks(path, None, checks)
+    }
+
+    fn content(
+        &mut self,
+        path: &ObjectPath,
+        spec: Option<&Resolved>,
+        source: Source,
+        checks: &Checks,
+    ) -> Result<Content> {
+        match source {
+            Source::Declared(dtype, shape) => Ok(Content::sized(dtype, &shape)),
+            Source::Stream(pending) => {
+                let mut stream = pending.start()?;
+                let (dtype, shape) = stream.peek()?;
+                Ok(Content { dtype, shape, fill: Fill::Stream(Box::new(stream)) })
+            }
+            Source::Copy(from) if from.dtype().has_references() && !self.file.holds(&from) => {
+                Err(Error::invalid("references can't be copied from another file"))
+            }
+            Source::Copy(from) => {
+                Ok(Content::sized(from.dtype().clone(), from.shape()).filled_by(Fill::Copy(from)))
+            }
+            source => {
+                let array = self.checked_array(path.as_str(), spec, source, checks)?;
+                let content = Content::sized(array.dtype().clone(), array.shape().axes());
+                Ok(content.filled_by(Fill::Array(array)))
+            }
+        }
     }
 
     /// Settles the layout now, so that a setting which the format lacks is refused before any write.
     fn lay_out(
         &self,
         info: &mut DatasetInfo,
-        known: &Known,
+        dataset: &TypeAndShape,
         storage: Option<Storage>,
         fill: &Fill,
     ) -> Result<()> {
         let sink = self.file.file().sink()?;
-        match (storage, fill) {
-            (Some(storage), _) => info.storage = storage,
-            (None, Fill::Copy(from)) => {
-                let kept = &from.info().storage;
-                info.storage.max_shape.clone_from(&kept.max_shape);
-                info.storage.fill.clone_from(&kept.fill);
-                info.storage.chunks = kept.chunks.clone().filter(|_| !kept.automatic_chunks);
-                if !kept.automatic_codecs {
-                    info.storage.codecs.clone_from(&kept.codecs);
-                }
-                info.storage = sink.fit(info).storage;
-            }
-            _ => {}
+        if let Some(storage) = storage {
+            info.storage = storage;
+        } else if let Fill::Copy(from) = fill {
+            keep_chosen_layout(&mut info.storage, &from.info().storage);
+            info.storage = sink.fit(info).storage;
         }
-        let axes = info.shape.axes();
-        let is_column = known.is_a("VectorData") || known.is_a("ElementIdentifiers");
-        if is_column && info.storage.max_shape.is_none() && !axes.is_empty() {
-            let rest = known.shape.iter().flatten().skip(1).copied();
-            info.storage.max_shape = Some(std::iter::once(None).chain(rest).collect());
+
+        let is_column = dataset.is_a("VectorData") || dataset.is_a("ElementIdentifiers");
+        if is_column && info.storage.max_shape.is_none() && !info.shape.is_scalar() {
+            let cell_shape = dataset.shape.iter().flatten().skip(1).copied();
+            info.storage.max_shape = Some(std::iter::once(None).chain(cell_shape).collect());
         }
         info.longest_text = match fill {
             Fill::Array(array) => array.values().longest_text(),
             // A stream chooses its own layout as it starts.
             Fill::Stream(_) => return Ok(()),
-            _ => 0,
+            Fill::Later | Fill::Copy(_) => 0,
         };
         *info = info.fitted(sink.as_ref())?;
         Ok(())
     }
+}
 
-    /// The checks of a dataset or attribute, which are remembered once it is stored.
-    fn checks_for(
-        &mut self,
-        path: &ObjectPath,
-        attribute: Option<&str>,
-        mut checks: Vec<Arc<dyn ValueCheck>>,
-    ) -> Vec<Arc<dyn ValueCheck>> {
-        for (holder, data_type) in &self.holders {
-            let field = attribute.map_or_else(|| path.clone(), |name| path.join(name));
-            if let Some(field) = field.relative_to(holder) {
-                checks.extend(self.file.type_checks(data_type, field));
-            }
-        }
-        checks.extend(self.file.value_checks(path, attribute));
-        let place =
-            |check: &Arc<_>| (path.clone(), attribute.map(str::to_owned), Arc::clone(check));
-        self.checks.extend(checks.iter().map(place));
-        checks
+/// Takes over the settings of `original`, but for those that its format chose by itself.
+fn keep_chosen_layout(storage: &mut Storage, original: &Storage) {
+    storage.max_shape.clone_from(&original.max_shape);
+    storage.fill.clone_from(&original.fill);
+    if !original.automatic_chunks {
+        storage.chunks.clone_from(&original.chunks);
     }
-
-    fn checked_array(
-        &mut self,
-        place: &str,
-        spec: Option<&Resolved>,
-        source: Source,
-        checks: &[Arc<dyn ValueCheck>],
-    ) -> Result<Array> {
-        let mut array = match source {
-            Source::Array(array) => with_adopted_references(self.file.file(), array)?,
-            Source::Target(target) => Reference::to(self.local_path(&target)?).into(),
-            _ => return Err(Error::invalid("expected values that are in memory")),
-        };
-        if let Some(spec) = spec {
-            array = values::conform(array, spec)?;
-        }
-        self.check_values(place, spec, array.values(), checks)?;
-        Ok(array)
-    }
-
-    /// Checks text and whatever was attached. References are noted, to be checked once all is planned.
-    pub(super) fn check_values(
-        &mut self,
-        place: &str,
-        spec: Option<&Resolved>,
-        values: &Values,
-        checks: &[Arc<dyn ValueCheck>],
-    ) -> Result<()> {
-        let dtype = spec.and_then(Resolved::dtype);
-        values::check_contents(values, dtype, &mut |reference, wanted| {
-            let target = values::path_of(reference)?.clone();
-            self.references.push((place.to_owned(), target, wanted.map(str::to_owned)));
-            Ok(())
-        })?;
-        checks.iter().try_for_each(|check| check.check(values))
-    }
-
-    pub(super) fn attribute(
-        &mut self,
-        path: &ObjectPath,
-        slot: &Resolved,
-        data: Data,
-    ) -> Result<Array> {
-        let name = slot.name().unwrap_or_default();
-        let (place, checks) =
-            (format!("{path}@{name}"), self.checks_for(path, Some(name), data.checks));
-        self.checked_array(&place, Some(slot), data.source, &checks)
-            .map_err(|error| error.at(place))
-    }
-
-    /// Plans each attribute of `spec`: as given, or else its fixed or default value.
-    pub(super) fn attributes(
-        &mut self,
-        spec: &Resolved,
-        planned: &mut Planned,
-        mut given: Fields,
-    ) -> Result<()> {
-        for (slot, name) in spec.attributes().filter_map(|slot| Some((slot, slot.name()?))) {
-            let locate = |error: Error| error.at(format!("{}@{name}", planned.path));
-            let position = given.iter().rposition(|(given, _)| given == name);
-            let value = match (position, slot.value().or(slot.default_value())) {
-                (Some(position), _) => {
-                    self.attribute(&planned.path, slot, given.remove(position).1)?
-                }
-                (None, Some(value)) => values::from_schema(value, slot).map_err(locate)?,
-                _ if planned.attributes.iter().any(|(known, _)| known == name) => continue,
-                _ if slot.is_required() => return Err(locate(missing(slot))),
-                _ => continue,
-            };
-            planned.attributes.push((name.to_owned(), value));
-        }
-        Ok(())
+    if !original.automatic_codecs {
+        storage.codecs.clone_from(&original.codecs);
     }
 }

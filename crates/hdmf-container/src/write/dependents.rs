@@ -2,19 +2,22 @@
 //! timestamps, a row that points at samples, a region of a table.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use hdmf_build::{
     Array, DataType, Dataset, Error, Hyperslab, ObjectPath, Reference, Region, RegionSelection,
     Result, Values,
 };
-use hdmf_spec::Kind;
+use hdmf_spec::{Kind, Resolved};
 
-use super::outline::{Fault, LookUp, Outline, find, refuse_new, rows_at};
+use super::copy::BLOCK_BYTES;
+use super::faults::{Fault, LookUp, find, refuse_new, rows_at};
+use super::outline::stored_faults;
 use super::planner::Planner;
-use super::pointers::{Survey, pointing};
-use super::store::BLOCK_BYTES;
-use super::{Known, values};
-use crate::Container;
+use super::positions::Positions;
+use super::survey::{ReferringAttribute, Survey};
+use crate::type_and_shape::TypeAndShape;
+use crate::{Container, values};
 
 pub(super) struct Dependents<'a> {
     planner: &'a Planner,
@@ -43,17 +46,20 @@ impl<'a> Dependents<'a> {
             }
             dependents.changed_groups.insert(holder);
         }
-        for (holder, name, value) in survey.attributes() {
-            dependents.check_attribute(holder, name, value)?;
+        for attribute in survey.attributes() {
+            dependents.check_attribute(attribute)?;
         }
-        survey.datasets().iter().try_for_each(|dataset| dependents.check_dataset(dataset))
+        for dataset in survey.datasets() {
+            dependents.check_dataset(dataset)?;
+        }
+        Ok(())
     }
 
-    fn before(&self, path: &ObjectPath) -> Result<Known> {
+    fn before(&self, path: &ObjectPath) -> Result<TypeAndShape> {
         self.planner.file.describe(path)
     }
 
-    fn after(&self, path: &ObjectPath) -> Result<Known> {
+    fn after(&self, path: &ObjectPath) -> Result<TypeAndShape> {
         self.planner.look_up(&self.survey.resolve(path))
     }
 
@@ -62,68 +68,71 @@ impl<'a> Dependents<'a> {
         self.changed_groups.contains(&real) || self.planner.is_vacated(&real)
     }
 
-    fn refuse_new(&self, faults: impl Fn(LookUp) -> Result<Vec<Fault>>) -> Result<()> {
+    /// An error if `find_faults` finds a fault after the change that it doesn't find before.
+    fn refuse_new<F: IntoIterator<Item = Fault>>(
+        &self,
+        find_faults: impl Fn(LookUp) -> Result<F>,
+    ) -> Result<()> {
+        let faults = |look_up: LookUp| find_faults(look_up).map(Vec::from_iter);
         refuse_new(faults(&|path| self.after(path))?, || faults(&|path| self.before(path)))
     }
 
     /// A link must still lead somewhere, and to a dataset of a shape that its place allows.
     fn check_link(&self, link: &ObjectPath) -> Result<()> {
-        let holder: Container =
-            self.planner.file.get(link.parent().unwrap_or_else(ObjectPath::root))?;
+        let holder = self.planner.file.open(&link.parent().unwrap_or_else(ObjectPath::root))?;
         let slot = holder.spec()?.and_then(|spec| spec.child(link.name()));
+        let dataset_slot = slot.filter(|slot| slot.kind() == Kind::Dataset);
         self.refuse_new(|look_up| {
             let Some(target) = find(link, look_up)? else {
                 let error = Error::invalid("this link would be left dangling");
-                return Ok(vec![Fault::new("dangling", error)]);
+                return Ok(Some(Fault::new("dangling", error)));
             };
-            let Some(slot) = slot.filter(|slot| slot.kind() == Kind::Dataset) else {
-                return Ok(Vec::new());
-            };
-            let fit = match target.shape {
-                None => Err(Error::invalid("expected a dataset, found a group")),
-                Some(_) => target.axes().map_or(Ok(()), |axes| values::check_shape(&axes, slot)),
-            };
-            let error =
-                fit.err().map(|error| error.context("it links to what this change replaces"));
-            Ok(Vec::from_iter(error.map(|error| Fault::new("shape", error))))
+            let Some(slot) = dataset_slot else { return Ok(None) };
+            let Err(error) = check_linked_shape(&target, slot) else { return Ok(None) };
+            Ok(Some(Fault::new("shape", error.context("it links to what this change replaces"))))
         })
     }
 
     fn check_group(&self, path: &ObjectPath) -> Result<()> {
-        let group: Container = self.planner.file.get(path)?;
-        let data_type = group.data_type()?;
-        let attribute = |name: &str| Ok(group.attribute(name)?.map(|stored| stored.value));
-        self.refuse_new(|look_up| {
-            Outline { path, data_type, attribute: &attribute, look_up }.faults()
-        })
+        let group = self.planner.file.open(path)?;
+        self.refuse_new(|look_up| stored_faults(&group, path, look_up))
     }
 
     /// The positions of a region, an index or an enumeration must stay within what they point into.
-    fn check_attribute(&self, holder: &ObjectPath, name: &str, value: &Array) -> Result<()> {
-        let target = value.as_reference().and_then(Reference::path);
-        let Some(target) = target.filter(|target| self.is_changed(target)) else {
+    fn check_attribute(&self, attribute: &ReferringAttribute) -> Result<()> {
+        let ReferringAttribute { holder, name, value } = attribute;
+        let Some(target) = value.as_reference().and_then(|to| self.changed_target(to)) else {
             return self.check_elements(&format!("{holder}@{name}"), value);
         };
-        let Some(pointing) = pointing(&self.planner.file.get(holder)?, name, target)? else {
-            return Ok(());
-        };
+        let holder = self.planner.file.open(holder)?;
+        let Some(positions) = Positions::stored(&holder, name, target)? else { return Ok(()) };
         self.refuse_new(|look_up| {
-            Ok(Vec::from_iter(pointing.fault(look_up)?.map(|error| Fault::new(name, error))))
+            Ok(positions.fault(look_up)?.map(|error| Fault::new(name, error)))
         })
+    }
+
+    /// Where a reference leads, if the change concerns that.
+    fn changed_target<'r>(&self, reference: &'r Reference) -> Option<&'r ObjectPath> {
+        reference.path().filter(|target| self.is_changed(target))
     }
 
     fn check_dataset(&self, dataset: &Dataset) -> Result<()> {
         if matches!(dataset.dtype(), DataType::Compound(_) | DataType::Region) {
             for part in dataset.blocks(BLOCK_BYTES)? {
-                self.check_elements(dataset.path().as_str(), &part?.1)?;
+                let (_, elements) = part?;
+                self.check_elements(dataset.path().as_str(), &elements)?;
             }
         }
         Ok(())
     }
 
+    /// Checks regions, and rows that point at the samples of a series.
     fn check_elements(&self, place: &str, elements: &Array) -> Result<()> {
         if let Values::Region(regions) = elements.values() {
-            return regions.iter().try_for_each(|region| self.check_region(place, region));
+            for region in regions {
+                self.check_region(place, region)?;
+            }
+            return Ok(());
         }
         let fields = ["idx_start", "count", "timeseries"].map(|name| elements.field(name));
         let [Some(starts), Some(counts), Some(series)] = fields else { return Ok(()) };
@@ -133,7 +142,7 @@ impl<'a> Dependents<'a> {
         for ((start, count), series) in starts.into_iter().zip(counts).zip(series) {
             // Negative numbers mark what wasn't recorded.
             if let (Ok(start), Ok(count)) = (u64::try_from(start), u64::try_from(count))
-                && let Some(series) = series.path().filter(|series| self.is_changed(series))
+                && let Some(series) = self.changed_target(series)
             {
                 self.check_samples(place, series, start..start.saturating_add(count))?;
             }
@@ -141,38 +150,43 @@ impl<'a> Dependents<'a> {
         Ok(())
     }
 
-    fn check_samples(
-        &self,
-        place: &str,
-        series: &ObjectPath,
-        samples: std::ops::Range<u64>,
-    ) -> Result<()> {
+    fn check_samples(&self, place: &str, series: &ObjectPath, samples: Range<u64>) -> Result<()> {
         self.refuse_new(|look_up| {
             let is_external = find(&series.join("external_file"), look_up)?.is_some();
             let measure = series.join(if is_external { "timestamps" } else { "data" });
-            let too_few = rows_at(&measure, look_up)?.filter(|&count| count < samples.end);
-            Ok(Vec::from_iter(too_few.map(|count| {
-                let cause =
-                    format!("{place} points at its samples {samples:?}, and it would have {count}");
-                Fault::new("samples", Error::invalid(cause).at(series))
-            })))
+            let Some(count) = rows_at(&measure, look_up)? else { return Ok(None) };
+            if count >= samples.end {
+                return Ok(None);
+            }
+            let cause =
+                format!("{place} points at its samples {samples:?}, and it would have {count}");
+            Ok(Some(Fault::new("samples", Error::invalid(cause).at(series))))
         })
     }
 
     fn check_region(&self, place: &str, region: &Region) -> Result<()> {
-        let Some(target) = region.target.path().filter(|target| self.is_changed(target)) else {
+        let Some(target) = self.changed_target(&region.target) else {
             return Ok(());
         };
         self.refuse_new(|look_up| {
-            let axes = find(target, look_up)?.and_then(|found| found.axes());
-            let too_small = axes.filter(|axes| !is_within(&region.selection, axes));
-            Ok(Vec::from_iter(too_small.map(|axes| {
-                let cause =
-                    format!("{place} points at {region}, and it would have the shape {axes:?}");
-                Fault::new("region", Error::invalid(cause).at(target))
-            })))
+            let Some(axes) = find(target, look_up)?.and_then(|found| found.axes()) else {
+                return Ok(None);
+            };
+            if is_within(&region.selection, &axes) {
+                return Ok(None);
+            }
+            let cause = format!("{place} points at {region}, and it would have the shape {axes:?}");
+            Ok(Some(Fault::new("region", Error::invalid(cause).at(target))))
         })
     }
+}
+
+fn check_linked_shape(target: &TypeAndShape, slot: &Resolved) -> Result<()> {
+    if target.is_group() {
+        return Err(Error::invalid("expected a dataset, found a group"));
+    }
+    let Some(axes) = target.axes() else { return Ok(()) };
+    values::check_shape(&axes, slot)
 }
 
 fn is_within(selection: &RegionSelection, axes: &[u64]) -> bool {

@@ -1,16 +1,25 @@
 //! Planning links, within a file and to other files.
 
-use std::path::{Component, Path, PathBuf};
-
-use hdmf_build::schema::accepts;
-use hdmf_build::{Dataset, Error, File, Link, ObjectPath, Result};
+use hdmf_build::schema::{Member, accepts};
+use hdmf_build::{Array, Dataset, Error, ErrorKind, Link, ObjectPath, Result};
 use hdmf_spec::{Kind, Resolved};
+use hdmf_validate::rules::is_fixed_value;
 
+use super::members::slot_for;
+use super::plan::{Body, Planned};
 use super::planner::Planner;
-use super::{Body, Known, Planned, values};
-use crate::data::Target;
-use crate::draft::Fields;
-use crate::{Container, TypedFile};
+use crate::data::{Fields, Target};
+use crate::location::way_to;
+use crate::type_and_shape::TypeAndShape;
+use crate::{Data, TypedFile, values};
+
+/// A link with what it leads to.
+struct ResolvedLink {
+    link: Link,
+    target: TypeAndShape,
+    /// The file that holds the target, unless that is only planned.
+    stored_in: Option<TypedFile>,
+}
 
 impl Planner {
     /// The path of a target in this file.
@@ -21,15 +30,21 @@ impl Planner {
                 Err(Error::invalid(format!("a reference must stay in its file, found {node:?}")))
             }
             Target::Path(path) => Ok(path.as_str().into()),
-            Target::Id(id) => match self.ids.get(id) {
-                Some(path) => Ok(path.clone()),
-                None => self.file.find_id(id)?.map(|found| found.path().clone()).ok_or_else(|| {
-                    Error::not_found("it points at an object that isn't in the file")
-                }),
-            },
+            Target::Id(id) => self.path_of_id(id),
         }
     }
 
+    fn path_of_id(&self, id: &str) -> Result<ObjectPath> {
+        if let Some(planned) = self.ids.get(id) {
+            return Ok(planned.clone());
+        }
+        match self.file.find_id(id)? {
+            Some(stored) => Ok(stored.path().clone()),
+            None => Err(Error::not_found("it points at an object that isn't in the file")),
+        }
+    }
+
+    /// Plans a link. `inner` are the fields that were given for what it leads to.
     pub(super) fn link(
         &mut self,
         holder: &Resolved,
@@ -37,98 +52,108 @@ impl Planner {
         target: Target,
         inner: Fields,
     ) -> Result<Planned> {
-        let (link, known, file) = match target {
-            Target::Node(node) if !self.file.holds(&node) => {
-                let file = TypedFile::new(node.file());
-                let known = Known::of(&file.get(node.path())?)?;
-                let way = way_to(self.file.file(), node.file())?;
-                (Link::External { file: way, path: node.path().clone() }, known, Some(file))
-            }
-            target => {
-                let to = self.local_path(&target)?;
-                let known = self.look_up(&to).map_err(|error| values::no_target(&to, &error))?;
-                let file = (!self.known.contains_key(&to)).then(|| self.file.clone());
-                (Link::Soft(to), known, file)
-            }
-        };
-        if let Some(slot) = self.slot(holder, &path, known.data_type.as_ref(), true)? {
-            let kind = if known.shape.is_some() { Kind::Dataset } else { Kind::Group };
-            if !slot.is_linkable() || ![Kind::Link, kind].contains(&slot.kind()) {
-                return Err(Error::invalid(format!(
-                    "expected a {}, found a link to a {kind}",
-                    slot.kind()
-                )));
-            }
-            if let Some(file) = file.filter(|_| slot.kind() == Kind::Dataset) {
-                check_linked(&file.get::<Container>(link.path())?.dataset()?, slot, &inner)
-                    .map_err(|error| error.context(format!("the link to {link}")))?;
-            } else if let Some((field, _)) = inner.first() {
-                return Err(Error::invalid(format!("`{field}` can't be set through a link")));
-            }
+        let resolved = self.resolve(&target)?;
+        let data_type = resolved.target.data_type.as_ref();
+        let member = Member { name: path.name(), data_type, is_link: true };
+        if let Some(slot) = slot_for(holder, member)? {
+            resolved.check_in(slot, &inner)?;
         }
-        self.known.insert(path.clone(), known.clone());
-        Ok(Planned::new(path, known, Body::Link(link)))
+        let planned = Planned::new(path, resolved.target, Body::Link(resolved.link));
+        self.record(&planned);
+        Ok(planned)
+    }
+
+    fn resolve(&self, target: &Target) -> Result<ResolvedLink> {
+        if let Target::Node(node) = target
+            && !self.file.holds(node)
+        {
+            let other = TypedFile::new(node.file());
+            let target = other.open(node.path())?.type_and_shape()?;
+            let file = way_to(self.file.file(), node.file())?;
+            let link = Link::External { file, path: node.path().clone() };
+            return Ok(ResolvedLink { link, target, stored_in: Some(other) });
+        }
+        let path = self.local_path(target)?;
+        let target = self.look_up_target(&path)?;
+        let is_stored = !self.objects.contains_key(&path);
+        let stored_in = is_stored.then(|| self.file.clone());
+        Ok(ResolvedLink { link: Link::Soft(path), target, stored_in })
+    }
+}
+
+impl ResolvedLink {
+    fn check_in(&self, slot: &Resolved, inner: &Fields) -> Result<()> {
+        let wanted = slot.kind();
+        let found = if self.target.is_group() { Kind::Group } else { Kind::Dataset };
+        if !slot.is_linkable() || (wanted != Kind::Link && wanted != found) {
+            return Err(Error::invalid(format!("expected a {wanted}, found a link to a {found}")));
+        }
+        if wanted == Kind::Dataset
+            && let Some(file) = &self.stored_in
+        {
+            let dataset = file.open(self.link.path())?.dataset()?;
+            let outcome = check_linked(&dataset, slot, inner);
+            return outcome.map_err(|error| error.context(format!("the link to {}", self.link)));
+        }
+        match inner.first() {
+            Some((field, _)) => {
+                Err(Error::invalid(format!("`{field}` can't be set through a link")))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+/// How the attributes of a dataset keep it from being linked to.
+#[derive(Debug, thiserror::Error)]
+enum NeedsCopy {
+    #[error("it lacks the attribute `{0}`; copy it instead")]
+    Lacks(String),
+    #[error("its `{name}` isn't {fixed}; copy it instead")]
+    NotAsFixed { name: String, fixed: String },
+    #[error("its `{0}` isn't the one given; copy it instead")]
+    NotAsGiven(String),
+}
+
+impl From<NeedsCopy> for Error {
+    fn from(cause: NeedsCopy) -> Self {
+        Self::wrap(ErrorKind::Invalid, cause)
     }
 }
 
 /// A linked dataset brings its own attributes, so those that were given must agree with them.
 fn check_linked(dataset: &Dataset, slot: &Resolved, given: &Fields) -> Result<()> {
     values::check_shape(dataset.shape(), slot)?;
-    if let Some(dtype) = slot.dtype().filter(|dtype| !accepts(dtype, dataset.dtype())) {
+    if let Some(dtype) = slot.dtype()
+        && !accepts(dtype, dataset.dtype())
+    {
         return Err(Error::invalid(format!("expected {dtype}, found {}", dataset.dtype())));
     }
     let stored = dataset.attributes()?;
-    for (wanted, name) in slot.attributes().filter_map(|wanted| Some((wanted, wanted.name()?))) {
+    for wanted in slot.attributes() {
+        let Some(name) = wanted.name() else { continue };
         match (stored.get(name), wanted.value()) {
             (None, _) if wanted.is_required() => {
-                return Err(Error::invalid(format!(
-                    "it lacks the attribute `{name}`; copy it instead"
-                )));
+                return Err(NeedsCopy::Lacks(name.to_owned()).into());
             }
-            (Some(found), Some(fixed)) if !values::is_fixed_value(found, fixed) => {
-                return Err(Error::invalid(format!("its `{name}` isn't {fixed}; copy it instead")));
+            (Some(found), Some(fixed)) if !is_fixed_value(found.values(), fixed) => {
+                let fixed = fixed.to_string();
+                return Err(NeedsCopy::NotAsFixed { name: name.to_owned(), fixed }.into());
             }
             _ => {}
         }
     }
     for (field, data) in given {
-        let agrees = stored.get(field.trim_start_matches('@')).zip(data.as_array()).is_some_and(
-            |(stored, given)| {
-                given
-                    .values()
-                    .clone()
-                    .cast(stored.dtype())
-                    .is_ok_and(|cast| cast.is_identical(stored.values()))
-            },
-        );
-        if !agrees {
-            return Err(Error::invalid(format!(
-                "its `{field}` isn't the one given; copy it instead"
-            )));
+        let found = stored.get(field.trim_start_matches('@'));
+        if !found.is_some_and(|found| agrees(&found.value, data)) {
+            return Err(NeedsCopy::NotAsGiven(field.clone()).into());
         }
     }
     Ok(())
 }
 
-/// How a link in `from` names the file `to`: by the way from its folder, where both are local.
-pub(crate) fn way_to(from: &File, to: &File) -> Result<String> {
-    if to.location().contains("://") {
-        return Ok(to.location().to_owned());
-    }
-    let real = |file: &File| {
-        let path = std::path::absolute(file.location()).ok().filter(|path| path.exists())?;
-        Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?))
-    };
-    let unsaved =
-        || Error::invalid(format!("a link can't lead to {}, which is no file", to.location()));
-    let target = real(to).ok_or_else(unsaved)?;
-    let origin = real(from);
-    let folder = origin.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
-    let shared = target.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
-    if shared == 0 {
-        return Ok(target.to_string_lossy().into_owned());
-    }
-    let up = folder.components().skip(shared).map(|_| Component::ParentDir);
-    let way: PathBuf = up.chain(target.components().skip(shared)).collect();
-    Ok(way.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"))
+fn agrees(stored: &Array, given: &Data) -> bool {
+    let Some(given) = given.as_array() else { return false };
+    let cast = given.values().clone().cast(stored.dtype());
+    cast.is_ok_and(|cast| cast.is_identical(stored.values()))
 }

@@ -1,24 +1,30 @@
 //! Streams and copies that are to replace something. They are stored aside and checked first, as
 //! what they replace can't be brought back.
 
-use hdmf_build::{Dataset, File, Group, Pour, Result};
+use hdmf_build::{Dataset, Group, Pour, Result};
+use hdmf_validate::rules::Pointer;
 
+use super::copy::{BLOCK_BYTES, copy};
+use super::plan::{Body, Fill, Planned};
 use super::planner::Planner;
-use super::standard::pointer_attribute;
-use super::store::{BLOCK_BYTES, copy};
-use super::{Body, Fill, Planned, new_id, values};
+use crate::ids::new_id;
+use crate::type_and_shape::known_axes;
+use crate::value_check::checks_at;
+use crate::values;
 
 /// A temporary group in the root, which goes when this is dropped.
 pub(super) struct Staging {
     group: Option<Group>,
 }
 
-/// The datasets at and below `planned` whose values aren't in memory.
-fn unseen<'a>(planned: &'a mut Planned, found: &mut Vec<&'a mut Planned>) {
-    if matches!(planned.body, Body::Dataset(_, Fill::Copy(_) | Fill::Stream(_))) {
-        found.push(planned);
-    } else {
-        planned.children.iter_mut().for_each(|child| unseen(child, found));
+/// Gathers the datasets at and below `objects` whose values aren't in memory.
+fn gather_unseen<'a>(objects: &'a mut [Planned], found: &mut Vec<&'a mut Planned>) {
+    for planned in objects {
+        if matches!(&planned.body, Body::Dataset(_, fill) if fill.is_unseen()) {
+            found.push(planned);
+        } else {
+            gather_unseen(&mut planned.children, found);
+        }
     }
 }
 
@@ -27,12 +33,11 @@ impl Staging {
     /// It gives `None` if there is none.
     pub(super) fn of(planner: &mut Planner, added: &mut [Planned]) -> Result<Option<Self>> {
         let mut datasets = Vec::new();
-        added.iter_mut().for_each(|planned| unseen(planned, &mut datasets));
+        gather_unseen(added, &mut datasets);
         if datasets.is_empty() {
             return Ok(None);
         }
-        let file: &File = planner.file.file();
-        let group = file.root().create_group(&format!("incoming-{}", new_id()))?;
+        let group = planner.file.file().root().create_group(&format!("incoming-{}", new_id()))?;
         let staging = Self { group: Some(group.clone()) };
 
         let paths: Vec<_> = datasets.iter().map(|planned| planned.path.as_str()).collect();
@@ -42,7 +47,7 @@ impl Staging {
             let staged = group.dataset(&number.to_string())?;
             planner.take_staged(planned, staged).map_err(|error| error.at(&planned.path))?;
         }
-        added.iter().try_for_each(|planned| planner.check_again(planned))?;
+        planner.check_again(added)?;
         Ok(Some(staging))
     }
 
@@ -59,7 +64,7 @@ impl Drop for Staging {
     }
 }
 
-/// Each dataset is named by its position.
+/// Stores the datasets in `group`, each named by its position.
 fn store_aside(group: &Group, datasets: &mut [&mut Planned]) -> Result<()> {
     let mut pours = Vec::new();
     for (number, planned) in datasets.iter_mut().enumerate() {
@@ -74,7 +79,8 @@ fn store_aside(group: &Group, datasets: &mut [&mut Planned]) -> Result<()> {
             Fill::Array(_) | Fill::Later => {}
         }
     }
-    Pour::finish_together(pours).map(drop)
+    Pour::finish_together(pours)?;
+    Ok(())
 }
 
 impl Planner {
@@ -85,20 +91,20 @@ impl Planner {
         if let Some(spec) = &spec {
             values::check_shape(staged.shape(), spec)?;
         }
-        let checks = self.checks.iter().filter(|(at, name, _)| at == path && name.is_none());
-        let checks: Vec<_> = checks.map(|(.., check)| check.clone()).collect();
+        let checks = checks_at(&self.checks, path, None);
         if !checks.is_empty() || !staged.dtype().is_numeric() {
             for part in staged.blocks(BLOCK_BYTES)? {
-                self.check_values(path.as_str(), spec.as_ref(), part?.1.values(), &checks)?;
+                let (_, array) = part?;
+                self.check_values(path.as_str(), spec.as_ref(), array.values(), &checks)?;
             }
         }
-        planned.known.shape = Some(staged.shape().iter().copied().map(Some).collect());
-        self.known.insert(path.clone(), planned.known.clone());
+        planned.object.shape = Some(known_axes(staged.shape()));
+        self.record(planned);
 
         let mut info = staged.info().clone();
         // HDF5 keeps a reference as an address, so it must be read while its target is there.
-        let is_needed_now = info.dtype.has_references()
-            || pointer_attribute(planned.known.data_type.as_ref()).is_some();
+        let is_needed_now =
+            info.dtype.has_references() || Pointer::of(planned.object.data_type.as_ref()).is_some();
         let fill = if is_needed_now {
             let array = staged.select(..)?;
             info.longest_text = array.values().longest_text();
@@ -110,8 +116,11 @@ impl Planner {
         Ok(())
     }
 
-    fn check_again(&mut self, planned: &Planned) -> Result<()> {
-        planned.children.iter().try_for_each(|child| self.check_again(child))?;
-        self.check_planned(planned)
+    fn check_again(&mut self, objects: &[Planned]) -> Result<()> {
+        for planned in objects {
+            self.check_again(&planned.children)?;
+            self.check_planned(planned)?;
+        }
+        Ok(())
     }
 }

@@ -5,45 +5,110 @@ use std::sync::Arc;
 use hdmf_build::backend::DatasetWriter;
 use hdmf_build::support::on_chunks;
 use hdmf_build::{
-    Array, Block, Dataset, DatasetInfo, ErrorKind, File, Link, ObjectPath, Pour, Result, Stream,
+    Array, Block, DatasetInfo, ErrorKind, File, Link, ObjectPath, Pour, Result, Stream,
 };
+use hdmf_validate::rules::Pointer;
 
-use super::outline::Outline;
+use super::copy::{BLOCK_BYTES, copy};
+use super::faults::refuse_any;
+use super::outline::stored_faults;
+use super::plan::{Body, Fill, Planned};
 use super::planner::Planner;
-use super::standard::{check_appended, pointer_attribute};
-use super::{Body, Fill, Known, Planned};
-use crate::Container;
-
-/// Bytes to copy or check in one go.
-pub(super) const BLOCK_BYTES: u64 = 16 << 20;
+use super::positions::check_appended;
+use crate::type_and_shape::TypeAndShape;
+use crate::value_check::checks_at;
 
 pub(super) struct Store<'a> {
     planner: &'a Planner,
     file: &'a File,
     /// What to remove or set back, in reverse, if a later step fails.
     created: Vec<ObjectPath>,
-    overwritten: Vec<(ObjectPath, String, Option<Array>)>,
+    overwritten: Vec<AttributeChange>,
     /// What points at other objects waits until those exist, as HDF5 stores addresses.
-    links: Vec<(ObjectPath, Link)>,
-    referring: Vec<(ObjectPath, String, Array)>,
-    filling: Vec<(ObjectPath, DatasetInfo, Arc<dyn DatasetWriter>, Fill)>,
+    waiting_links: Vec<(ObjectPath, Link)>,
+    waiting_attributes: Vec<AttributeChange>,
+    waiting_datasets: Vec<EmptyDataset>,
     pours: Vec<Pour<'static>>,
     /// The datasets whose values weren't in memory to be checked, and the groups around them.
     unseen: Vec<ObjectPath>,
     to_recheck: Vec<ObjectPath>,
-    written: Vec<(ObjectPath, Option<String>, Known)>,
+    written: Vec<Written>,
+}
+
+/// A value for an attribute, or its removal.
+pub(super) struct AttributeChange {
+    pub(super) holder: ObjectPath,
+    pub(super) name: String,
+    pub(super) value: Option<Array>,
+}
+
+impl AttributeChange {
+    fn apply(&self, file: &File) -> Result<()> {
+        let Self { holder, name, value } = self;
+        let outcome = match value {
+            Some(value) => file.sink()?.set_attribute(holder, name, value),
+            None => file.sink()?.remove_attribute(holder, name),
+        };
+        outcome.map_err(|error| error.at(format!("{holder}@{name}")))
+    }
+}
+
+/// A dataset that was created, with the values that it is to get.
+struct EmptyDataset {
+    path: ObjectPath,
+    info: DatasetInfo,
+    writer: Arc<dyn DatasetWriter>,
+    fill: Fill,
+}
+
+impl EmptyDataset {
+    fn fill(self, file: &File) -> Result<()> {
+        let outcome = match &self.fill {
+            Fill::Array(array) if !array.values().is_empty() => {
+                let whole = Block::whole(array.shape().axes());
+                on_chunks(&self.info, || self.writer.write(&whole, array.values()))
+            }
+            Fill::Copy(from) => copy(from, &file.listed_dataset(&self.path)?),
+            _ => Ok(()),
+        };
+        outcome.map_err(|error| error.at(&self.path))
+    }
+}
+
+/// What the typed file is told of an object once the whole change has succeeded.
+struct Written {
+    path: ObjectPath,
+    id: Option<String>,
+    object: TypeAndShape,
 }
 
 impl<'a> Store<'a> {
-    pub(super) fn new(planner: &'a Planner) -> Self {
+    /// Has `write` store a plan, then checks and records the change. If any of that fails, what
+    /// was written is taken back.
+    pub(super) fn transact(
+        planner: &'a Planner,
+        write: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let mut store = Self::new(planner);
+        let mut outcome = write(&mut store);
+        if outcome.is_ok() {
+            outcome = store.finish();
+        }
+        if outcome.is_err() {
+            store.undo();
+        }
+        outcome
+    }
+
+    fn new(planner: &'a Planner) -> Self {
         Self {
             planner,
             file: planner.file.file(),
             created: Vec::new(),
             overwritten: Vec::new(),
-            links: Vec::new(),
-            referring: Vec::new(),
-            filling: Vec::new(),
+            waiting_links: Vec::new(),
+            waiting_attributes: Vec::new(),
+            waiting_datasets: Vec::new(),
             pours: Vec::new(),
             unseen: Vec::new(),
             to_recheck: Vec::new(),
@@ -51,125 +116,123 @@ impl<'a> Store<'a> {
         }
     }
 
-    /// Removes what the plan replaces.
+    /// Removes what the plan replaces. The datasets that are `refilled` keep their checks.
     pub(super) fn make_way(&self, refilled: &[ObjectPath]) -> Result<()> {
+        let typed_file = &self.planner.file;
         for path in &self.planner.vacated {
             let holder = path.parent().unwrap_or_else(ObjectPath::root);
             self.file.group(&holder)?.remove(path.name())?;
-            self.planner.file.note_removed(path, refilled.contains(path));
-            self.planner.file.note_modified(&holder);
+            typed_file.forget_groups(path);
+            if !refilled.contains(path) {
+                typed_file.forget_checks(path);
+            }
+            typed_file.note_modified(&holder);
         }
         Ok(())
     }
 
     pub(super) fn add(&mut self, added: Vec<Planned>) -> Result<()> {
         for planned in added {
-            if planned.path.is_root() {
-                self.created.extend(planned.children.iter().map(|child| child.path.clone()));
-                let names = planned
-                    .attributes
-                    .iter()
-                    .map(|(name, _)| (ObjectPath::root(), name.clone(), None));
-                self.overwritten.extend(names);
-            } else {
-                self.created.push(planned.path.clone());
-            }
+            self.note_for_undo(&planned);
             self.object(planned)?;
         }
         let sink = self.file.sink()?;
-        for (path, link) in self.links.drain(..) {
+        for (path, link) in self.waiting_links.drain(..) {
             sink.create_link(&path, &link).map_err(|error| error.at(&path))?;
         }
-        self.fill_waiting()?;
-        for (path, name, value) in self.referring.drain(..) {
-            sink.set_attribute(&path, &name, &value)
-                .map_err(|error| error.at(format!("{path}@{name}")))?;
+        Pour::finish_together(std::mem::take(&mut self.pours))?;
+        while let Some(dataset) = self.waiting_datasets.pop() {
+            dataset.fill(self.file)?;
+        }
+        for attribute in self.waiting_attributes.drain(..) {
+            attribute.apply(self.file)?;
         }
         Ok(())
+    }
+
+    fn note_for_undo(&mut self, planned: &Planned) {
+        if !planned.path.is_root() {
+            self.created.push(planned.path.clone());
+            return;
+        }
+        // The root itself can't be removed, only emptied.
+        self.created.extend(planned.children.iter().map(|child| child.path.clone()));
+        for (name, _) in &planned.attributes {
+            let holder = ObjectPath::root();
+            self.overwritten.push(AttributeChange { holder, name: name.clone(), value: None });
+        }
     }
 
     fn object(&mut self, planned: Planned) -> Result<()> {
-        let (Planned { path, known, body, attributes, children }, sink) =
-            (planned, self.file.sink()?);
-        match body {
+        let id = planned.attribute("object_id").and_then(Array::as_text).map(String::from);
+        let Planned { path, object, body, attributes, children } = planned;
+        let created = match body {
             Body::Group if path.is_root() => Ok(()),
-            Body::Group => sink.create_group(&path),
-            Body::Dataset(info, fill) => self.dataset(&path, &info, fill),
+            Body::Group => self.file.sink()?.create_group(&path),
+            Body::Dataset(info, fill) => self.dataset(&path, *info, fill),
             Body::Link(link) => {
-                self.links.push((path, link));
+                self.waiting_links.push((path, link));
                 return Ok(());
             }
-        }
-        .map_err(|error| error.at(&path))?;
-        let mut id = None;
+        };
+        created.map_err(|error| error.at(&path))?;
+
         for (name, value) in attributes {
-            if name == "object_id" {
-                id = value.as_text().map(String::from);
-            }
-            if value.dtype().has_references() {
-                self.referring.push((path.clone(), name, value));
+            let must_wait = value.dtype().has_references();
+            let attribute = AttributeChange { holder: path.clone(), name, value: Some(value) };
+            if must_wait {
+                self.waiting_attributes.push(attribute);
             } else {
-                sink.set_attribute(&path, &name, &value)
-                    .map_err(|error| error.at(format!("{path}@{name}")))?;
+                attribute.apply(self.file)?;
             }
         }
-        let unseen = self.unseen.len();
-        children.into_iter().try_for_each(|child| self.object(child))?;
-        self.to_recheck.extend((self.unseen.len() > unseen).then(|| path.clone()));
-        self.written.push((path, id, known));
+
+        let unseen_before = self.unseen.len();
+        for child in children {
+            self.object(child)?;
+        }
+        if self.unseen.len() > unseen_before {
+            self.to_recheck.push(path.clone());
+        }
+        self.written.push(Written { path, id, object });
         Ok(())
     }
 
-    fn dataset(&mut self, path: &ObjectPath, info: &DatasetInfo, fill: Fill) -> Result<()> {
-        if matches!(fill, Fill::Stream(_) | Fill::Copy(_)) {
+    fn dataset(&mut self, path: &ObjectPath, info: DatasetInfo, fill: Fill) -> Result<()> {
+        if fill.is_unseen() {
             self.unseen.push(path.clone());
         }
-        let fill = match fill {
-            Fill::Stream(stream) => return self.stream(path, info, *stream),
-            fill => fill,
-        };
-        let writer = self.file.sink()?.create_dataset(path, info)?;
-        self.filling.push((path.clone(), info.clone(), writer, fill));
-        if info.dtype.has_references() { Ok(()) } else { self.fill_last() }
+        if let Fill::Stream(stream) = fill {
+            return self.stream(path, info, *stream);
+        }
+        let writer = self.file.sink()?.create_dataset(path, &info)?;
+        let dataset = EmptyDataset { path: path.clone(), info, writer, fill };
+        if dataset.info.dtype.has_references() {
+            self.waiting_datasets.push(dataset);
+            return Ok(());
+        }
+        dataset.fill(self.file)
     }
 
     fn stream(
         &mut self,
         path: &ObjectPath,
-        info: &DatasetInfo,
+        info: DatasetInfo,
         stream: Stream<'static>,
     ) -> Result<()> {
         let holder = self.file.group(path.parent().unwrap_or_else(ObjectPath::root))?;
-        let stream = stream.dtype(info.dtype.clone());
-        self.pours.push(holder.start_stream(path.name(), stream, info.storage.clone())?);
+        self.pours.push(holder.start_stream(
+            path.name(),
+            stream.dtype(info.dtype),
+            info.storage,
+        )?);
         Ok(())
     }
 
-    fn fill_waiting(&mut self) -> Result<()> {
-        Pour::finish_together(std::mem::take(&mut self.pours))?;
-        (0..self.filling.len()).try_for_each(|_| self.fill_last())
-    }
-
-    fn fill_last(&mut self) -> Result<()> {
-        let Some((path, info, writer, fill)) = self.filling.pop() else { return Ok(()) };
-        match fill {
-            Fill::Array(array) if !array.values().is_empty() => on_chunks(&info, || {
-                writer.write(&Block::whole(array.shape().axes()), array.values())
-            }),
-            Fill::Copy(from) => copy(&from, &self.file.listed_dataset(&path)?),
-            _ => Ok(()),
-        }
-        .map_err(|error| error.at(path))
-    }
-
-    pub(super) fn set_attribute(
-        &mut self,
-        path: &ObjectPath,
-        name: &str,
-        value: Option<&Array>,
-    ) -> Result<()> {
-        let holder = self.file.get(path)?;
-        let before = match holder.attribute(name) {
+    /// Changes an attribute of an object that was stored before.
+    pub(super) fn change_attribute(&mut self, change: AttributeChange) -> Result<()> {
+        let holder = self.file.get(&change.holder)?;
+        let before = match holder.attribute(&change.name) {
             Ok(stored) => stored.map(|stored| stored.value),
             // A value that is damaged may be set anew, though it then can't be put back.
             Err(error) if matches!(error.kind(), ErrorKind::Corrupt | ErrorKind::Unsupported) => {
@@ -177,11 +240,11 @@ impl<'a> Store<'a> {
             }
             Err(error) => return Err(error),
         };
-        match value {
-            Some(value) => holder.set_attribute(name, value.clone())?,
-            None => holder.remove_attribute(name)?,
+        match change.value {
+            Some(value) => holder.set_attribute(&change.name, value)?,
+            None => holder.remove_attribute(&change.name)?,
         }
-        self.overwritten.push((path.clone(), name.to_owned(), before));
+        self.overwritten.push(AttributeChange { value: before, ..change });
         Ok(())
     }
 
@@ -192,95 +255,79 @@ impl<'a> Store<'a> {
         }
     }
 
-    /// Holds the values of `dataset` to the checks that the plan has for `path`.
-    fn check_values(&self, dataset: &Dataset, path: &ObjectPath) -> Result<()> {
-        for (.., check) in
-            self.planner.checks.iter().filter(|(at, name, _)| at == path && name.is_none())
-        {
-            for part in dataset.blocks(BLOCK_BYTES)? {
-                check.check(part?.1.values()).map_err(|error| error.at(path))?;
-            }
-        }
-        Ok(())
-    }
-
     /// Checks what only the stored values could tell, and records the change.
-    pub(super) fn finish(&mut self) -> Result<()> {
-        let Planner { file, catalog, new_namespaces, checks, .. } = self.planner;
+    fn finish(&mut self) -> Result<()> {
+        let Planner { file, catalog, new_namespaces, .. } = self.planner;
         if !new_namespaces.is_empty() {
             file.adopt(catalog.clone(), new_namespaces)?;
         }
         for path in &self.unseen {
-            let stored: Container = file.get(path)?;
-            let (dataset, mut rules) = (stored.dataset()?, stored.field_rules("")?);
-            stored.locate(rules.check_shape(dataset.shape()))?;
-            self.check_values(&dataset, path)?;
-            if pointer_attribute(stored.data_type()?).is_some() {
-                check_appended(&stored, dataset.select(..)?.values())?;
-            } else if rules.looks_at(dataset.dtype()) {
-                dataset
-                    .blocks(BLOCK_BYTES)?
-                    .try_for_each(|part| stored.locate(rules.check(part?.1.values())))?;
-            }
+            self.check_unseen(path)?;
         }
         for path in &self.to_recheck {
-            let group: Container = file.get(path)?;
-            let attribute = |name: &str| Ok(group.attribute(name)?.map(|stored| stored.value));
-            let look_up = |path: &ObjectPath| Known::of(&file.get(path)?);
-            Outline {
-                path,
-                data_type: group.data_type()?,
-                attribute: &attribute,
-                look_up: &look_up,
+            let look_up = |part: &ObjectPath| file.open(part)?.type_and_shape();
+            refuse_any(stored_faults(&file.open(path)?, path, &look_up)?)?;
+        }
+        self.record();
+        Ok(())
+    }
+
+    fn check_unseen(&self, path: &ObjectPath) -> Result<()> {
+        let stored = self.planner.file.open(path)?;
+        let dataset = stored.dataset()?;
+        let mut rules = stored.field_rules("")?;
+        stored.locate(rules.check_shape(dataset.shape()))?;
+        for check in checks_at(&self.planner.checks, path, None) {
+            for part in dataset.blocks(BLOCK_BYTES)? {
+                let (_, array) = part?;
+                check.check(array.values()).map_err(|error| error.at(path))?;
             }
-            .check()?;
         }
-        for (path, id, known) in self.written.drain(..) {
-            file.note_written(&path, id, &known);
-            file.note_modified(&path);
-        }
-        let changed = self.created.iter().chain(self.overwritten.iter().map(|(path, ..)| path));
-        changed.for_each(|path| file.note_modified(path));
-        for (path, attribute, check) in checks {
-            file.remember_check(path.clone(), attribute.clone(), check.clone());
+        if Pointer::of(stored.data_type()?).is_some() {
+            check_appended(&stored, dataset.select(..)?.values())?;
+        } else if rules.looks_at(dataset.dtype()) {
+            for part in dataset.blocks(BLOCK_BYTES)? {
+                let (_, array) = part?;
+                stored.locate(rules.check(array.values()))?;
+            }
         }
         Ok(())
     }
 
-    /// Takes back what was written. The error that led here is the one to report, so others are dropped.
-    pub(super) fn undo(&mut self) {
-        self.filling.clear();
-        self.pours.clear();
-        let Ok(sink) = self.file.sink() else { return };
-        for (path, name, before) in self.overwritten.drain(..).rev() {
-            drop(match before {
-                Some(value) => sink.set_attribute(&path, &name, &value),
-                None => sink.remove_attribute(&path, &name),
-            });
-        }
-        for path in self.created.drain(..) {
-            if self.file.source().entry(&path).is_ok_and(|entry| entry.is_some()) {
-                drop(sink.remove(&path));
+    /// Tells the typed file what has changed.
+    fn record(&mut self) {
+        let file = &self.planner.file;
+        for Written { path, id, object } in self.written.drain(..) {
+            if let Some(id) = id {
+                file.remember_id(id, &path);
             }
-            self.planner.file.note_removed(&path, true);
+            file.remember_if_group(&path, &object);
+            file.note_modified(&path);
+        }
+        for path in &self.created {
+            file.note_modified(path);
+        }
+        for attribute in &self.overwritten {
+            file.note_modified(&attribute.holder);
+        }
+        for check in &self.planner.checks {
+            file.remember_check(check);
         }
     }
-}
 
-/// Chunks that were never written stay so.
-pub(super) fn copy(from: &Dataset, to: &Dataset) -> Result<()> {
-    let grid = from.info().grid()?;
-    let is_sparse = |written: &Vec<_>| (written.len() as u64) < grid.cells().bytes(1);
-    let is_alike = from.info().storage.fill == to.info().storage.fill;
-    let blocks: Box<dyn Iterator<Item = Block>> =
-        match from.reader().written_chunks()?.filter(|w| is_alike && is_sparse(w)) {
-            Some(written) => Box::new(written.into_iter().map(|cell| grid.clipped(&cell))),
-            None if to.info().storage.chunks.is_some() => {
-                Box::new(to.info().blocks(BLOCK_BYTES)?.blocks())
+    /// Takes back what was written. The error that led here is the one to report, so others are dropped.
+    fn undo(&mut self) {
+        self.waiting_datasets.clear();
+        self.pours.clear();
+        let Ok(sink) = self.file.sink() else { return };
+        for attribute in self.overwritten.iter().rev() {
+            drop(attribute.apply(self.file));
+        }
+        for path in &self.created {
+            if matches!(self.file.source().entry(path), Ok(Some(_))) {
+                drop(sink.remove(path));
             }
-            None => Box::new(from.info().blocks(BLOCK_BYTES)?.blocks()),
-        };
-    blocks
-        .filter(|block| !block.is_empty())
-        .try_for_each(|block| to.write(block.start(), from.select(&block)?))
+            self.planner.file.forget_groups(path);
+        }
+    }
 }

@@ -5,10 +5,12 @@ use std::collections::{HashMap, HashSet};
 use hdmf_build::support::FileId;
 use hdmf_build::{Array, Error, Result};
 
-use super::buffer::{Buffer, Prepared};
+use super::buffer::Buffer;
+use super::cell::PreparedCell;
 use super::growth::Growth;
+use super::opening::{categories_of, declared_column, refuse_category, stored_column};
 use crate::table::row::Content;
-use crate::table::{DynamicTable, NewColumn, Row};
+use crate::table::{Cell, DynamicTable, NewColumn, Row};
 
 /// About the most bytes that wait in memory.
 const BUFFER_BYTES: u64 = 16 << 20;
@@ -25,7 +27,7 @@ pub(super) struct Gathered {
     targets: HashMap<String, DynamicTable>,
     bytes: u64,
     /// Kept between rows for its allocation.
-    prepared: Vec<Option<Prepared>>,
+    prepared: Vec<Option<PreparedCell>>,
     /// Why rows were lost when something else had them stored.
     loss: Option<Error>,
 }
@@ -55,7 +57,7 @@ impl Gathered {
         refuse_category(table)?;
         self.stored_rows = table.len()?;
         self.categories = categories_of(table, self.stored_rows)?;
-        let open_column = |path| Buffer::stored(table, path, self.stored_rows);
+        let open_column = |path| stored_column(table, path, self.stored_rows);
         self.columns = table.column_paths()?.into_iter().map(open_column).collect::<Result<_>>()?;
         if self.taken_ids.is_some() {
             self.require_unique_ids()?;
@@ -93,21 +95,24 @@ impl Gathered {
     pub(super) fn add(&mut self, row: Row) -> Result<()> {
         let known_columns = self.columns.len();
         let mut new_columns = Vec::new();
-        let id = self.prepare(row, &mut new_columns).map_err(|error| {
-            self.columns.truncate(known_columns);
-            self.locate_in_row(error)
-        })?;
+        let id = match self.prepare(row, &mut new_columns) {
+            Ok(id) => id,
+            Err(error) => {
+                self.columns.truncate(known_columns);
+                return Err(self.locate_in_row(error));
+            }
+        };
         for (path, column) in new_columns {
-            self.create(&path, column).map_err(|error| {
+            if let Err(error) = self.create(&path, column) {
                 self.is_current = false;
-                self.locate_in_row(error)
-            })?;
+                return Err(self.locate_in_row(error));
+            }
         }
         for (column, cell) in self.columns.iter_mut().zip(self.prepared.drain(..).flatten()) {
             self.bytes += column.push(cell)?;
         }
         self.ids.push(id);
-        self.bytes += 8;
+        self.bytes += size_of::<i64>() as u64;
         if let Some(taken) = &mut self.taken_ids {
             taken.insert(id);
         }
@@ -128,33 +133,20 @@ impl Gathered {
     fn prepare(&mut self, row: Row, new_columns: &mut Vec<(String, NewColumn)>) -> Result<i64> {
         self.check_targets()?;
         let position = self.rows();
-        let table = &self.table;
         let mut id = position.cast_signed();
         self.prepared.clear();
         self.prepared.resize_with(self.columns.len(), || None);
         for (nth, (name, cell)) in row.0.into_iter().enumerate() {
             if name == "id" {
-                let Content::Values(data) = cell.0 else {
-                    return Err(Error::invalid("an id is one integer"));
-                };
-                id = data.into_array(table)?.scalar().map_err(|error| error.context("its id"))?;
+                id = self.id_in(cell)?;
                 continue;
             }
-            let is_named = |column: &Buffer| column.path() == name;
-            let found = self.columns.get(nth).is_some_and(is_named).then_some(nth);
-            let place = match found.or_else(|| self.columns.iter().position(is_named)) {
+            let place = match self.find_column(&name, nth) {
                 Some(place) => place,
-                None => {
-                    let target = self.targets.get(&*name);
-                    let (buffer, column) = Buffer::declared(table, &name, position, target)?;
-                    new_columns.push((name.to_string(), column));
-                    self.columns.push(buffer);
-                    self.prepared.push(None);
-                    self.columns.len() - 1
-                }
+                None => self.add_declared(&name, new_columns)?,
             };
-            let cell = self.columns[place].prepare(cell, table, position);
-            let cell = cell.map_err(|error| error.at(table.path().join(&name)))?;
+            let cell = self.columns[place].prepare(cell, &self.table, position);
+            let cell = cell.map_err(|error| error.at(self.table.path().join(&name)))?;
             if self.prepared[place].replace(cell).is_some() {
                 return Err(Error::invalid(format!("it has two cells for `{name}`")));
             }
@@ -167,6 +159,36 @@ impl Gathered {
             return Err(Error::invalid(format!("the id {id} is taken")));
         }
         Ok(id)
+    }
+
+    fn id_in(&self, cell: Cell) -> Result<i64> {
+        let Content::Values(data) = cell.0 else {
+            return Err(Error::invalid("an id is one integer"));
+        };
+        data.into_array(&self.table)?.scalar().map_err(|error| error.context("its id"))
+    }
+
+    /// The place of a column. Rows mostly come in the order of the table, so `likely` is tried first.
+    fn find_column(&self, name: &str, likely: usize) -> Option<usize> {
+        let is_named = |column: &Buffer| column.path() == name;
+        if self.columns.get(likely).is_some_and(is_named) {
+            return Some(likely);
+        }
+        self.columns.iter().position(is_named)
+    }
+
+    /// Starts gathering for an optional column that the table's type declares, and gives its place.
+    fn add_declared(
+        &mut self,
+        name: &str,
+        new_columns: &mut Vec<(String, NewColumn)>,
+    ) -> Result<usize> {
+        let target = self.targets.get(name);
+        let (buffer, column) = declared_column(&self.table, name, self.rows(), target)?;
+        new_columns.push((name.to_owned(), column));
+        self.columns.push(buffer);
+        self.prepared.push(None);
+        Ok(self.columns.len() - 1)
     }
 
     /// Positions that are meant for one table mustn't be stored as rows of another.
@@ -228,7 +250,9 @@ impl Gathered {
         let stored = self.store();
         self.is_current = false;
         if let Err(error) = &stored {
-            self.loss = self.table.locate::<()>(Err(Error::new(error.kind(), error.cause()))).err();
+            // An error can't be cloned, so the one who asked gets its source and the writer its text.
+            let copy = Error::new(error.kind(), error.cause());
+            self.loss = Some(copy.at(self.table.path()).in_file(self.table.file().location()));
         }
         stored
     }
@@ -236,41 +260,4 @@ impl Gathered {
     pub(super) fn report_loss(&mut self) -> Result<()> {
         self.loss.take().map_or(Ok(()), Err)
     }
-}
-
-/// An error if `table` is a category, which can only grow with its aligned table.
-fn refuse_category(table: &DynamicTable) -> Result<()> {
-    let holder =
-        table.parent()?.filter(|above| Some(above.path()) == table.path().parent().as_ref());
-    let Some(holder) = holder else { return Ok(()) };
-    if !holder.is_a("AlignedDynamicTable")? {
-        return Ok(());
-    }
-    let name = table.name();
-    if !holder.cast::<DynamicTable>()?.category_names()?.iter().any(|listed| listed == name) {
-        return Ok(());
-    }
-    table.locate(Err(Error::invalid(format!(
-        "a category can't grow alone; add rows to {}, with cells called `{name}/COLUMN`",
-        holder.path()
-    ))))
-}
-
-/// The categories of `table`; an error unless each can grow in step with it.
-fn categories_of(table: &DynamicTable, rows: u64) -> Result<Vec<DynamicTable>> {
-    let mut categories = Vec::new();
-    for name in table.category_names()? {
-        let category: DynamicTable = table.get(&name)?;
-        let found = category.len()?;
-        let cause = if found != rows {
-            format!("the category has {found} rows where its table has {rows}")
-        } else if !category.category_names()?.is_empty() {
-            "the category has categories of its own, so its table can't take rows".to_owned()
-        } else {
-            categories.push(category);
-            continue;
-        };
-        return category.locate(Err(Error::invalid(cause)));
-    }
-    Ok(categories)
 }

@@ -1,6 +1,8 @@
 //! Growing the datasets of a table, and shrinking them again if one fails.
 
-use hdmf_build::{Array, DataType, Dataset, DatasetInfo, Error, ErrorKind, Result, Storage};
+use hdmf_build::{
+    Array, DataType, Dataset, DatasetInfo, Error, ErrorKind, Result, Storage, Values,
+};
 use hdmf_container::Container;
 
 use crate::DynamicTable;
@@ -9,28 +11,44 @@ use crate::table::new_column::unsigned_for;
 /// The largest dataset that is stored anew because its writer left it no room to grow.
 const MOST_REWRITTEN_BYTES: u64 = 256 << 20;
 
-/// Each dataset that grew, with its length before.
+/// The datasets that grew so far.
 #[derive(Default)]
-pub(super) struct Growth(Vec<(Container, u64)>);
+pub(super) struct Growth {
+    grown: Vec<Grown>,
+}
+
+struct Grown {
+    part: Container,
+    length_before: u64,
+}
+
+/// A maximum shape like `axes`, with no limit to the rows.
+fn unlimited_rows(axes: &[u64]) -> Vec<Option<u64>> {
+    std::iter::once(None).chain(axes.iter().skip(1).copied().map(Some)).collect()
+}
+
+/// Whether nobody chose the chunks of a column.
+fn has_default_chunks(column: &Dataset) -> bool {
+    let storage = &column.info().storage;
+    let plain = Storage::default().max_shape(unlimited_rows(column.shape()));
+    let info = DatasetInfo::new(column.dtype().clone(), column.shape()).with_storage(plain);
+    storage.automatic_chunks
+        || column.file().sink().is_ok_and(|sink| sink.fit(&info).storage.chunks == storage.chunks)
+}
 
 /// The layout of `old` for a dataset like `new`, with room to grow.
 fn growable(old: &Dataset, new: &Array) -> Storage {
-    let unlimited = |axes: &[u64]| {
-        std::iter::once(None).chain(axes.iter().skip(1).copied().map(Some)).collect::<Vec<_>>()
-    };
-    let default = DatasetInfo::new(old.dtype().clone(), old.shape())
-        .with_storage(Storage::default().max_shape(unlimited(old.shape())));
-    let default = old.file().sink().ok().map(|sink| sink.fit(&default).storage.chunks);
-    let mut storage = old.info().storage.clone().max_shape(unlimited(new.shape().axes()));
+    let axes = new.shape().axes();
+    let mut storage = old.info().storage.clone().max_shape(unlimited_rows(axes));
     // Chunks that nobody chose are chosen again, now that there are values to go by.
-    if storage.automatic_chunks
-        || default.as_ref() == Some(&storage.chunks)
-        || old.shape().len() != new.shape().axes().len()
-    {
-        (storage.chunks, storage.shards, storage.automatic_chunks) = (None, None, false);
+    if has_default_chunks(old) || old.shape().len() != axes.len() {
+        storage.chunks = None;
+        storage.shards = None;
+        storage.automatic_chunks = false;
     }
     if storage.automatic_codecs {
-        (storage.codecs, storage.automatic_codecs) = (Vec::new(), false);
+        storage.codecs.clear();
+        storage.automatic_codecs = false;
     }
     storage.fill = storage.fill.and_then(|fill| fill.cast(new.dtype()).ok());
     storage
@@ -43,31 +61,23 @@ impl Growth {
             return Ok(());
         }
         let part: Container = table.get(path)?;
-        let mut dataset = part.dataset()?;
-        let mut shape = dataset.shape().to_vec();
-        let before = *shape
-            .first()
-            .ok_or_else(|| Error::invalid("a scalar can't take rows").at(part.path()))?;
-        self.0.push((part.clone(), before));
-        if before == 0 {
+        let dataset = part.dataset()?;
+        let Some(&length_before) = dataset.shape().first() else {
+            return Err(Error::invalid("a scalar can't take rows").at(part.path()));
+        };
+        self.grown.push(Grown { part: part.clone(), length_before });
+        if length_before == 0 {
             let storage = growable(&dataset, &rows);
             drop(dataset);
             return part.rewrite(rows, storage, table);
         }
-        shape[0] = before.saturating_add(rows.shape().axes()[0]);
-        match dataset.resize(&shape) {
-            Err(error) if matches!(error.kind(), ErrorKind::Invalid | ErrorKind::Unsupported) => {
-                let dtype = dataset.dtype().clone();
-                restore_as(&part, dataset, dtype, &table.typed_file().root())?;
-                dataset = part.dataset()?;
-                dataset.resize(&shape)?;
-            }
-            outcome => outcome?,
-        }
-        shape.fill(0);
-        shape[0] = before;
+
+        let dataset =
+            lengthen(&part, dataset, length_before.saturating_add(rows.shape().axes()[0]))?;
+        let mut start = vec![0; dataset.shape().len()];
+        start[0] = length_before;
         part.mark_modified();
-        dataset.write(&shape, rows)
+        dataset.write(&start, rows)
     }
 
     /// Appends ids, ends or codes, after widening the dataset if one of them wouldn't fit.
@@ -84,30 +94,47 @@ impl Growth {
             return self.append(table, path, fitting);
         }
         let wider = match rows.values() {
-            hdmf_build::Values::UInt64(numbers) => {
-                unsigned_for(numbers.iter().copied().max().unwrap_or(0))
-            }
+            Values::UInt64(numbers) => unsigned_for(numbers.iter().copied().max().unwrap_or(0)),
             _ => rows.dtype().clone(),
         };
         if dataset.shape().first() != Some(&0) {
-            restore_as(&part, dataset, wider.clone(), table)?;
+            store_anew(&part, dataset, wider.clone(), table)?;
         }
         self.append(table, path, rows.cast(wider)?)
     }
 
     /// The error that led here is the one to report, whatever becomes of the shrinking.
     pub(super) fn undo(self) {
-        for (part, before) in self.0.into_iter().rev() {
+        for Grown { part, length_before } in self.grown.into_iter().rev() {
             if let Ok(mut dataset) = part.dataset() {
-                let shape = [&[before], dataset.shape().get(1..).unwrap_or_default()].concat();
-                drop(dataset.resize(&shape));
+                drop(dataset.resize(&with_length(&dataset, length_before)));
             }
         }
     }
 }
 
+fn with_length(dataset: &Dataset, length: u64) -> Vec<u64> {
+    [&[length], dataset.shape().get(1..).unwrap_or_default()].concat()
+}
+
+/// The dataset of `part` with `length` rows. One that has no room for them is stored anew.
+fn lengthen(part: &Container, mut dataset: Dataset, length: u64) -> Result<Dataset> {
+    let shape = with_length(&dataset, length);
+    match dataset.resize(&shape) {
+        Ok(()) => Ok(dataset),
+        Err(error) if matches!(error.kind(), ErrorKind::Invalid | ErrorKind::Unsupported) => {
+            let dtype = dataset.dtype().clone();
+            store_anew(part, dataset, dtype, &part.typed_file().root())?;
+            let mut roomy = part.dataset()?;
+            roomy.resize(&shape)?;
+            Ok(roomy)
+        }
+        Err(error) => Err(error),
+    }
+}
+
 /// Stores the same values anew as `dtype`, with room to grow.
-fn restore_as(
+fn store_anew(
     part: &Container,
     dataset: Dataset,
     dtype: DataType,

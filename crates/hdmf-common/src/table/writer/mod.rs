@@ -1,14 +1,14 @@
 //! Adding rows: each is checked as it comes, gathered in typed buffers, and stored with many others.
 
 mod buffer;
-mod dictionary;
+mod cell;
 mod gathered;
 mod growth;
+mod opening;
 
 use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-pub(super) use dictionary::Dictionary;
 use gathered::Gathered;
 use hdmf_build::Result;
 use hdmf_build::support::{Claim, Gatherer, retire};
@@ -19,7 +19,8 @@ use super::{DynamicTable, Row};
 ///
 /// Rows wait in memory, and readers of the table see them after [`Self::flush`] or [`Self::finish`].
 /// They are also stored when the file is flushed or closed, and before anything else changes the
-/// table, so any number of writers and threads can add to one table.
+/// table, so any number of writers and threads can add to one table. A writer and its [`Row`]s are
+/// `Send`, so either can be handed to another thread.
 ///
 /// Dropping the writer stores them too. If that fails, closing the file says so.
 ///
@@ -69,6 +70,10 @@ impl TableWriter {
     }
 
     /// Refuses a row whose id the table has already.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`DynamicTable::ids`].
     pub fn unique_ids(self) -> Result<Self> {
         self.in_turn(Gathered::require_unique_ids)?;
         Ok(self)
@@ -102,6 +107,27 @@ impl TableWriter {
     ///
     /// It needs a cell for every column. The first row of a table may also bring optional columns
     /// that the table's type declares. Without an `id`, the row's position is its id.
+    ///
+    /// ```
+    /// # use hdmf_common::{DynamicTable, NewColumn, row};
+    /// # let file = hdmf_container::TypedFile::new(&hdmf_build::File::in_memory());
+    /// # let depth = NewColumn::new("depth", "Micrometers.", vec![120.0, 340.0]);
+    /// # let genes = NewColumn::from_lists("genes", "Genes found.", [vec!["Sst", "Calb2"], vec![]]);
+    /// # let cells = file.create(DynamicTable::builder("cells", "Cells.").column(depth).column(genes))?;
+    /// let mut rows = cells.writer()?;
+    /// let recorder = std::thread::spawn(move || {
+    ///     rows.add_row(row! { depth: 410.0, genes: vec!["Vip"] })?;
+    ///     rows.finish()
+    /// });
+    /// recorder.join().unwrap()?;
+    /// assert_eq!(cells.len()?, 3);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// `Invalid` if a cell is missing, has no column, or doesn't suit its column, or if the id must
+    /// be unique and is taken. When enough rows wait to be stored, also those of [`Self::flush`].
     pub fn add_row(&mut self, row: Row) -> Result<()> {
         let mut gathered = self.shared.lock();
         gathered.report_loss()?;
@@ -120,6 +146,26 @@ impl TableWriter {
     }
 
     /// Stores the rows that wait. If that fails they are lost, and the table keeps the rows that it had.
+    ///
+    /// ```
+    /// # use hdmf_common::{DynamicTable, NewColumn, row};
+    /// # let file = hdmf_container::TypedFile::new(&hdmf_build::File::in_memory());
+    /// # let depth = NewColumn::new("depth", "Micrometers.", vec![120.0, 340.0]);
+    /// # let genes = NewColumn::from_lists("genes", "Genes found.", [vec!["Sst", "Calb2"], vec![]]);
+    /// # let cells = file.create(DynamicTable::builder("cells", "Cells.").column(depth).column(genes))?;
+    /// let mut rows = cells.writer()?;
+    /// rows.add_row(row! { depth: 410.0, genes: vec!["Vip"] })?;
+    /// assert_eq!(cells.len()?, 2);
+    /// rows.flush()?;
+    /// assert_eq!(cells.len()?, 3);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The file's error if storing fails, now or when something else had the rows stored.
+    /// `Unsupported` if a large column has no room to grow, and `Invalid` if the table was changed
+    /// beneath the writer.
     pub fn flush(&mut self) -> Result<()> {
         let has_waiting_rows = self.shared.lock().waiting_rows() > 0;
         if has_waiting_rows {
@@ -129,6 +175,10 @@ impl TableWriter {
     }
 
     /// Stores the rows that wait, and reports the errors that dropping the writer would put off.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Self::flush`].
     pub fn finish(mut self) -> Result<()> {
         self.flush()
     }

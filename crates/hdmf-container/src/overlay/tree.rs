@@ -1,40 +1,19 @@
-//! Edits that stay in memory, on top of a file that isn't touched.
+//! The tree of an overlay: what was added, over what remains of the base.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::{Arc, Mutex};
 
 use hdmf_build::backend::{DatasetReader, DatasetWriter, Entry, Fit, Opener, Sink, Source};
-use hdmf_build::support::as_layer_over;
 use hdmf_build::{
-    Array, Attribute, Attributes, Block, DatasetInfo, File, Link, Memory, Note, ObjectPath, Result,
-    TypeOrigin, Values,
+    Array, Attribute, Attributes, DatasetInfo, File, Link, Memory, Note, ObjectPath, Result,
+    TypeOrigin,
 };
 use indexmap::IndexMap;
 
-use crate::lock;
+use super::patched::Patched;
+use crate::lock::lock;
 
-/// A file that reads as `base` does and takes any change, in memory. `base` stays as it is.
-///
-/// Converting it exports the edited tree. Datasets that weren't written to pass through, so their
-/// chunks still move undecoded.
-///
-/// ```
-/// let base = hdmf_build::File::in_memory();
-/// base.root().put("x", vec![1, 2, 3])?;
-///
-/// let edited = hdmf_container::overlay(&base);
-/// edited.dataset("x")?.write(&[0], vec![7])?;
-/// assert_eq!(edited.dataset("x")?.select(..)?.into_vec::<i32>()?, [7, 2, 3]);
-/// assert_eq!(base.dataset("x")?.select(..)?.into_vec::<i32>()?, [1, 2, 3]);
-/// # Ok::<(), hdmf_build::Error>(())
-/// ```
-pub fn overlay(base: &File) -> File {
-    let overlay =
-        Arc::new(Overlay { base: base.clone(), added: Memory::default(), state: Mutex::default() });
-    as_layer_over(&File::from_backend(overlay.clone()).with_opener(overlay), base)
-}
-
-struct Overlay {
+pub(super) struct Overlay {
     base: File,
     /// The new objects, inside empty stand-ins for the groups of the base that hold them.
     added: Memory,
@@ -51,6 +30,10 @@ struct State {
 }
 
 impl Overlay {
+    pub(super) fn new(base: &File) -> Self {
+        Self { base: base.clone(), added: Memory::default(), state: Mutex::default() }
+    }
+
     fn is_shadowed(&self, path: &ObjectPath) -> bool {
         let state = lock(&self.state);
         !state.shadowed.is_empty()
@@ -75,14 +58,13 @@ impl Overlay {
     }
 
     fn change_attribute(&self, path: &ObjectPath, name: &str, value: Option<&Array>) {
-        lock(&self.state)
-            .attributes
-            .entry(path.clone())
-            .or_default()
-            .insert(name.to_owned(), value.cloned());
+        let mut state = lock(&self.state);
+        let changes = state.attributes.entry(path.clone()).or_default();
+        changes.insert(name.to_owned(), value.cloned());
     }
 }
 
+#[deny(clippy::missing_trait_methods)]
 impl Source for Overlay {
     fn location(&self) -> &str {
         self.base.location()
@@ -102,8 +84,12 @@ impl Source for Overlay {
         if !self.is_shadowed(group) {
             let shadowed = &lock(&self.state).shadowed;
             members.retain(|name, _| !shadowed.contains(&group.join(name)));
-            members
-                .extend(added.into_iter().filter(|(name, _)| shadowed.contains(&group.join(name))));
+            for (name, entry) in added {
+                // The others are only stand-ins for groups of the base.
+                if shadowed.contains(&group.join(&name)) {
+                    members.insert(name, entry);
+                }
+            }
         }
         Ok(members.into_iter().collect())
     }
@@ -112,7 +98,9 @@ impl Source for Overlay {
         let mut names = self.layer(path).attribute_names(path)?;
         for (name, value) in lock(&self.state).attributes.get(path).into_iter().flatten() {
             names.retain(|known| known != name);
-            names.extend(value.as_ref().map(|_| name.clone()));
+            if value.is_some() {
+                names.push(name.clone());
+            }
         }
         Ok(names)
     }
@@ -129,25 +117,38 @@ impl Source for Overlay {
     fn attributes(&self, path: &ObjectPath) -> Result<Attributes> {
         let mut all = self.layer(path).attributes(path)?;
         for (name, value) in lock(&self.state).attributes.get(path).into_iter().flatten() {
-            match value {
-                Some(value) => {
-                    all.insert(name.clone(), Attribute::new(value.clone(), TypeOrigin::Stored))
-                }
-                None => all.shift_remove(name),
-            };
+            if let Some(value) = value {
+                all.insert(name.clone(), Attribute::new(value.clone(), TypeOrigin::Stored));
+            } else {
+                all.shift_remove(name);
+            }
         }
         Ok(all)
     }
 
     fn reader(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetReader>> {
         let patched = lock(&self.state).patched.get(path).cloned();
-        let Some(patched) = patched else { return self.layer(path).reader(path) };
-        let info = lock(&patched.changes).info.clone();
-        Ok(Arc::new(PatchedReader { info, patched }))
+        match patched {
+            Some(patched) => Ok(patched.reader()),
+            None => self.layer(path).reader(path),
+        }
     }
 
     fn confirm_unchanged(&self) -> Result<()> {
         self.base.source().confirm_unchanged()
+    }
+
+    /// The base's stamp wouldn't tell two sets of edits apart.
+    fn stamp(&self) -> Result<Option<String>> {
+        Ok(None)
+    }
+
+    /// A dataset that was written to keeps the shape that it has here.
+    fn refresh(&self, path: &ObjectPath) -> Result<()> {
+        if lock(&self.state).patched.contains_key(path) {
+            return Ok(());
+        }
+        self.layer(path).refresh(path)
     }
 
     fn prepare_to_read_all(&self) -> Result<()> {
@@ -159,6 +160,7 @@ impl Source for Overlay {
     }
 }
 
+#[deny(clippy::missing_trait_methods)]
 impl Sink for Overlay {
     fn create_group(&self, path: &ObjectPath) -> Result<()> {
         self.claim(path)?.create_group(path)
@@ -181,14 +183,9 @@ impl Sink for Overlay {
             return self.added.writer(path);
         }
         let base = self.base.source().reader(path)?;
-        let (info, visible) = (base.info().clone(), Block::whole(base.info().shape.axes()));
-        let changes = Mutex::new(Changes { info, visible, patches: Vec::new() });
         let mut state = lock(&self.state);
-        Ok(state
-            .patched
-            .entry(path.clone())
-            .or_insert_with(|| Arc::new(Patched { base, changes }))
-            .clone())
+        let patched = state.patched.entry(path.clone()).or_insert_with(|| Patched::over(base));
+        Ok(patched.clone())
     }
 
     fn create_link(&self, path: &ObjectPath, link: &Link) -> Result<()> {
@@ -216,8 +213,26 @@ impl Sink for Overlay {
         Ok(())
     }
 
+    // Nothing is ever written to the base, so the rest concern only what was added.
+
     fn flush(&self) -> Result<()> {
-        Ok(())
+        self.added.flush()
+    }
+
+    fn start_recording(&self) -> Result<()> {
+        self.added.start_recording()
+    }
+
+    fn reserve(&self, bytes: u64) -> Result<()> {
+        self.added.reserve(bytes)
+    }
+
+    fn close(&self) -> Result<()> {
+        self.added.close()
+    }
+
+    fn take_notes(&self) -> Vec<Note> {
+        self.added.take_notes()
     }
 }
 
@@ -225,75 +240,4 @@ impl Opener for Overlay {
     fn open(&self, _from: &str, target: &str) -> Result<File> {
         self.base.linked_file(target)
     }
-}
-
-/// A dataset of the base with the blocks that were written over it. Only those are in memory.
-struct Patched {
-    base: Arc<dyn DatasetReader>,
-    changes: Mutex<Changes>,
-}
-
-struct Changes {
-    info: DatasetInfo,
-    /// The part of the base that no resizing has cut off.
-    visible: Block,
-    patches: Vec<(Block, Values)>,
-}
-
-fn blank(info: &DatasetInfo, block: &Block) -> Result<Values> {
-    Values::filled(&info.dtype, info.storage.fill.as_ref(), block.count()?)
-}
-
-impl DatasetWriter for Patched {
-    fn write(&self, block: &Block, values: &Values) -> Result<()> {
-        lock(&self.changes).patches.push((block.clone(), values.clone()));
-        Ok(())
-    }
-
-    fn resize(&self, shape: &[u64]) -> Result<()> {
-        let (Changes { info, visible, patches }, whole) =
-            (&mut *lock(&self.changes), Block::whole(shape));
-        for (block, values) in patches.iter_mut() {
-            let kept = block.intersect(&whole);
-            if kept != *block {
-                let mut cut = blank(info, &kept)?;
-                cut.copy_block(&kept, values, block)?;
-                (*block, *values) = (kept, cut);
-            }
-        }
-        patches.retain(|(block, _)| !block.is_empty());
-        (*visible, info.shape) = (visible.intersect(&whole), shape.into());
-        Ok(())
-    }
-}
-
-struct PatchedReader {
-    info: DatasetInfo,
-    patched: Arc<Patched>,
-}
-
-impl DatasetReader for PatchedReader {
-    fn info(&self) -> &DatasetInfo {
-        &self.info
-    }
-
-    fn read(&self, block: &Block) -> Result<Values> {
-        let (mut values, stored) =
-            (blank(&self.info, block)?, lock(&self.patched.changes).visible.intersect(block));
-        if !stored.is_empty() {
-            values.copy_block(block, &self.patched.base.read(&stored)?, &stored)?;
-        }
-        for (written, patch) in &lock(&self.patched.changes).patches {
-            values.copy_block(block, patch, written)?;
-        }
-        Ok(values)
-    }
-}
-
-#[test]
-fn conforms() {
-    hdmf_build::testing::conformance(&|_| Ok(overlay(&File::in_memory())), &|file| {
-        Ok(overlay(&file))
-    })
-    .unwrap();
 }

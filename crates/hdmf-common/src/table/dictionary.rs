@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use hdmf_build::{Array, DataType, Result, Values};
 
-pub(crate) struct Dictionary {
+pub(super) struct Dictionary {
     dtype: DataType,
     codes: HashMap<Vec<u8>, u64>,
     len: u64,
@@ -20,7 +20,8 @@ fn key(values: &Values, index: usize) -> Vec<u8> {
 }
 
 impl Dictionary {
-    pub(crate) fn new(stored: &Values, dtype: &DataType) -> Result<Self> {
+    pub(super) fn new(stored: &Values, dtype: &DataType) -> Result<Self> {
+        // A value that is stored twice gets its first code.
         let codes = (0..stored.len()).rev().map(|code| (key(stored, code), code as u64)).collect();
         Ok(Self {
             dtype: dtype.clone(),
@@ -31,19 +32,21 @@ impl Dictionary {
     }
 
     /// The code of each value. One that is new gets the next free code.
-    pub(crate) fn encode(&mut self, values: &Values) -> Result<Vec<u64>> {
-        let code = |index| {
+    pub(super) fn encode(&mut self, values: &Values) -> Result<Vec<u64>> {
+        let mut codes = Vec::with_capacity(values.len());
+        for index in 0..values.len() {
             let code = *self.codes.entry(key(values, index)).or_insert(self.len);
             if code == self.len {
                 self.new.extend(&values.slice(index..index + 1)?)?;
                 self.len += 1;
             }
-            Ok(code)
-        };
-        (0..values.len()).map(code).collect()
+            codes.push(code);
+        }
+        Ok(codes)
     }
 
-    pub(crate) fn take_new(&mut self) -> Result<Array> {
+    /// The values that came since the last call.
+    pub(super) fn take_new(&mut self) -> Result<Array> {
         let new = std::mem::replace(&mut self.new, Values::zeros(&self.dtype, 0)?);
         Array::new(self.dtype.clone(), [new.len() as u64], new)
     }
