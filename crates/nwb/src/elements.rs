@@ -1,5 +1,7 @@
 //! The rows of NWB's compound datasets.
 
+use std::ops::Range;
+
 use hdmf_build::{Error, Reference, Result};
 use hdmf_container::compound;
 
@@ -56,21 +58,42 @@ compound! {
 }
 
 impl Samples {
-    /// These samples of `series`; an error if it hasn't got them. Only its own file will store them.
-    pub fn of(series: &TimeSeries, samples: std::ops::Range<u64>) -> Result<Self> {
+    /// These samples of `series`. Only its own file will store them.
+    ///
+    /// ```
+    /// # use nwb::prelude::*;
+    /// # use nwb::{File, NwbFile, TimeSeries};
+    /// # let file = File::in_memory();
+    /// # let nwb = NwbFile::session("run-1", "Running.", "2024-01-31T09:30:00Z".parse()?).create(&file)?;
+    /// let speed = TimeSeries::builder("speed", vec![0_i16, 40, 50], "m/s").conversion(0.5).rate(2.0);
+    /// let speed = nwb.acquisition().add(speed)?;
+    /// assert_eq!(nwb::Samples::of(&speed, 1..3)?.range(), Some(1..3));
+    /// assert!(nwb::Samples::of(&speed, 1..4).is_err());
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// `Invalid` if the series hasn't got them, or their start or number doesn't fit 32 bits.
+    /// Otherwise those of [`TimeSeries::sample_count`].
+    pub fn of(series: &TimeSeries, samples: Range<u64>) -> Result<Self> {
         let len = series.sample_count()?;
-        let count = samples.end.checked_sub(samples.start).filter(|_| samples.end <= len);
-        match (i32::try_from(samples.start), count.map(i32::try_from)) {
-            (Ok(idx_start), Some(Ok(count))) => {
-                Ok(Self { idx_start, count, timeseries: series.reference() })
-            }
-            _ => series.locate(Err(Error::invalid(format!(
-                "a table can't point at {samples:?} of {len} samples"
-            )))),
+        if samples.start <= samples.end
+            && samples.end <= len
+            && let Ok(idx_start) = i32::try_from(samples.start)
+            && let Ok(count) = i32::try_from(samples.end - samples.start)
+        {
+            return Ok(Self { idx_start, count, timeseries: series.reference() });
         }
+        let cause = format!("a table can't point at {samples:?} of {len} samples");
+        series.locate(Err(Error::invalid(cause)))
     }
 
     /// Every sample of `series`.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Self::of`].
     pub fn all_of(series: &TimeSeries) -> Result<Self> {
         Self::of(series, 0..series.sample_count()?)
     }
@@ -81,8 +104,9 @@ impl Samples {
     }
 
     /// The positions of the samples, unless this marks something missing.
-    pub fn range(&self) -> Option<std::ops::Range<u64>> {
-        let (start, count) = (u64::try_from(self.idx_start).ok()?, u64::try_from(self.count).ok()?);
+    pub fn range(&self) -> Option<Range<u64>> {
+        let start = u64::try_from(self.idx_start).ok()?;
+        let count = u64::try_from(self.count).ok()?;
         Some(start..start + count)
     }
 }

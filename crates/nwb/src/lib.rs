@@ -4,6 +4,9 @@
 //! nothing until it is asked, and dereferences to the view of its parent type. Files of every NWB 2
 //! version are read with the schema that they cache.
 //!
+//! This crate knows no storage format: it takes a [`File`] that something else has opened. Start
+//! with [`NwbFile::session`] to write one, and with [`NwbFile::view`] to read one.
+//!
 //! ```
 //! use nwb::prelude::*;
 //! use nwb::{NwbFile, TimeSeries};

@@ -4,7 +4,7 @@ use std::ops::{Range, RangeBounds};
 
 use hdmf_build::ndarray::{ArrayD, Axis};
 use hdmf_build::support::search_checked;
-use hdmf_build::{Error, EvenlySpaced, Index, Result};
+use hdmf_build::{Dataset, Error, ErrorKind, EvenlySpaced, Index, Result};
 use hdmf_container::{Data, Makes};
 
 use crate::TimeSeries;
@@ -40,7 +40,7 @@ pub trait SeriesBuilder: Makes<TimeSeries> {
 impl<B: Makes<TimeSeries>> SeriesBuilder for B {}
 
 enum Clock {
-    Stamped(hdmf_build::Dataset),
+    Stamped(Dataset),
     Even { start: f64, rate: f64 },
 }
 
@@ -58,6 +58,10 @@ impl TimeSeries {
     }
 
     /// Samples per second, unless it has timestamps.
+    ///
+    /// # Errors
+    ///
+    /// `Invalid` if the stored rate isn't one number.
     pub fn rate(&self) -> Result<Option<f64>> {
         self.starting_time_rate()
     }
@@ -83,7 +87,7 @@ impl TimeSeries {
     ///
     /// # Errors
     ///
-    /// [`ErrorKind::NotFound`](hdmf_build::ErrorKind::NotFound) if the file doesn't tell, as for an
+    /// [`ErrorKind::NotFound`] if the file doesn't tell, as for an
     /// external movie that has only a rate.
     pub fn sample_count(&self) -> Result<u64> {
         let is_external = self.is_external()?;
@@ -104,19 +108,31 @@ impl TimeSeries {
     }
 
     /// When these samples were taken, in seconds, whether the series has timestamps or a rate.
+    ///
+    /// ```
+    /// # use nwb::prelude::*;
+    /// # use nwb::{File, NwbFile, TimeSeries};
+    /// # let file = File::in_memory();
+    /// # let nwb = NwbFile::session("run-1", "Running.", "2024-01-31T09:30:00Z".parse()?).create(&file)?;
+    /// let speed = TimeSeries::builder("speed", vec![0_i16, 40, 50], "m/s").conversion(0.5).rate(2.0);
+    /// let speed = nwb.acquisition().add(speed)?;
+    /// assert_eq!(speed.times(..)?, [0.0, 0.5, 1.0]);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// `NotFound` if it has neither timestamps nor a rate, and `Invalid` if a sample is out of
+    /// bounds or the rate is unusable.
     pub fn times(&self, samples: impl Into<Index>) -> Result<Vec<f64>> {
         match self.clock()? {
             Clock::Stamped(timestamps) => {
                 timestamps.locate(timestamps.select(samples.into())?.into_vec())
             }
             Clock::Even { start, rate } => {
-                let (spaced, positions) =
-                    (self.spaced(start, rate)?, samples.into().positions(self.sample_count()?));
-                Ok(self
-                    .locate(positions)?
-                    .into_iter()
-                    .map(|position| spaced.value(position))
-                    .collect())
+                let spaced = self.spaced(start, rate)?;
+                let positions = self.locate(samples.into().positions(self.sample_count()?))?;
+                Ok(positions.into_iter().map(|position| spaced.value(position)).collect())
             }
         }
     }
@@ -124,12 +140,25 @@ impl TimeSeries {
     /// The positions of the samples in a window of seconds.
     ///
     /// Up to 2²⁰ timestamps are all read the first time, to check their order. More are checked
-    /// at a few places and searched, as by [`Dataset::search_sorted`](hdmf_build::Dataset::search_sorted). A sample whose
-    /// timestamp is NaN counts if it lies between two samples of the window, or at an open end of it.
+    /// at a few places and searched, as by [`Dataset::search_sorted`]. A sample whose timestamp is
+    /// NaN counts if it lies between two samples of the window, or at an open end of it.
+    ///
+    /// ```
+    /// # use nwb::prelude::*;
+    /// # use nwb::{File, NwbFile, TimeSeries};
+    /// # let file = File::in_memory();
+    /// # let nwb = NwbFile::session("run-1", "Running.", "2024-01-31T09:30:00Z".parse()?).create(&file)?;
+    /// let speed = TimeSeries::builder("speed", vec![0_i16, 40, 50], "m/s").conversion(0.5).rate(2.0);
+    /// let speed = nwb.acquisition().add(speed)?;
+    /// assert_eq!(speed.samples_between(0.25..)?, 1..3);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// It fails if the timestamps are out of order so that the samples of the window aren't one run.
+    /// `NotFound` if it has neither timestamps nor a rate, and `Invalid` if its starting time is
+    /// NaN. It also fails if the timestamps are out of order so that the samples of the window
+    /// aren't one run.
     pub fn samples_between(&self, seconds: impl RangeBounds<f64>) -> Result<Range<u64>> {
         match self.clock()? {
             Clock::Stamped(timestamps) => search_checked(&timestamps, seconds),
@@ -142,9 +171,22 @@ impl TimeSeries {
 
     /// These samples in the series' unit: times `conversion` and any `channel_conversion`, plus `offset`.
     ///
+    /// ```
+    /// # use nwb::prelude::*;
+    /// # use nwb::{File, NwbFile, TimeSeries};
+    /// # let file = File::in_memory();
+    /// # let nwb = NwbFile::session("run-1", "Running.", "2024-01-31T09:30:00Z".parse()?).create(&file)?;
+    /// let speed = TimeSeries::builder("speed", vec![0_i16, 40, 50], "m/s").conversion(0.5).rate(2.0);
+    /// let speed = nwb.acquisition().add(speed)?;
+    /// assert_eq!(speed.data_in_units(1..)?.into_iter().collect::<Vec<_>>(), [20.0, 25.0]);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
-    /// It fails for a movie in external files, whose `data` is only a placeholder.
+    /// `Unsupported` for a movie in external files, whose `data` is only a placeholder. `Invalid`
+    /// if the data aren't numbers or a sample is out of bounds, and `Corrupt` if there isn't one
+    /// conversion for each channel.
     pub fn data_in_units(&self, samples: impl Into<Index>) -> Result<ArrayD<f64>> {
         if self.is_external()? {
             let cause = "its frames are in the files that `external_file` names";
@@ -152,24 +194,17 @@ impl TimeSeries {
         }
         let samples = samples.into();
         let data = self.data().dataset()?;
-        let channel_axis = Axis(usize::from(!matches!(samples, Index::At(_))));
-        let stored = data.select(samples)?;
-        let numbers = stored
-            .values()
-            .to_f64()
-            .ok_or_else(|| Error::invalid(format!("{} has no unit", data.dtype())));
-        let shape: Vec<_> = stored.shape().axes().iter().map(|&axis| axis as usize).collect();
-        let mut scaled = data
-            .locate(ArrayD::from_shape_vec(shape, data.locate(numbers)?).map_err(Error::invalid))?;
+        // One sample alone has no axis of time, so its channels come first.
+        let channel_axis = if matches!(samples, Index::At(_)) { Axis(0) } else { Axis(1) };
+        let mut scaled = read_as_floats(&data, samples)?;
         scaled *= self.conversion()?;
         match self.optional_values::<f64>("channel_conversion")?.as_deref() {
             None => {}
             Some([factor]) => scaled *= *factor,
-            Some(factors) if scaled.shape().get(channel_axis.0) == Some(&factors.len()) => {
-                scaled
-                    .axis_iter_mut(channel_axis)
-                    .zip(factors)
-                    .for_each(|(mut channel, factor)| channel *= *factor);
+            Some(factors) if scaled.shape().get(channel_axis.index()) == Some(&factors.len()) => {
+                for (mut channel, factor) in scaled.axis_iter_mut(channel_axis).zip(factors) {
+                    channel *= *factor;
+                }
             }
             Some(factors) => {
                 let cause = format!(
@@ -182,4 +217,14 @@ impl TimeSeries {
         }
         Ok(scaled + self.offset()?)
     }
+}
+
+fn read_as_floats(data: &Dataset, samples: Index) -> Result<ArrayD<f64>> {
+    let stored = data.select(samples)?;
+    let Some(numbers) = stored.values().to_f64() else {
+        return data.locate(Err(Error::invalid(format!("{} has no unit", data.dtype()))));
+    };
+    let shape: Vec<_> = stored.shape().axes().iter().map(|&axis| axis as usize).collect();
+    let floats = ArrayD::from_shape_vec(shape, numbers);
+    data.locate(floats.map_err(|error| Error::wrap(ErrorKind::Invalid, error)))
 }
