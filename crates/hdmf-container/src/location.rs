@@ -2,6 +2,7 @@
 
 use std::path::{Component, Path, PathBuf};
 
+use hdmf_build::support::present_path;
 use hdmf_build::{Error, File, Result};
 
 /// How a link in `from` names the file `to`: by the way from its folder, where both are local.
@@ -26,7 +27,7 @@ pub(crate) fn way_to(from: &File, to: &File) -> Result<String> {
 
 /// The absolute path of a file, with the links among its folders resolved; `None` if it has none.
 pub(crate) fn place_on_disk(file: &File) -> Option<PathBuf> {
-    let path = std::path::absolute(file.location()).ok()?;
+    let path = std::path::absolute(present_path(file)).ok()?;
     if !path.exists() {
         return None;
     }
