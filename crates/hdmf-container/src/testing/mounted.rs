@@ -40,7 +40,12 @@ impl Mounted {
         }
     }
 
+    /// A link that moves becomes soft, as it is compared only by where it leads.
     fn moved_entry(&self, entry: Entry) -> Entry {
+        let nothing_moves = self.mount.is_root() && self.container.path().is_root();
+        if nothing_moves {
+            return entry;
+        }
         match entry {
             Entry::Link(Link::Soft(to) | Link::Hard(to)) => {
                 Entry::Link(Link::Soft(self.outer(&to)))
