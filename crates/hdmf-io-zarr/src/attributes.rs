@@ -3,7 +3,7 @@
 use hdmf_build::{Array, Attribute, DataType, Error, Reference, Result, Shape, TypeOrigin, Values};
 
 use crate::json::{self, Json, object};
-use crate::pointers::Origin;
+use crate::pointers::{Origin, reference_json};
 use crate::values::{escaped, flatten, from_json, nest, to_json, unescaped};
 use crate::{Version, names, record};
 
@@ -13,33 +13,41 @@ const SPEC_LOCATION: &str = ".specloc";
 /// The attribute's JSON, and what to record if that doesn't tell its type.
 pub(crate) fn encode(name: &str, value: &Array, version: Version) -> (Json, Option<Json>) {
     let values = escaped(value.values().clone());
-    let element = |index| match (&values, to_json(&values, index)) {
-        (Values::Reference(references), json) => match (&references[index], version) {
-            (Reference::Object(path), _) if name == SPEC_LOCATION => names::folder(path).into(),
-            // Python refuses the whole store for a reference that it can't follow.
-            (Reference::Null | Reference::Dangling, _) => json,
-            (_, Version::V2) => object! {"zarr_dtype": "object", "value": json},
-            (_, Version::V3) => object! {"_REFERENCE": json},
-        },
-        (Values::Text(texts), json) if *value.dtype() == DataType::Json => {
-            texts.get(index).and_then(|text| json::parse(text).ok()).unwrap_or(json)
+    let mut elements = (0..values.len()).map(|index| match &values {
+        Values::Reference(references) => encode_reference(name, &references[index], version),
+        Values::Text(texts) if *value.dtype() == DataType::Json => {
+            let parsed = texts.get(index).and_then(|text| json::parse(text).ok());
+            parsed.unwrap_or_else(|| to_json(&values, index))
         }
-        (_, json) => json,
+        _ => to_json(&values, index),
+    });
+    let json = match value.shape() {
+        Shape::Null => Json::Null,
+        shape => nest(&mut elements, shape.axes()),
     };
-    let json = if *value.shape() == Shape::Null {
-        Json::Null
-    } else {
-        nest(&mut (0..values.len()).map(element), value.shape().axes())
-    };
-    let has_plain_shape = !values.is_empty() && shape_of(&json) == *value.shape();
-    let recorded = match record::dtype_json(value.dtype()) {
-        dtype if !has_plain_shape => {
-            Some(Json::List(vec![dtype, record::shape_json(value.shape())]))
-        }
-        _ if *value.dtype() == DataType::UTF8 && name != SPEC_LOCATION => None,
-        dtype => Some(dtype),
-    };
+    let recorded = type_to_record(name, value, &json);
     (json, recorded)
+}
+
+fn encode_reference(name: &str, reference: &Reference, version: Version) -> Json {
+    let json = reference_json(reference);
+    match (reference, version) {
+        (Reference::Object(path), _) if name == SPEC_LOCATION => names::folder(path).into(),
+        // Python refuses the whole store for a reference that it can't follow.
+        (Reference::Null | Reference::Dangling, _) => json,
+        (_, Version::V2) => object! {"zarr_dtype": "object", "value": json},
+        (_, Version::V3) => object! {"_REFERENCE": json},
+    }
+}
+
+/// We record every type but plain text, and the shape too if the JSON doesn't show it.
+fn type_to_record(name: &str, value: &Array, json: &Json) -> Option<Json> {
+    let dtype = record::dtype_json(value.dtype());
+    if value.values().is_empty() || shape_of(json) != *value.shape() {
+        return Some(Json::List(vec![dtype, record::shape_json(value.shape())]));
+    }
+    let is_plain_text = *value.dtype() == DataType::UTF8 && name != SPEC_LOCATION;
+    (!is_plain_text).then_some(dtype)
 }
 
 /// Reads an attribute of an object whose entry in the record, if it has one, is `entry`.
@@ -49,67 +57,100 @@ pub(crate) fn decode(
     entry: Option<&Json>,
     origin: &Origin,
 ) -> Result<Attribute> {
-    let read = |dtype: DataType, shape: Shape| {
-        let elements = if shape == Shape::Null {
-            (*json == Json::Null).then(Vec::new)
-        } else {
-            flatten(json, shape.axes())
-        }?;
-        let values = if dtype == DataType::Reference {
-            // Text is a reference only as the location of the specs.
-            let bare = elements.into_iter().map(|json| {
-                if json.text().is_some() && key != SPEC_LOCATION {
-                    None
-                } else {
-                    Some(reference_in(json).unwrap_or(json))
-                }
-            });
-            from_json(&dtype, &bare.collect::<Option<Vec<_>>>()?, origin)
-        } else {
-            from_json(&dtype, &elements, origin)
-        };
-        let values = values.ok()?;
-        Array::new(dtype, shape, if entry.is_some() { unescaped(values) } else { values }).ok()
-    };
-    // The record yields to a value that it no longer describes, but must itself make sense.
-    let recorded = entry.map_or(&Json::Null, |entry| entry.at("attributes").at(key));
-    if *recorded != Json::Null {
-        let (dtype, shape) = match recorded.list() {
-            Some([dtype, shape]) => (record::dtype_from(dtype), record::shape_from(shape)),
-            _ => (record::dtype_from(recorded), Some(shape_of(json))),
-        };
-        let (dtype, shape) = dtype.zip(shape).ok_or_else(|| {
-            Error::corrupt(format!("{} gives it the unknown type {recorded}", names::RECORD))
-        })?;
-        if let Some(value) = read(dtype, shape) {
-            return Ok(Attribute::new(value, TypeOrigin::Recorded));
-        }
+    let stored = StoredAttribute { key, json, entry, origin };
+    if let Some(value) = stored.read_as_recorded()? {
+        return Ok(Attribute::new(value, TypeOrigin::Recorded));
     }
-    let mut first = json;
-    while let Some(inner) = first.items().first() {
-        first = inner;
-    }
-    let candidates: &[DataType] = match first {
-        Json::Text(_) if key == SPEC_LOCATION => &[DataType::Reference],
-        Json::Text(_) => &[DataType::UTF8],
-        Json::Bool(_) => &[DataType::Bool],
-        Json::Int(_) => &[DataType::Int64, DataType::UInt64, DataType::Float64],
-        Json::Object(_) if reference_in(first).is_some() => &[DataType::Reference],
-        _ => &[DataType::Float64],
-    };
-    let value = match candidates.iter().find_map(|dtype| read(dtype.clone(), shape_of(json))) {
-        Some(value) => value,
-        None => Array::from(json.to_string()).cast(DataType::Json)?,
-    };
-    // We record every type but plain text.
+    let value = stored.read_as_inferred()?;
+    // The record says that it is plain text by saying nothing.
     let is_ours = entry.is_some() && *value.dtype() == DataType::UTF8;
     Ok(Attribute::new(value, if is_ours { TypeOrigin::Recorded } else { TypeOrigin::Inferred }))
 }
 
+struct StoredAttribute<'a> {
+    key: &'a str,
+    json: &'a Json,
+    entry: Option<&'a Json>,
+    origin: &'a Origin,
+}
+
+impl StoredAttribute<'_> {
+    /// The record yields to a value that it no longer describes, but must itself make sense.
+    fn read_as_recorded(&self) -> Result<Option<Array>> {
+        let recorded = self.entry.map_or(&Json::Null, |entry| entry.at("attributes").at(self.key));
+        if *recorded == Json::Null {
+            return Ok(None);
+        }
+        let dtype_and_shape = match recorded.items() {
+            [dtype, shape] => record::dtype_from(dtype).zip(record::shape_from(shape)),
+            _ => record::dtype_from(recorded).map(|dtype| (dtype, shape_of(self.json))),
+        };
+        let Some((dtype, shape)) = dtype_and_shape else {
+            return Err(Error::corrupt(format!(
+                "{} gives it the unknown type {recorded}",
+                names::RECORD
+            )));
+        };
+        Ok(self.read_as(dtype, shape))
+    }
+
+    /// JSON that is no array of one type is kept whole.
+    fn read_as_inferred(&self) -> Result<Array> {
+        for dtype in self.likely_types() {
+            if let Some(value) = self.read_as(dtype.clone(), shape_of(self.json)) {
+                return Ok(value);
+            }
+        }
+        Array::from(self.json.to_string()).cast(DataType::Json)
+    }
+
+    /// The types to try, going by the first element.
+    fn likely_types(&self) -> &'static [DataType] {
+        let mut first = self.json;
+        while let Some(inner) = first.items().first() {
+            first = inner;
+        }
+        match first {
+            Json::Text(_) if self.key == SPEC_LOCATION => &[DataType::Reference],
+            Json::Text(_) => &[DataType::UTF8],
+            Json::Bool(_) => &[DataType::Bool],
+            Json::Int(_) => &[DataType::Int64, DataType::UInt64, DataType::Float64],
+            Json::Object(_) if reference_in(first).is_some() => &[DataType::Reference],
+            _ => &[DataType::Float64],
+        }
+    }
+
+    /// `None` unless the JSON has exactly this type and shape.
+    fn read_as(&self, dtype: DataType, shape: Shape) -> Option<Array> {
+        let mut elements = match shape {
+            Shape::Null if *self.json == Json::Null => Vec::new(),
+            Shape::Null => return None,
+            _ => flatten(self.json, shape.axes())?,
+        };
+        if dtype == DataType::Reference {
+            for element in &mut elements {
+                // Text is a reference only as the location of the specs.
+                if element.text().is_some() && self.key != SPEC_LOCATION {
+                    return None;
+                }
+                *element = reference_in(element).unwrap_or(element);
+            }
+        }
+        let mut values = from_json(&dtype, &elements, self.origin).ok()?;
+        if self.entry.is_some() {
+            values = unescaped(values);
+        }
+        Array::new(dtype, shape, values).ok()
+    }
+}
+
 /// The reference inside either layout's wrapper.
 fn reference_in(json: &Json) -> Option<&Json> {
-    json.get("_REFERENCE")
-        .or_else(|| json.get("value").filter(|_| json.at("zarr_dtype").text() == Some("object")))
+    let is_v2_wrapper = json.at("zarr_dtype").text() == Some("object");
+    match json.get("_REFERENCE") {
+        None if is_v2_wrapper => json.get("value"),
+        reference => reference,
+    }
 }
 
 /// The lengths of the first list at each level.
@@ -128,9 +169,8 @@ mod tests {
     fn after_edit(stored: impl Into<Array>, edit: &str) -> Array {
         let (_, recorded) = encode("a", &stored.into(), Version::V3);
         let entry = object! {"attributes": object! {"a": recorded}};
-        decode("a", &json::parse(edit.as_bytes()).unwrap(), Some(&entry), &Origin::default())
-            .unwrap()
-            .value
+        let edited = json::parse(edit.as_bytes()).unwrap();
+        decode("a", &edited, Some(&entry), &Origin::default()).unwrap().value
     }
 
     #[test]

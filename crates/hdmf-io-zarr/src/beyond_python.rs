@@ -5,21 +5,49 @@ use hdmf_build::{DataType, Note, ObjectPath};
 use crate::Version;
 use crate::tree::Tree;
 
+const RAGGED_REFERENCES: &str = "hdmf-zarr 0.14 can't read a ragged column of references from \
+                                 Zarr v2; 0.13 can, and 0.14 reads it from Zarr v3";
+
 /// What was written since the last notes were taken.
 #[derive(Default)]
 pub(crate) struct BeyondPython {
-    /// The first unsigned attribute, and their number.
-    unsigned: Option<(ObjectPath, String, u64)>,
+    unsigned: Option<UnsignedAttributes>,
     /// The datasets that hold references, of which those with an index are ragged columns.
     references: Vec<ObjectPath>,
 }
 
+/// The first unsigned attribute, and how many more there are.
+struct UnsignedAttributes {
+    path: ObjectPath,
+    name: String,
+    others: u64,
+}
+
+impl UnsignedAttributes {
+    fn note(&self) -> Note {
+        let name = &self.name;
+        let subject = match self.others {
+            0 => format!("the attribute {name:?} is"),
+            others => format!("the attribute {name:?} and {others} more are"),
+        };
+        let message = format!(
+            "{subject} unsigned; hdmf-zarr reads such attributes as signed, from its own stores \
+             too, and PyNWB may then refuse them"
+        );
+        Note::new(&self.path, message)
+    }
+}
+
 impl BeyondPython {
     pub(crate) fn add_attribute(&mut self, path: &ObjectPath, name: &str, dtype: &DataType) {
-        if dtype.is_unsigned() {
-            let (.., count) =
-                self.unsigned.get_or_insert_with(|| (path.clone(), name.to_owned(), 0));
-            *count += 1;
+        if !dtype.is_unsigned() {
+            return;
+        }
+        if let Some(unsigned) = &mut self.unsigned {
+            unsigned.others += 1;
+        } else {
+            self.unsigned =
+                Some(UnsignedAttributes { path: path.clone(), name: name.to_owned(), others: 0 });
         }
     }
 
@@ -35,22 +63,13 @@ impl BeyondPython {
         // Only a schema makes Python ask for a sign.
         let is_typed = node(&ObjectPath::root())
             .is_some_and(|root| root.attributes.get("namespace").is_some());
-        if let Some((path, name, count)) = self.unsigned.filter(|_| is_typed) {
-            let others =
-                if count > 1 { format!(" and {} more are", count - 1) } else { " is".into() };
-            let message = format!(
-                "the attribute {name:?}{others} unsigned; hdmf-zarr reads such attributes as signed, \
-                 from its own stores too, and PyNWB may then refuse them"
-            );
-            notes.push(Note::new(&path, message));
+        if is_typed && let Some(unsigned) = &self.unsigned {
+            notes.push(unsigned.note());
         }
-        let is_ragged = |path: &&ObjectPath| node(&format!("{path}_index").into()).is_some();
-        if tree.version() == Version::V2 {
-            let message = "hdmf-zarr 0.14 can't read a ragged column of references from Zarr v2; \
-                           0.13 can, and 0.14 reads it from Zarr v3";
-            notes.extend(
-                self.references.iter().filter(is_ragged).map(|path| Note::new(path, message)),
-            );
+        for path in &self.references {
+            if tree.version() == Version::V2 && node(&format!("{path}_index").into()).is_some() {
+                notes.push(Note::new(path, RAGGED_REFERENCES));
+            }
         }
         notes
     }

@@ -1,18 +1,25 @@
 //! A Zarr store as a source and a sink.
 
-use std::collections::HashSet;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::collections::{BTreeMap, HashSet};
+use std::sync::{Arc, Mutex};
 
 use hdmf_build::backend::{DatasetReader, DatasetWriter, Entry, Fit, Sink, Source};
 use hdmf_build::{Array, Attribute, DatasetInfo, Error, Link, Note, ObjectPath, Result, limits};
 
 use crate::array::{self, ZarrDataset};
 use crate::beyond_python::BeyondPython;
-use crate::json::{Json, object};
+use crate::json::Json;
+use crate::sync::lock;
 use crate::tree::{Node, Tree};
 use crate::{attributes, names};
 
-pub(crate) struct ZarrFile(Arc<Tree>, Mutex<BeyondPython>);
+/// An attribute with no more values than this isn't counted against the limit of its document.
+const NEGLIGIBLE_VALUES: usize = 1 << 12;
+
+pub(crate) struct ZarrFile {
+    tree: Arc<Tree>,
+    beyond_python: Mutex<BeyondPython>,
+}
 
 fn kind(node: &Node) -> Entry {
     if node.is_array { Entry::Dataset } else { Entry::Group }
@@ -24,17 +31,16 @@ fn parent(path: &ObjectPath) -> Result<ObjectPath> {
 
 impl ZarrFile {
     pub(crate) fn new(tree: Tree) -> Self {
-        Self(Arc::new(tree), Mutex::default())
+        Self { tree: Arc::new(tree), beyond_python: Mutex::default() }
     }
 
     /// An error if an object with this attribute would have more values than we read of one document.
     fn check_readable(&self, path: &ObjectPath, key: &str, value: &Json) -> Result<()> {
-        const NEGLIGIBLE: usize = 1 << 12;
         let count = value.count();
-        if count <= NEGLIGIBLE {
+        if count <= NEGLIGIBLE_VALUES {
             return Ok(());
         }
-        let node = self.0.require(path)?;
+        let node = self.tree.require(path)?;
         let others = node.attributes.count() - node.attributes.get(key).map_or(0, Json::count);
         if count + others > limits::JSON_VALUES {
             let what = "the number of values in the object's attributes, as JSON,";
@@ -42,97 +48,99 @@ impl ZarrFile {
         }
         Ok(())
     }
-
-    fn beyond_python(&self) -> MutexGuard<'_, BeyondPython> {
-        self.1.lock().unwrap_or_else(PoisonError::into_inner)
-    }
 }
 
+#[allow(clippy::missing_trait_methods, reason = "it is a backend, and wraps no other source")]
 impl Source for ZarrFile {
     fn location(&self) -> &str {
-        self.0.store().location()
+        self.tree.store().location()
     }
 
     fn entry(&self, path: &ObjectPath) -> Result<Option<Entry>> {
-        match self.0.node(path)? {
-            Some(node) => Ok(Some(kind(&node))),
-            None => {
-                Ok(self.0.require(&parent(path)?)?.links.get(path.name()).cloned().map(Entry::Link))
-            }
+        if let Some(node) = self.tree.node(path)? {
+            return Ok(Some(kind(&node)));
         }
+        let group = self.tree.require(&parent(path)?)?;
+        Ok(group.links.get(path.name()).cloned().map(Entry::Link))
     }
 
     fn children(&self, group: &ObjectPath) -> Result<Vec<(String, Entry)>> {
-        let links = self.0.require(group)?.links.clone();
-        let mut members: std::collections::BTreeMap<_, _> =
-            links.into_iter().map(|(name, link)| (name, Entry::Link(link))).collect();
-        for name in self.0.candidates(group)? {
-            match self.0.node(&group.join(&name)) {
-                Ok(node) => members.extend(node.map(|node| (name, kind(&node)))),
-                Err(error) => {
-                    drop(members.insert(name, Entry::Unreadable(error.cause().to_owned())))
-                }
-            }
+        let mut members = BTreeMap::new();
+        for (name, link) in &self.tree.require(group)?.links {
+            members.insert(name.clone(), Entry::Link(link.clone()));
+        }
+        for name in self.tree.candidates(group)? {
+            let entry = match self.tree.node(&group.join(&name)) {
+                Ok(Some(node)) => kind(&node),
+                Ok(None) => continue,
+                Err(error) => Entry::Unreadable(error.cause().to_owned()),
+            };
+            members.insert(name, entry);
         }
         Ok(members.into_iter().collect())
     }
 
     fn attribute_names(&self, path: &ObjectPath) -> Result<Vec<String>> {
-        let node = self.0.require(path)?;
-        let keys = node.attributes.entries().iter().map(|(key, _)| key);
-        let mut found: Vec<_> =
-            keys.filter_map(|key| Some(names::attribute_name(key)?.into_owned())).collect();
+        let node = self.tree.require(path)?;
+        let mut found = Vec::new();
         // JSON may repeat a key, and the last one counts.
         let mut seen = HashSet::new();
-        found.retain(|name| seen.insert(name.clone()));
+        for (key, _) in node.attributes.entries() {
+            if let Some(name) = names::attribute_name(key)
+                && seen.insert(name.clone())
+            {
+                found.push(name.into_owned());
+            }
+        }
         Ok(found)
     }
 
     fn attribute(&self, path: &ObjectPath, name: &str) -> Result<Option<Attribute>> {
-        let (node, key) = (self.0.require(path)?, names::attribute_key(name));
+        let node = self.tree.require(path)?;
+        let key = names::attribute_key(name);
+        let mut json = node.attributes.get(&key);
         // Another program may have used a name that we would have changed.
-        let json = node.attributes.get(&key).or_else(|| {
-            node.attributes
-                .get(name)
-                .filter(|_| names::attribute_name(name).as_deref() == Some(name))
-        });
-        json.map(|json| attributes::decode(&key, json, node.entry.as_ref(), self.0.origin()))
-            .transpose()
+        if json.is_none() && names::attribute_name(name).as_deref() == Some(name) {
+            json = node.attributes.get(name);
+        }
+        let Some(json) = json else { return Ok(None) };
+        attributes::decode(&key, json, node.entry.as_ref(), self.tree.origin()).map(Some)
     }
 
     fn reader(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetReader>> {
-        Ok(Arc::new(ZarrDataset::open(&self.0, path)?))
+        Ok(Arc::new(ZarrDataset::open(&self.tree, path)?))
     }
 
     fn confirm_unchanged(&self) -> Result<()> {
-        self.0.store().confirm_unchanged()
+        self.tree.store().confirm_unchanged()
     }
 
     fn stamp(&self) -> Result<Option<String>> {
-        self.0.store().stamp()
+        self.tree.store().stamp()
     }
 
     fn prepare_to_read_all(&self) -> Result<()> {
-        self.0.fetch_own_files()
+        self.tree.fetch_own_files()
     }
 
     fn remarks(&self) -> Vec<Note> {
-        self.0.remarks()
+        self.tree.remarks()
     }
 
     fn refresh(&self, path: &ObjectPath) -> Result<()> {
-        self.0.forget(path);
+        self.tree.forget(path);
         Ok(())
     }
 }
 
+#[allow(clippy::missing_trait_methods, reason = "it is a backend, and wraps no other sink")]
 impl Sink for ZarrFile {
     fn create_group(&self, path: &ObjectPath) -> Result<()> {
-        self.0.insert(path, Node::group(self.0.version()))
+        self.tree.insert(path, Node::group(self.tree.version()))
     }
 
     fn fit(&self, info: &DatasetInfo) -> Fit {
-        array::fit(info, self.0.version())
+        array::fit(info, self.tree.version())
     }
 
     fn create_dataset(
@@ -140,74 +148,59 @@ impl Sink for ZarrFile {
         path: &ObjectPath,
         info: &DatasetInfo,
     ) -> Result<Arc<dyn DatasetWriter>> {
-        self.0.insert(path, array::describe(path, info, self.0.version())?)?;
-        self.beyond_python().add_dataset(path, &info.dtype);
+        self.tree.insert(path, array::describe(path, info, self.tree.version())?)?;
+        lock(&self.beyond_python).add_dataset(path, &info.dtype);
         self.writer(path)
     }
 
     fn writer(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetWriter>> {
-        Ok(Arc::new(ZarrDataset::open(&self.0, path)?))
+        Ok(Arc::new(ZarrDataset::open(&self.tree, path)?))
     }
 
     fn create_link(&self, path: &ObjectPath, link: &Link) -> Result<()> {
-        self.0.change_links(&parent(path)?, |node| {
-            drop(node.links.insert(path.name().to_owned(), link.clone()))
+        self.tree.change_links(&parent(path)?, |node| {
+            node.links.insert(path.name().to_owned(), link.clone());
         })
     }
 
     fn set_attribute(&self, path: &ObjectPath, name: &str, value: &Array) -> Result<()> {
-        self.beyond_python().add_attribute(path, name, value.dtype());
-        let key = names::attribute_key(name);
+        lock(&self.beyond_python).add_attribute(path, name, value.dtype());
         let count = (value.values().len() as u64).max(1);
-        let bytes =
-            count.saturating_mul(Json::PEAK_BYTES + value.dtype().size().unwrap_or(0) as u64);
-        limits::check_memory(bytes, "writing it as JSON")?;
-        let (json, recorded) = attributes::encode(name, value, self.0.version());
+        let bytes_each = Json::PEAK_BYTES + value.dtype().size().unwrap_or(0) as u64;
+        limits::check_memory(count.saturating_mul(bytes_each), "writing it as JSON")?;
+
+        let key = names::attribute_key(name);
+        let (json, recorded) = attributes::encode(name, value, self.tree.version());
         self.check_readable(path, &key, &json)?;
-        self.0.change(path, true, |node| {
-            node.attributes.set(&key, json);
-            let entry = node.entry.get_or_insert(object! {});
-            match recorded {
-                Some(recorded) => entry.slot("attributes").set(&key, recorded),
-                None => forget_attribute(node, &key),
-            }
-        })
+        self.tree.change_with_record(path, |node| node.set_attribute(&key, json, recorded))
     }
 
     fn remove_attribute(&self, path: &ObjectPath, name: &str) -> Result<()> {
         let key = names::attribute_key(name);
-        self.0.change(path, true, |node| {
-            node.attributes.remove(&key);
-            forget_attribute(node, &key);
-        })
+        self.tree.change_with_record(path, |node| node.remove_attribute(&key))
     }
 
     fn remove(&self, path: &ObjectPath) -> Result<()> {
-        match self.entry(path) {
-            Ok(Some(Entry::Link(_))) => {
-                self.0.change_links(&parent(path)?, |node| drop(node.links.remove(path.name())))
-            }
-            _ => self.0.remove(path),
+        if !matches!(self.entry(path), Ok(Some(Entry::Link(_)))) {
+            return self.tree.remove(path);
         }
+        self.tree.change_links(&parent(path)?, |node| {
+            node.links.remove(path.name());
+        })
     }
 
     fn flush(&self) -> Result<()> {
-        self.0.flush()
+        self.tree.flush()
     }
 
     fn close(&self) -> Result<()> {
-        self.0.close()
+        self.tree.close()
     }
 
     fn take_notes(&self) -> Vec<Note> {
-        let mut notes = self.0.take_notes();
-        notes.extend(std::mem::take(&mut *self.beyond_python()).into_notes(&self.0));
+        let mut notes = self.tree.take_notes();
+        let beyond_python = std::mem::take(&mut *lock(&self.beyond_python));
+        notes.extend(beyond_python.into_notes(&self.tree));
         notes
-    }
-}
-
-fn forget_attribute(node: &mut Node, key: &str) {
-    if let Some(entry) = node.entry.as_mut().filter(|entry| entry.get("attributes").is_some()) {
-        entry.slot("attributes").remove(key);
     }
 }

@@ -13,6 +13,15 @@ pub(crate) const V2_ATTRIBUTES: &str = ".zattrs";
 pub(crate) const V2_CONSOLIDATED: &str = ".zmetadata";
 pub(crate) const RECORD: &str = ".hdmf.json";
 
+/// The files of which any one makes its folder a node.
+pub(crate) const NODE_FILES: [&str; 3] = [V3_NODE, V2_ARRAY, V2_GROUP];
+
+/// The member of the root's `zarr.json` that holds the consolidated metadata.
+pub(crate) const CONSOLIDATED: &str = "consolidated_metadata";
+
+/// The group that holds the cached specs.
+pub(crate) const SPECS: &str = "specifications";
+
 pub(crate) const V2_DTYPE: &str = "zarr_dtype";
 pub(crate) const V2_LINKS: &str = "zarr_link";
 pub(crate) const V3_DTYPE: &str = "_DTYPE";
@@ -60,9 +69,9 @@ fn escaped(name: &str) -> String {
 
 /// The name that `stored` stands for, if `store` would turn that name into it.
 fn unescaped(stored: &str, store: fn(&str) -> Cow<'_, str>) -> Cow<'_, str> {
-    let name =
-        stored.strip_prefix(ESCAPED).map(|rest| rest.replace("%5C", "\\").replace("%25", "%"));
-    name.filter(|name| store(name) == stored).map_or(stored.into(), Into::into)
+    let Some(rest) = stored.strip_prefix(ESCAPED) else { return stored.into() };
+    let name = rest.replace("%5C", "\\").replace("%25", "%");
+    if store(&name) == stored { name.into() } else { stored.into() }
 }
 
 pub(crate) fn is_reserved(file: &str) -> bool {
@@ -116,5 +125,5 @@ pub(crate) fn attribute_name(key: &str) -> Option<Cow<'_, str>> {
 
 /// Whether a cached spec belongs at this path.
 pub(crate) fn is_cached_spec(path: &ObjectPath) -> bool {
-    path.segments().next() == Some("specifications") && path.segments().count() == 4
+    path.segments().next() == Some(SPECS) && path.segments().count() == 4
 }

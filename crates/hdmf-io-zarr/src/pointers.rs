@@ -72,20 +72,19 @@ impl Origin {
     }
 
     pub(crate) fn reference(&self, json: &Json) -> Option<Reference> {
-        let (source, path) = match json {
-            Json::Null => return Some(Reference::Null),
+        match json {
+            Json::Null => Some(Reference::Null),
+            Json::Text(text) if text.is_empty() => Some(Reference::Null),
             Json::Text(text) if text.starts_with('{') => {
-                return self.reference(&json::parse(text.as_bytes()).ok()?);
+                self.reference(&json::parse(text.as_bytes()).ok()?)
             }
-            Json::Text(text) if text.is_empty() => return Some(Reference::Null),
-            Json::Text(path) => (".", path.as_str()),
-            _ => (text_or(json.get("source")?, ".")?, text_or(json.get("path")?, "/")?),
-        };
-        Some(match self.file(source, json.at("source_object_id").text()) {
-            Some(file) => Reference::External { file, path: names::object_path(path) },
-            None if path == DANGLING => Reference::Dangling,
-            None => Reference::Object(names::object_path(path)),
-        })
+            Json::Text(path) => Some(reference_to(None, path)),
+            _ => {
+                let source = text_or(json.get("source")?, ".")?;
+                let path = text_or(json.get("path")?, "/")?;
+                Some(reference_to(self.file(source, json.at("source_object_id").text()), path))
+            }
+        }
     }
 
     pub(crate) fn link(&self, json: &Json) -> Option<Link> {
@@ -97,47 +96,64 @@ impl Origin {
     }
 
     pub(crate) fn region(&self, json: &Json) -> Option<Region> {
-        let slab = |json: &Json| match *json.lengths()? {
-            [start, stride, count, block] => Some(Hyperslab { start, stride, count, block }),
-            _ => None,
-        };
-        let selection = if let Some(points) = json.get("points") {
-            RegionSelection::Points(
-                points.list()?.iter().map(Json::lengths).collect::<Option<_>>()?,
-            )
-        } else if let Some(slabs) = json.get("hyperslabs") {
-            RegionSelection::Hyperslabs(
-                slabs
-                    .list()?
-                    .iter()
-                    .map(|axes| axes.list()?.iter().map(slab).collect())
-                    .collect::<Option<_>>()?,
-            )
-        } else if *json.at("region") == Json::Null {
-            RegionSelection::All
-        } else {
-            return None;
-        };
+        let selection = read_selection(json)?;
         Some(Region::new(self.reference(json)?, selection))
     }
+}
+
+fn reference_to(file: Option<String>, path: &str) -> Reference {
+    match file {
+        Some(file) => Reference::External { file, path: names::object_path(path) },
+        None if path == DANGLING => Reference::Dangling,
+        None => Reference::Object(names::object_path(path)),
+    }
+}
+
+fn read_selection(json: &Json) -> Option<RegionSelection> {
+    if let Some(points) = json.get("points") {
+        let points = points.list()?.iter().map(Json::lengths);
+        return points.collect::<Option<_>>().map(RegionSelection::Points);
+    }
+    if let Some(slabs) = json.get("hyperslabs") {
+        let slabs = slabs.list()?.iter().map(read_hyperslab);
+        return slabs.collect::<Option<_>>().map(RegionSelection::Hyperslabs);
+    }
+    (*json.at("region") == Json::Null).then_some(RegionSelection::All)
+}
+
+/// A hyperslab has a list of four numbers for each axis.
+fn read_hyperslab(axes: &Json) -> Option<Vec<Hyperslab>> {
+    let read_axis = |axis: &Json| {
+        let [start, stride, count, block] = *axis.lengths()? else { return None };
+        Some(Hyperslab { start, stride, count, block })
+    };
+    axes.list()?.iter().map(read_axis).collect()
+}
+
+fn hyperslab_json(axes: &[Hyperslab]) -> Json {
+    axes.iter().map(|axis| vec![axis.start, axis.stride, axis.count, axis.block]).collect()
 }
 
 fn stored_path(path: &ObjectPath) -> String {
     format!("/{}", names::folder(path))
 }
 
+/// A pointer to `path` in another file, or in this one.
 fn place(file: Option<&str>, path: &str) -> Json {
-    let source = file.map_or(".".to_owned(), |file| {
-        if is_absolute(file) { file.to_owned() } else { format!("../{file}") }
-    });
+    let source = match file {
+        None => ".".to_owned(),
+        Some(file) if is_absolute(file) => file.to_owned(),
+        Some(file) => format!("../{file}"),
+    };
     object! {"source": source, "path": path}
 }
 
 pub(crate) fn link_json(link: &Link) -> Json {
-    place(
-        if let Link::External { file, .. } = link { Some(file) } else { None },
-        &stored_path(link.path()),
-    )
+    let path = stored_path(link.path());
+    match link {
+        Link::External { file, .. } => place(Some(file), &path),
+        _ => place(None, &path),
+    }
 }
 
 pub(crate) fn reference_json(reference: &Reference) -> Json {
@@ -161,15 +177,14 @@ pub(crate) fn reference_text(reference: &Reference) -> String {
 
 pub(crate) fn region_json(region: &Region) -> Json {
     let mut json = reference_json(&region.target);
-    let axis = |slab: &Hyperslab| vec![slab.start, slab.stride, slab.count, slab.block];
+    if json == Json::Null {
+        return json;
+    }
     match &region.selection {
-        _ if json == Json::Null => {}
         RegionSelection::Points(points) => json.set("points", points.clone()),
         RegionSelection::Hyperslabs(slabs) => {
-            json.set(
-                "hyperslabs",
-                slabs.iter().map(|axes| axes.iter().map(axis).collect::<Json>()).collect::<Json>(),
-            );
+            let slabs: Json = slabs.iter().map(|axes| hyperslab_json(axes)).collect();
+            json.set("hyperslabs", slabs);
         }
         _ => {}
     }

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use hdmf_build::{Charset, DataType, Error, Field, Padding, Result, Shape, TextType};
 
 use crate::json::{self, Json, object};
+use crate::store;
 
 /// Raised only for a change that older releases would misread; they then refuse the store.
 const VERSION: i32 = 1;
@@ -14,37 +15,46 @@ const VERSION: i32 = 1;
 const PADDINGS: [(Padding, &str); 3] =
     [(Padding::Nul, "nul"), (Padding::NulTerminated, "terminated"), (Padding::Space, "space")];
 
-/// The text of each object's entry, by its folder.
+/// Entries are parsed only when they are needed.
 #[derive(Debug, Default)]
-pub(crate) struct Record(pub(crate) BTreeMap<String, Box<[u8]>>);
+pub(crate) struct Record {
+    /// The text of each object's entry, by its folder.
+    entries: BTreeMap<String, Box<[u8]>>,
+}
 
 impl Record {
     pub(crate) fn parse(text: &[u8]) -> Result<Self> {
         let members = json::members(text)?;
-        let member = |key: &str| {
-            members.iter().find(|(name, _)| name == key).map_or(&b"null"[..], |(_, text)| text)
+        let member = |key: &str| match members.iter().find(|(name, _)| name == key) {
+            Some((_, text)) => *text,
+            None => b"null",
         };
         let version = json::parse(member("hdmf_record"))?;
         if version.int() != Some(VERSION) {
-            return Err(Error::unsupported(format!(
-                "it has version {version}; a newer release of hdmf is needed"
-            )));
+            let cause = format!("it has version {version}; a newer release of hdmf is needed");
+            return Err(Error::unsupported(cause));
         }
-        Ok(Self(
-            json::members(member("objects"))?
-                .into_iter()
-                .map(|(folder, text)| (folder, text.into()))
-                .collect(),
-        ))
+        let objects = json::members(member("objects"))?;
+        let entries = objects.into_iter().map(|(folder, text)| (folder, text.into())).collect();
+        Ok(Self { entries })
     }
 
     pub(crate) fn entry(&self, folder: &str) -> Result<Option<Json>> {
-        self.0.get(folder).map(|text| json::parse(text)).transpose()
+        self.entries.get(folder).map(|text| json::parse(text)).transpose()
+    }
+
+    pub(crate) fn set_entry(&mut self, folder: String, text: String) {
+        self.entries.insert(folder, text.into_bytes().into());
+    }
+
+    /// Removes the entries of a folder and of all that is in it.
+    pub(crate) fn remove_within(&mut self, folder: &str) {
+        self.entries.retain(|kept, _| !store::is_within(kept, folder));
     }
 
     pub(crate) fn to_bytes(&self) -> Vec<u8> {
         let mut text = format!("{{\"hdmf_record\":{VERSION},\"objects\":").into_bytes();
-        json::write_members(self.0.iter(), &mut text);
+        json::write_members(self.entries.iter(), &mut text);
         text.extend(b"}\n");
         text
     }
@@ -59,18 +69,23 @@ pub(crate) fn shape_from(json: &Json) -> Option<Shape> {
 }
 
 pub(crate) fn dtype_json(dtype: &DataType) -> Json {
-    let pair = |name: &str, value: Json| Json::List(vec![name.into(), value]);
     match dtype {
-        DataType::Text(text @ TextType { length: Some(length), .. }) => object! {
-            "text": dtype_json(&dtype.with_variable_text()),
-            "length": *length,
-            "padding": PADDINGS.iter().find(|(padding, _)| *padding == text.padding).map(|(_, name)| *name),
-        },
+        DataType::Text(text @ TextType { length: Some(length), .. }) => {
+            let padding = PADDINGS.iter().find(|(padding, _)| *padding == text.padding);
+            object! {
+                "text": dtype_json(&dtype.with_variable_text()),
+                "length": *length,
+                "padding": padding.map(|(_, name)| *name),
+            }
+        }
         DataType::Compound(fields) => {
-            object! {"fields": fields.iter().map(|f| pair(&f.name, dtype_json(&f.dtype))).collect::<Json>()}
+            let fields: Json =
+                fields.iter().map(|field| pair(&field.name, dtype_json(&field.dtype))).collect();
+            object! {"fields": fields}
         }
         DataType::Enum { base, members } => {
-            object! {"enum": dtype_json(base), "members": members.iter().map(|(name, value)| pair(name, (*value).into())).collect::<Json>()}
+            let members: Json = members.iter().map(|(name, value)| pair(name, *value)).collect();
+            object! {"enum": dtype_json(base), "members": members}
         }
         DataType::Array { element, shape } => {
             object! {"array": dtype_json(element), "shape": shape.as_slice()}
@@ -81,55 +96,70 @@ pub(crate) fn dtype_json(dtype: &DataType) -> Json {
     }
 }
 
+fn pair(name: &str, value: impl Into<Json>) -> Json {
+    Json::List(vec![name.into(), value.into()])
+}
+
+fn read_pair(json: &Json) -> Option<(&str, &Json)> {
+    let [name, value, ..] = json.items() else { return None };
+    Some((name.text()?, value))
+}
+
 pub(crate) fn dtype_from(json: &Json) -> Option<DataType> {
-    fn pairs<T>(json: &Json, read: impl Fn(&str, &Json) -> Option<T>) -> Option<Vec<T>> {
-        json.list()?
-            .iter()
-            .map(|pair| read(pair.items().first()?.text()?, pair.items().get(1)?))
-            .collect()
-    }
     if let Some(name) = json.text() {
-        let others = [
-            DataType::UTF8,
-            DataType::ASCII,
-            DataType::Bool,
-            DataType::Reference,
-            DataType::Region,
-            DataType::Json,
-        ];
-        return others
-            .iter()
-            .chain(DataType::NUMBERS)
-            .find(|dtype| dtype.to_string() == name)
-            .cloned();
+        return named_dtype(name);
     }
-    let inner = |key: &str| dtype_from(json.at(key)).map(Box::new);
-    let kind = ["text", "fields", "enum", "array", "sequence", "opaque"]
-        .into_iter()
-        .find(|key| json.get(key).is_some())?;
-    let dtype = match kind {
-        "text" => {
-            let charset =
-                if *inner("text")? == DataType::ASCII { Charset::Ascii } else { Charset::Utf8 };
-            let (padding, _) =
-                PADDINGS.iter().find(|(_, name)| json.at("padding").text() == Some(name))?;
-            DataType::Text(TextType::fixed(charset, json.at("length").int()?, *padding))
-        }
-        "fields" => DataType::Compound(pairs(json.at("fields"), |name, dtype| {
-            Some(Field::new(name, dtype_from(dtype)?))
-        })?),
-        "enum" => DataType::Enum {
-            base: inner("enum").filter(|base| base.is_numeric())?,
-            members: pairs(json.at("members"), |name, value| {
-                Some((name.to_owned(), value.int()?))
-            })?,
-        },
-        "array" => DataType::Array { element: inner("array")?, shape: json.at("shape").lengths()? },
-        "sequence" => DataType::Sequence(inner("sequence")?),
-        _ => DataType::Opaque {
-            size: json.at("opaque").int()?,
-            tag: json.at("tag").text()?.to_owned(),
-        },
+    let dtype = if json.get("text").is_some() {
+        fixed_text_from(json)?
+    } else if let Some(fields) = json.get("fields") {
+        compound_from(fields)?
+    } else if json.get("enum").is_some() {
+        enum_from(json)?
+    } else if let Some(element) = json.get("array") {
+        let element = Box::new(dtype_from(element)?);
+        DataType::Array { element, shape: json.at("shape").lengths()? }
+    } else if let Some(element) = json.get("sequence") {
+        DataType::Sequence(Box::new(dtype_from(element)?))
+    } else {
+        DataType::Opaque { size: json.at("opaque").int()?, tag: json.at("tag").text()?.to_owned() }
     };
     (dtype.size() != Some(0)).then_some(dtype)
+}
+
+fn named_dtype(name: &str) -> Option<DataType> {
+    let others = [
+        DataType::UTF8,
+        DataType::ASCII,
+        DataType::Bool,
+        DataType::Reference,
+        DataType::Region,
+        DataType::Json,
+    ];
+    others.iter().chain(DataType::NUMBERS).find(|dtype| dtype.to_string() == name).cloned()
+}
+
+fn fixed_text_from(json: &Json) -> Option<DataType> {
+    let is_ascii = dtype_from(json.at("text"))? == DataType::ASCII;
+    let charset = if is_ascii { Charset::Ascii } else { Charset::Utf8 };
+    let (padding, _) = PADDINGS.iter().find(|(_, name)| json.at("padding").text() == Some(name))?;
+    Some(DataType::Text(TextType::fixed(charset, json.at("length").int()?, *padding)))
+}
+
+fn compound_from(pairs: &Json) -> Option<DataType> {
+    let mut fields = Vec::new();
+    for pair in pairs.list()? {
+        let (name, dtype) = read_pair(pair)?;
+        fields.push(Field::new(name, dtype_from(dtype)?));
+    }
+    Some(DataType::Compound(fields))
+}
+
+fn enum_from(json: &Json) -> Option<DataType> {
+    let base = dtype_from(json.at("enum")).filter(DataType::is_numeric)?;
+    let mut members = Vec::new();
+    for pair in json.at("members").list()? {
+        let (name, value) = read_pair(pair)?;
+        members.push((name.to_owned(), value.int()?));
+    }
+    Some(DataType::Enum { base: Box::new(base), members })
 }

@@ -1,4 +1,6 @@
 //! Both Zarr layouts against the behaviour that every backend must have.
+//!
+//! Every chunk is read through the guard that wraps the store, so this tests that wrapper too.
 
 use hdmf_build::ndarray::{Array2, Ix2, s};
 use hdmf_build::{Codec, DataType, DatasetInfo, ErrorKind, File, Mode, Result, Storage, testing};
@@ -43,7 +45,8 @@ fn shards_keep_their_gaps_and_their_other_chunks() -> Result<()> {
     let mut expected = Array2::zeros((7, 6));
     expected.slice_mut(s![3..5, 1]).fill(5);
     expected[[0, 4]] = 6;
-    assert_eq!((dataset.read::<i32, Ix2>(..)?, &dataset.info().storage), (expected, &storage));
+    assert_eq!(dataset.read::<i32, Ix2>(..)?, expected);
+    assert_eq!(dataset.info().storage, storage);
     let mut written = dataset.reader().written_chunks()?.unwrap();
     written.sort();
     assert_eq!(written, [[0, 2], [1, 0], [2, 0]]);
@@ -63,20 +66,15 @@ fn a_folder_that_is_no_store_is_never_replaced() -> Result<()> {
 #[test]
 fn nothing_is_written_through_a_symbolic_link() -> Result<()> {
     let folder = tempfile::tempdir()?;
-    let (store, outside) = (folder.path().join("store"), folder.path().join("outside"));
+    let store = folder.path().join("store");
+    let outside = folder.path().join("outside");
     let file = open(&store, Mode::Create)?;
     file.root().create_group("g")?;
     file.close()?;
     std::fs::rename(store.join("g"), &outside)?;
     std::os::unix::fs::symlink(&outside, store.join("g"))?;
-    assert!(
-        open(&store, Mode::Edit)?
-            .group("g")?
-            .put("x", 1)
-            .unwrap_err()
-            .cause()
-            .contains("symbolic link")
-    );
+    let error = open(&store, Mode::Edit)?.group("g")?.put("x", 1).unwrap_err();
+    assert!(error.cause().contains("symbolic link"));
     assert_eq!(std::fs::read_dir(outside)?.count(), 1);
     Ok(())
 }

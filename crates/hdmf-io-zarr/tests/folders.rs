@@ -118,3 +118,18 @@ fn a_damaged_node_stays_in_the_consolidated_metadata() -> Result<()> {
     assert!(fs::read_to_string(path.join("zarr.json"))?.contains("probe/data"));
     Ok(())
 }
+
+#[test]
+fn a_refresh_forgets_which_chunks_were_listed() -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    let path = folder.path().join("a.zarr");
+    create(&path)?.close()?;
+    let mut data = hdmf_io_zarr::open(&path, Mode::Read)?.dataset("probe/data")?;
+    data.reader().written_chunks()?;
+
+    fs::remove_file(path.join("probe/data/c/1"))?;
+    assert!(data.select(..).is_err());
+    data.refresh()?;
+    assert_eq!(data.select(..)?, vec![1_i32, 2, 0, 0].into());
+    Ok(())
+}

@@ -6,18 +6,17 @@
 use hdmf_build::{Block, ByteOrder, Codec, DataType, Error, Result};
 use hdmf_codec::{Decoder, Pipeline};
 
-use super::Packed;
 use super::elements::{Elements, Serializer};
+use super::error::MetadataError;
 use super::foreign::{self, ForeignSerializer};
-use super::shard::Sharding;
+use super::shard::{SHARDING, Sharding};
 use super::steps::{Numbers, Step};
 use crate::Version;
 use crate::json::Json;
+use crate::packed::Packed;
 
 /// The size of the cell that stands for a text or an object.
 pub(super) const INDEX_CELL_BYTES: usize = 8;
-
-const SHARDING: &str = "sharding_indexed";
 
 #[derive(Debug, Clone)]
 pub(super) struct Chain {
@@ -51,12 +50,11 @@ pub(super) struct Shard {
 }
 
 /// Each codec of a v3 list, with its JSON.
-fn steps_of<'a>(list: &'a Json, what: &str) -> Result<Vec<(Step<'a>, &'a Json)>> {
-    let codecs = list.list().filter(|codecs| !codecs.is_empty());
-    let codecs = codecs.ok_or_else(|| {
-        Error::corrupt(format!("its {what} are {list:.60}, not a list of codecs"))
-    })?;
-    codecs.iter().map(|json| Ok((Step::new(json)?, json))).collect()
+fn steps_of<'a>(list: &'a Json, what: &'static str) -> Result<Vec<(Step<'a>, &'a Json)>> {
+    if list.items().is_empty() {
+        return Err(MetadataError::NotCodecs { what, found: list.clone() }.into());
+    }
+    list.items().iter().map(|json| Ok((Step::new(json)?, json))).collect()
 }
 
 /// The codec that says how elements become bytes in v3, within any shards; `None` if we know none.
@@ -97,8 +95,8 @@ fn numbers_of(elements: &Elements, version: Version) -> Numbers {
     }
 }
 
-pub(super) fn cell_size(elements: &Elements) -> usize {
-    elements.chunk_bytes(&[]).unwrap_or(INDEX_CELL_BYTES)
+fn cell_size(elements: &Elements) -> usize {
+    elements.fixed_size().unwrap_or(INDEX_CELL_BYTES)
 }
 
 impl Chain {
@@ -126,7 +124,7 @@ impl Chain {
             Some("F") => true,
             Some("C") => false,
             _ if *order == Json::Null || shape.len() < 2 => false,
-            _ => return Err(Error::corrupt(format!("its order is {order:.60}, not C or F"))),
+            _ => return Err(MetadataError::Order(order.clone()).into()),
         };
         // JSON and pickles list their elements by coordinates, whatever the order in memory was.
         if is_fortran && !matches!(elements.serializer, Serializer::Json2 | Serializer::Pickle) {
@@ -134,7 +132,7 @@ impl Chain {
         }
 
         // Filters in v2 take any bytes for their own type, so they may come anywhere.
-        let element_size = elements.chunk_bytes(&[]).unwrap_or(1);
+        let element_size = elements.size_for_codecs();
         let mut numbers = numbers_of(elements, Version::V2);
         for step in steps {
             if !step.push_on_bytes(&mut chain.on_bytes, element_size, Version::V2)?
@@ -152,13 +150,24 @@ impl Chain {
         Self::new(shape, cell_size(elements)).read_v3(codecs, numbers)
     }
 
-    /// The codecs of a shard's index, which is an array of pairs of 64-bit numbers.
-    pub(super) fn parse_index(codecs: &Json, counts: &[u64]) -> Result<(Pipeline, ByteOrder)> {
+    /// Reads the settings of shards that have the shape of this chain's chunks.
+    fn read_shard(&self, step: Step<'_>, numbers: Option<Numbers>) -> Result<Shard> {
+        let chunk_shape = Sharding::chunk_shape(step, &self.shape)?;
+        let counts = self.shape.iter().zip(&chunk_shape).map(|(shard, chunk)| shard / chunk);
+        let sharding = Self::read_index(step, counts.collect())?;
+        let inner = Self::new(&chunk_shape, self.cell_size).read_v3(step.at("codecs"), numbers)?;
+        Ok(Shard { sharding, chunk_shape, inner })
+    }
+
+    /// Reads the codecs of a shard's index, which is an array of pairs of 64-bit numbers.
+    fn read_index(step: Step<'_>, counts: Vec<u64>) -> Result<Sharding> {
+        let codecs = step.at("index_codecs");
         steps_of(codecs, "index_codecs")?;
         let order = byte_order(find_serializer(codecs)?)?;
         let numbers = Numbers { dtype: DataType::UInt64, order, version: Version::V3 };
-        let chain = Self::new(&[counts, &[2]].concat(), 8).read_v3(codecs, Some(numbers))?;
-        Ok((chain.pipeline(), order))
+        let shape = [counts.as_slice(), &[2]].concat();
+        let chain = Self::new(&shape, size_of::<u64>()).read_v3(codecs, Some(numbers))?;
+        Sharding::new(step, counts, chain.pipeline(), order)
     }
 
     /// `numbers` is `None` for texts and objects.
@@ -166,20 +175,20 @@ impl Chain {
         let mut has_core = false;
         for (step, json) in steps_of(codecs, "codecs")? {
             // What an unknown codec gives is unknown too, so that the others can only be named.
-            let is_lost = !self.on_cells.is_known() || !self.on_bytes.is_known();
+            let follows_unknown = !self.on_cells.is_known() || !self.on_bytes.is_known();
             let element_size = if numbers.is_some() { self.cell_size } else { 1 };
             if step.push_on_bytes(&mut self.on_bytes, element_size, Version::V3)? {
                 // These two compress numbers, and so may stand in the place of the serializer.
-                has_core |= is_lost || matches!(step.kind(), "wavpack" | "zfpy");
+                has_core |= follows_unknown || matches!(step.kind(), "wavpack" | "zfpy");
                 if !has_core {
                     return Err(misplaced(step));
                 }
             } else if is_serializer(step) {
-                if has_core && !is_lost {
+                if has_core && !follows_unknown {
                     return Err(misplaced(step));
                 }
                 has_core = true;
-            } else if has_core || is_lost {
+            } else if has_core || follows_unknown {
                 push_unless_optional(step, json, &mut self.on_bytes);
             } else if let Some(core) = self.read_core(step, json, numbers.as_ref())? {
                 self.core = core;
@@ -189,7 +198,7 @@ impl Chain {
             }
         }
         if !has_core && self.on_cells.is_known() {
-            return Err(Error::corrupt("none of its codecs turns its elements into bytes"));
+            return Err(MetadataError::NoSerializer.into());
         }
         Ok(self)
     }
@@ -201,10 +210,8 @@ impl Chain {
         numbers: Option<&Numbers>,
     ) -> Result<Option<Core>> {
         if step.name == SHARDING {
-            let (sharding, chunk_shape) = Sharding::parse(step, &self.shape)?;
-            let inner = Self::new(&chunk_shape, self.cell_size);
-            let inner = inner.read_v3(step.at("codecs"), numbers.cloned())?;
-            return Ok(Some(Core::Shard(Box::new(Shard { sharding, chunk_shape, inner }))));
+            let shard = self.read_shard(step, numbers.cloned())?;
+            return Ok(Some(Core::Shard(Box::new(shard))));
         }
         match numbers {
             Some(numbers) if step.name == "packbits" => {
@@ -280,7 +287,7 @@ impl Chain {
 }
 
 fn misplaced(step: Step<'_>) -> Error {
-    Error::corrupt(format!("its codec {} is out of order", step.name))
+    MetadataError::MisplacedCodec(step.name.to_owned()).into()
 }
 
 /// A codec may declare that a reader who doesn't know it can pass it over.

@@ -1,23 +1,29 @@
 //! The encoded chunks of an array in its store, sharded or not.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use hdmf_build::{Block, Error, Result};
 
-use super::files::ChunkFiles;
+use super::files::{ChunkFiles, Request};
 use super::metadata::Metadata;
 use super::shard::{Index, Sharding};
 use crate::store::Part;
+use crate::sync::lock;
 use crate::tree::Tree;
 
 /// How many shard indexes an open array keeps.
 const CACHED_INDEXES: usize = 256;
 
-/// A chunk's grid coordinates, and its new bytes or `None` to remove it.
-pub(super) type Change = (Vec<u64>, Option<Vec<u8>>);
+/// What is to become of one chunk.
+pub(super) struct Change {
+    /// Its grid coordinates.
+    pub(super) cell: Vec<u64>,
+    /// Its new bytes, or `None` to remove it.
+    pub(super) bytes: Option<Vec<u8>>,
+}
 
-/// By shard; that of a shard that doesn't exist is empty.
+/// The index of each shard. That of a shard that doesn't exist is empty.
 type Indexes = HashMap<Vec<u64>, Arc<Index>>;
 
 pub(super) struct Chunks {
@@ -34,7 +40,10 @@ impl Chunks {
 
     /// The grid coordinates of the file that holds a chunk.
     pub(super) fn file_of(&self, chunk: &[u64]) -> Vec<u64> {
-        self.sharding.as_ref().map_or_else(|| chunk.to_vec(), |sharding| sharding.locate(chunk).0)
+        match &self.sharding {
+            Some(sharding) => sharding.shard_of(chunk),
+            None => chunk.to_vec(),
+        }
     }
 
     /// Keeps other threads from changing a file. Nothing may run on the thread pool while this is held.
@@ -42,64 +51,83 @@ impl Chunks {
         self.tree.lock_file(&self.files.key(file))
     }
 
-    fn cached_indexes(&self) -> MutexGuard<'_, Indexes> {
-        self.indexes.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     /// The index of each of these shards.
     fn indexes(&self, sharding: &Sharding, shards: BTreeSet<Vec<u64>>) -> Result<Indexes> {
         let mut found = Indexes::new();
-        let mut missing = Vec::new();
+        let mut requests = Vec::new();
         for shard in shards {
-            match self.cached_indexes().get(&shard) {
-                Some(index) => drop(found.insert(shard, index.clone())),
-                None => missing.push((shard, sharding.index_part()?)),
+            if let Some(index) = lock(&self.indexes).get(&shard) {
+                found.insert(shard, index.clone());
+            } else {
+                requests.push((shard, sharding.index_part()?));
             }
         }
-        let stored = self.files.get(&missing)?;
-        for ((shard, _), stored) in missing.into_iter().zip(stored) {
-            let index = stored.map_or(Ok(Index::new()), |bytes| sharding.parse_index(bytes))?;
+        let answers = self.files.get(&requests)?;
+        for ((shard, _), answer) in requests.into_iter().zip(answers) {
+            let index = match answer {
+                Some(bytes) => sharding.parse_index(bytes)?,
+                None => Index::new(),
+            };
             found.insert(shard, Arc::new(index));
         }
-        // A shard may be rewritten through another handle, or by a local process that is recording.
-        if self.tree.store().is_remote() && self.tree.writable().is_err() {
-            let mut cache = self.cached_indexes();
-            if cache.len() >= CACHED_INDEXES {
-                cache.clear();
-            }
-            cache.extend(found.iter().map(|(shard, index)| (shard.clone(), index.clone())));
-        }
+        self.cache(&found);
         Ok(found)
     }
 
+    fn cache(&self, indexes: &Indexes) {
+        // A shard may be rewritten through another handle, or by a local process that is recording.
+        if !self.tree.store().is_remote() || self.tree.writable().is_ok() {
+            return;
+        }
+        let mut cache = lock(&self.indexes);
+        if cache.len() >= CACHED_INDEXES {
+            cache.clear();
+        }
+        for (shard, index) in indexes {
+            cache.insert(shard.clone(), index.clone());
+        }
+    }
+
     /// The shard that holds each chunk, and its part of that; `None` if it was never written.
-    fn places(
-        &self,
-        sharding: &Sharding,
-        chunks: &[Vec<u64>],
-    ) -> Result<Vec<Option<(Vec<u64>, Part)>>> {
-        let shards = chunks.iter().map(|chunk| sharding.locate(chunk).0).collect();
+    fn places(&self, sharding: &Sharding, chunks: &[Vec<u64>]) -> Result<Vec<Option<Request>>> {
+        let shards = chunks.iter().map(|chunk| sharding.shard_of(chunk)).collect();
         let indexes = self.indexes(sharding, shards)?;
         let place = |chunk: &Vec<u64>| {
-            let (shard, nth) = sharding.locate(chunk);
-            let range = indexes.get(&shard)?.get(nth)?.clone()?;
+            let shard = sharding.shard_of(chunk);
+            let range = indexes.get(&shard)?.get(sharding.place_in_index(chunk))?.clone()?;
             Some((shard, Part::Range(range)))
         };
         Ok(chunks.iter().map(place).collect())
     }
 
+    /// The same part of each chunk's own file.
+    fn get_unsharded(&self, chunks: &[Vec<u64>], part: &Part) -> Result<Vec<Option<Vec<u8>>>> {
+        let requests: Vec<_> = chunks.iter().map(|chunk| (chunk.clone(), part.clone())).collect();
+        self.files.get(&requests)
+    }
+
     /// The bytes of each chunk; `None` if it was never written.
     pub(super) fn get(&self, chunks: &[Vec<u64>]) -> Result<Vec<Option<Vec<u8>>>> {
-        let Some(sharding) = &self.sharding else {
-            let wholes: Vec<_> = chunks.iter().map(|chunk| (chunk.clone(), Part::All)).collect();
-            return self.files.get(&wholes);
-        };
+        let Some(sharding) = &self.sharding else { return self.get_unsharded(chunks, &Part::All) };
         let places = self.places(sharding, chunks)?;
-        let wanted: Vec<_> = places.iter().flatten().cloned().collect();
-        let mut stored = self.files.get(&wanted)?.into_iter();
-        let vanished = || Error::corrupt("its shard vanished while it was read");
-        let mut next = || stored.next().flatten().ok_or_else(vanished);
-        places.into_iter().map(|place| place.map(|_| next()).transpose()).collect()
+        let requests: Vec<_> = places.iter().flatten().cloned().collect();
+        let mut answers = self.files.get(&requests)?.into_iter();
+        let mut stored = Vec::with_capacity(places.len());
+        for place in places {
+            if place.is_none() {
+                stored.push(None);
+                continue;
+            }
+            let Some(Some(bytes)) = answers.next() else {
+                return Err(Error::corrupt("its shard vanished while it was read"));
+            };
+            stored.push(Some(bytes));
+        }
+        Ok(stored)
+    }
+
+    pub(super) fn get_one(&self, chunk: &[u64]) -> Result<Option<Vec<u8>>> {
+        Ok(self.get(&[chunk.to_vec()])?.pop().flatten())
     }
 
     /// Whether each chunk exists, by asking for it.
@@ -107,15 +135,14 @@ impl Chunks {
         if let Some(sharding) = &self.sharding {
             return Ok(self.places(sharding, chunks)?.iter().map(Option::is_some).collect());
         }
-        let starts: Vec<_> =
-            chunks.iter().map(|chunk| (chunk.clone(), Part::Range(0..1))).collect();
-        Ok(self.files.get(&starts)?.iter().map(Option::is_some).collect())
+        let first_bytes = self.get_unsharded(chunks, &Part::Range(0..1))?;
+        Ok(first_bytes.iter().map(Option::is_some).collect())
     }
 
     /// Applies changes to the chunks of one file, whose lock the caller holds.
     pub(super) fn change(&self, file: &[u64], mut changes: Vec<Change>) -> Result<()> {
         let bytes = match &self.sharding {
-            None => changes.pop().and_then(|(_, bytes)| bytes),
+            None => changes.pop().and_then(|change| change.bytes),
             Some(sharding) => self.changed_shard(sharding, file, &changes)?,
         };
         let store = self.tree.writable()?;
@@ -139,17 +166,20 @@ impl Chunks {
             Some(old) => sharding.split(old)?,
             None => vec![None; sharding.len()?],
         };
-        for (chunk, bytes) in changes {
-            chunks[sharding.locate(chunk).1] = bytes.as_deref();
+        for change in changes {
+            chunks[sharding.place_in_index(&change.cell)] = change.bytes.as_deref();
         }
-        chunks.iter().any(Option::is_some).then(|| sharding.join(&chunks)).transpose()
+        if chunks.iter().all(Option::is_none) {
+            return Ok(None);
+        }
+        sharding.join(&chunks).map(Some)
     }
 
     /// Applies changes to any chunks, a file at a time.
     pub(super) fn change_all(&self, changes: impl IntoIterator<Item = Change>) -> Result<()> {
         let mut by_file = BTreeMap::<_, Vec<_>>::new();
         for change in changes {
-            by_file.entry(self.file_of(&change.0)).or_default().push(change);
+            by_file.entry(self.file_of(&change.cell)).or_default().push(change);
         }
         for (file, changes) in by_file {
             let _guard = self.lock(&file);
@@ -186,8 +216,11 @@ impl Chunks {
             let counts = &sharding.counts;
             let first: Vec<_> =
                 shard.iter().zip(counts).map(|(at, count)| at.saturating_mul(*count)).collect();
-            let all = Block::at(&first, counts).coordinates().zip(index.iter());
-            chunks.extend(all.filter(|(_, range)| range.is_some()).map(|(chunk, _)| chunk));
+            for (chunk, range) in Block::at(&first, counts).coordinates().zip(index.iter()) {
+                if range.is_some() {
+                    chunks.push(chunk);
+                }
+            }
         }
         Ok(chunks)
     }

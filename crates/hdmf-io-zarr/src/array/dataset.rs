@@ -10,11 +10,11 @@ use hdmf_build::{Block, DatasetInfo, Error, Grid, ObjectPath, Result, Values, li
 use rayon::prelude::*;
 
 use super::chunks::{Change, Chunks};
-use super::create::{PYTHON_TEXT_FILL, is_v2_text};
 use super::files::ChunkFiles;
 use super::logical::{self, Form};
 use super::metadata::Metadata;
-use super::objects;
+use super::stored::{PYTHON_TEXT_FILL, is_v2_text};
+use super::{objects, verbatim};
 use crate::json::Json;
 use crate::names;
 use crate::tree::Tree;
@@ -27,6 +27,8 @@ pub(crate) struct ZarrDataset {
     stored: DatasetInfo,
     form: Form,
     metadata: Metadata,
+    /// How a copy keeps the chunks as they are, where we can't write their codecs.
+    encoding: Option<Encoding>,
     chunks: Chunks,
 }
 
@@ -37,19 +39,26 @@ impl ZarrDataset {
             return Err(Error::invalid("this is a group, not a dataset"));
         }
         let mut metadata = Metadata::parse(&node.document, &node.attributes, tree.version())?;
+        let encoding = verbatim::encoding_of(&metadata, &node.document, tree.version());
         let files = ChunkFiles::new(tree, names::folder(path), &node, &metadata)?;
         let chunks = Chunks::new(tree.clone(), files, &metadata);
         objects::settle_type(&node, &mut metadata, &chunks, tree.origin())?;
         let mut stored = logical::stored_info(&node, &metadata, tree.origin())?;
         let (info, form) = logical::describe(path, &node, &metadata, &stored, tree.version())?;
         if form != Form::JsonText {
-            stored.storage.fill = info
-                .storage
-                .fill
-                .as_ref()
-                .map(|fill| form.to_stored(fill, &info.dtype).into_owned());
+            let fill = info.storage.fill.as_ref();
+            stored.storage.fill = fill.map(|fill| form.to_stored(fill, &info.dtype).into_owned());
         }
-        Ok(Self { tree: tree.clone(), path: path.clone(), info, stored, form, metadata, chunks })
+        Ok(Self {
+            tree: tree.clone(),
+            path: path.clone(),
+            info,
+            stored,
+            form,
+            metadata,
+            encoding,
+            chunks,
+        })
     }
 
     fn is_reshaped(&self) -> bool {
@@ -65,31 +74,39 @@ impl ZarrDataset {
         if self.is_reshaped() { Block::whole(&self.metadata.shape) } else { block.clone() }
     }
 
+    /// Whether the stored chunks can be moved to another backend without decoding them.
+    fn has_portable_chunks(&self) -> bool {
+        self.has_own_chunks() && self.metadata.has_plain_chunks()
+    }
+
+    fn verbatim_encoding(&self) -> Option<&Encoding> {
+        self.encoding.as_ref().filter(|_| self.has_own_chunks())
+    }
+
+    /// Text of no width has nothing to store.
+    fn stores_nothing(&self) -> bool {
+        self.metadata.elements.fixed_size() == Some(0)
+    }
+
     /// The array's shape now, which another handle may have changed.
     fn present_shape(&self) -> Result<Vec<u64>> {
-        self.tree
-            .require(&self.path)?
-            .document
+        let node = self.tree.require(&self.path)?;
+        node.document
             .at("shape")
             .lengths()
             .ok_or_else(|| Error::invalid("it is no longer a dataset"))
     }
 
     fn load(&self, cell: &[u64]) -> Result<Option<Values>> {
-        self.chunks
-            .get(&[cell.to_vec()])?
-            .pop()
-            .flatten()
-            .map(|stored| self.decode(stored))
-            .transpose()
+        let Some(stored) = self.chunks.get_one(cell)? else { return Ok(None) };
+        self.decode(stored).map(Some)
     }
 
     fn encode(&self, values: &Values) -> Result<Vec<u8>> {
-        let bytes = self.metadata.elements.chunk_bytes(&self.metadata.chunks).unwrap_or(0);
-        limits::check_memory((bytes as u64).saturating_mul(3), "encoding a chunk")?;
-        self.metadata
-            .pipeline
-            .encode(&self.metadata.elements.encode(values, &self.metadata.chunks)?)
+        let Metadata { elements, chunks, pipeline, .. } = &self.metadata;
+        let size = elements.chunk_bytes(chunks).unwrap_or(0);
+        limits::check_memory((size as u64).saturating_mul(3), "encoding a chunk")?;
+        pipeline.encode(&elements.encode(values, chunks)?)
     }
 
     fn blank(&self, block: &Block) -> Result<Values> {
@@ -97,30 +114,49 @@ impl ZarrDataset {
         Values::filled(&self.stored.dtype, self.stored.storage.fill.as_ref(), block.count()?)
     }
 
-    /// Writes the part of `block` that one stored file holds.
-    fn write_file(&self, grid: &Grid, part: &Block, block: &Block, values: &Values) -> Result<()> {
-        let cells = grid.cells_touching(part);
-        let (whole, partial): (Vec<_>, Vec<_>) = cells
-            .coordinates()
-            .partition(|cell| grid.clipped(cell).intersect(block) == grid.clipped(cell));
-        let changed = |cell: Vec<u64>, old: Option<Values>| -> Result<Change> {
-            let chunk = grid.cell(&cell);
-            if chunk == *block {
-                return Ok((cell, Some(self.encode(values)?)));
-            }
-            let mut new = old.map_or_else(|| self.blank(&chunk), Ok)?;
-            new.copy_block(&chunk, values, block)?;
-            // A shard is written whole, so this is what keeps its gaps unwritten.
-            let is_gap = self.metadata.sharding.is_some() && new.is_identical(&self.blank(&chunk)?);
-            Ok((cell, if is_gap { None } else { Some(self.encode(&new)?) }))
+    /// The bytes of `chunk` once the `values` of `block` are laid over its `old` ones; `None` for a gap.
+    fn overlaid(
+        &self,
+        chunk: &Block,
+        old: Option<Values>,
+        block: &Block,
+        values: &Values,
+    ) -> Result<Option<Vec<u8>>> {
+        if chunk == block {
+            return self.encode(values).map(Some);
+        }
+        let mut new = match old {
+            Some(old) => old,
+            None => self.blank(chunk)?,
         };
+        new.copy_block(chunk, values, block)?;
+        // A shard is written whole, so this is what keeps its gaps unwritten.
+        if self.metadata.sharding.is_some() && new.is_identical(&self.blank(chunk)?) {
+            return Ok(None);
+        }
+        self.encode(&new).map(Some)
+    }
+
+    /// Writes the `part` of `block` that one stored file holds.
+    fn write_file(&self, grid: &Grid, part: &Block, block: &Block, values: &Values) -> Result<()> {
+        let change = |cell: Vec<u64>, old: Option<Values>| -> Result<Change> {
+            let bytes = self.overlaid(&grid.cell(&cell), old, block, values)?;
+            Ok(Change { cell, bytes })
+        };
+        let is_covered = |cell: &Vec<u64>| {
+            let chunk = grid.clipped(cell);
+            chunk.intersect(block) == chunk
+        };
+        let cells = grid.cells_touching(part);
+        let (covered, partial): (Vec<_>, Vec<_>) = cells.coordinates().partition(is_covered);
         let mut changes =
-            whole.into_par_iter().map(|cell| changed(cell, None)).collect::<Result<Vec<_>>>()?;
+            covered.into_par_iter().map(|cell| change(cell, None)).collect::<Result<Vec<_>>>()?;
+
         let file = self.chunks.file_of(cells.start());
         let _guard = self.chunks.lock(&file);
         for cell in partial {
             let old = self.load(&cell)?;
-            changes.push(changed(cell, old)?);
+            changes.push(change(cell, old)?);
         }
         self.chunks.change(&file, changes)
     }
@@ -130,10 +166,12 @@ impl ZarrDataset {
         Grid::new(shape, self.stored.storage.shards.as_ref().unwrap_or(&self.metadata.chunks))
     }
 
-    fn inside_shape(&self, cells: Option<Vec<Vec<u64>>>) -> Result<Option<Vec<Vec<u64>>>> {
+    fn inside_shape(&self, mut cells: Option<Vec<Vec<u64>>>) -> Result<Option<Vec<Vec<u64>>>> {
         let grid = self.stored.grid()?;
-        Ok(cells
-            .map(|cells| cells.into_iter().filter(|cell| !grid.clipped(cell).is_empty()).collect()))
+        if let Some(cells) = &mut cells {
+            cells.retain(|cell| !grid.clipped(cell).is_empty());
+        }
+        Ok(cells)
     }
 
     /// Gives text in Zarr v2 the fill value that suits it; see [`PYTHON_TEXT_FILL`].
@@ -141,36 +179,46 @@ impl ZarrDataset {
         if !is_v2_text(&self.metadata.elements, self.tree.version()) {
             return Ok(());
         }
-        let empty = Json::from("");
-        let (old, new) =
-            if may_have_gaps { (PYTHON_TEXT_FILL, empty) } else { (empty, PYTHON_TEXT_FILL) };
+        let fill_for = |has_gaps| if has_gaps { Json::from("") } else { PYTHON_TEXT_FILL };
+        let old = fill_for(!may_have_gaps);
+        let new = fill_for(may_have_gaps);
         if *self.tree.require(&self.path)?.document.at("fill_value") != old {
             return Ok(());
         }
-        self.tree.change(&self.path, false, |node| node.document.set("fill_value", new))
+        self.tree.change_metadata(&self.path, |node| node.document.set("fill_value", new))
     }
 
     /// Removes what lies outside `shape`, so that it doesn't come back when the array grows.
-    fn cut(&self, before: &[u64], shape: &[u64]) -> Result<()> {
+    fn cut(&self, old_shape: &[u64], shape: &[u64]) -> Result<()> {
         let grid = Grid::new(shape, &self.metadata.chunks)?;
-        let before = Grid::new(before, &self.metadata.chunks)?;
-        let written =
-            self.chunks.written()?.unwrap_or_else(|| before.cells().coordinates().collect());
-        for cell in written.into_iter().filter(|cell| grid.clipped(cell) != before.clipped(cell)) {
-            let (chunk, kept) = (grid.cell(&cell), grid.clipped(&cell));
-            let old = if kept.is_empty() { None } else { self.load(&cell)? };
-            let bytes = old.map(|old| {
-                let (mut part, mut new) = (self.blank(&kept)?, self.blank(&chunk)?);
-                part.copy_block(&kept, &old, &chunk)?;
-                new.copy_block(&chunk, &part, &kept)?;
-                self.encode(&new)
-            });
-            self.chunks.change_all([(cell, bytes.transpose()?)])?;
+        let old_grid = Grid::new(old_shape, &self.metadata.chunks)?;
+        let written = self.chunks.written()?;
+        for cell in written.unwrap_or_else(|| old_grid.cells().coordinates().collect()) {
+            if grid.clipped(&cell) != old_grid.clipped(&cell) {
+                let bytes = self.trimmed(&grid, &cell)?;
+                self.chunks.change_all([Change { cell, bytes }])?;
+            }
         }
         Ok(())
     }
+
+    /// The bytes of a chunk with all that lies outside the grid blank; `None` if nothing is left.
+    fn trimmed(&self, grid: &Grid, cell: &[u64]) -> Result<Option<Vec<u8>>> {
+        let kept = grid.clipped(cell);
+        if kept.is_empty() {
+            return Ok(None);
+        }
+        let Some(old) = self.load(cell)? else { return Ok(None) };
+        let chunk = grid.cell(cell);
+        let mut kept_values = self.blank(&kept)?;
+        kept_values.copy_block(&kept, &old, &chunk)?;
+        let mut new = self.blank(&chunk)?;
+        new.copy_block(&chunk, &kept_values, &kept)?;
+        self.encode(&new).map(Some)
+    }
 }
 
+#[allow(clippy::missing_trait_methods, reason = "it is a backend, and wraps no other reader")]
 impl DatasetReader for ZarrDataset {
     fn info(&self) -> &DatasetInfo {
         &self.info
@@ -178,8 +226,7 @@ impl DatasetReader for ZarrDataset {
 
     fn read(&self, block: &Block) -> Result<Values> {
         let block = self.stored_block(block);
-        // Text of no width has nothing to store.
-        let stored = if self.metadata.elements.chunk_bytes(&[]) == Some(0) {
+        let stored = if self.stores_nothing() {
             self.blank(&block)?
         } else {
             read_by_chunk(&self.stored, &block, self)?
@@ -198,8 +245,10 @@ impl DatasetReader for ZarrDataset {
     }
 
     fn probe_chunks(&self, cells: &[Vec<u64>]) -> Result<Option<Vec<bool>>> {
-        let has_bytes = self.metadata.elements.chunk_bytes(&[]) != Some(0);
-        (self.has_own_chunks() && has_bytes).then(|| self.chunks.probe(cells)).transpose()
+        if !self.has_own_chunks() || self.stores_nothing() {
+            return Ok(None);
+        }
+        self.chunks.probe(cells).map(Some)
     }
 
     fn count_written_chunks(&self) -> Result<Option<u64>> {
@@ -212,11 +261,11 @@ impl DatasetReader for ZarrDataset {
     }
 
     fn encoded(&self) -> Option<&dyn EncodedReader> {
-        (self.has_own_chunks() && self.metadata.has_plain_chunks()).then_some(self)
+        self.has_portable_chunks().then_some(self)
     }
 
     fn verbatim(&self) -> Option<(&Encoding, &dyn VerbatimReader)> {
-        Some((self.metadata.encoding.as_ref().filter(|_| self.has_own_chunks())?, self))
+        Some((self.verbatim_encoding()?, self))
     }
 }
 
@@ -243,6 +292,7 @@ impl EncodedReader for ZarrDataset {
     }
 }
 
+#[allow(clippy::missing_trait_methods, reason = "it is a backend, and wraps no other writer")]
 impl DatasetWriter for ZarrDataset {
     fn write(&self, block: &Block, values: &Values) -> Result<()> {
         let block = self.stored_block(block);
@@ -261,42 +311,44 @@ impl DatasetWriter for ZarrDataset {
 
     fn resize(&self, shape: &[u64]) -> Result<()> {
         if self.is_reshaped() {
-            return if shape == self.info.shape.axes() {
-                Ok(())
-            } else {
-                Err(Error::invalid("it is stored as a scalar, so it can't be resized"))
-            };
+            if shape != self.info.shape.axes() {
+                return Err(Error::invalid("it is stored as a scalar, so it can't be resized"));
+            }
+            return Ok(());
         }
         // The shape changes first, so that rows which failed to be written are gone even if the cut fails too.
-        let before = self.present_shape()?;
-        self.tree.change(&self.path, false, |node| node.document.set("shape", shape))?;
-        if shape.iter().zip(&before).any(|(new, old)| new > old) {
+        let old_shape = self.present_shape()?;
+        self.tree.change_metadata(&self.path, |node| node.document.set("shape", shape))?;
+        if shape.iter().zip(&old_shape).any(|(new, old)| new > old) {
             self.note_gaps(true)?;
         }
-        if shape.iter().zip(&before).any(|(new, old)| new < old) {
-            self.cut(&before, shape)
-        } else {
-            Ok(())
+        if shape.iter().zip(&old_shape).any(|(new, old)| new < old) {
+            self.cut(&old_shape, shape)?;
         }
+        Ok(())
     }
 
     fn discard(&self, block: &Block) -> Result<()> {
         let files = self.files(&self.metadata.shape)?.cells_touching(&self.stored_block(block));
-        files.coordinates().try_for_each(|file| self.chunks.remove_file(&file))
+        for file in files.coordinates() {
+            self.chunks.remove_file(&file)?;
+        }
+        Ok(())
     }
 
     fn encoded(&self) -> Option<&dyn EncodedWriter> {
-        (self.has_own_chunks() && self.metadata.has_plain_chunks()).then_some(self)
+        self.has_portable_chunks().then_some(self)
     }
 
     fn verbatim(&self) -> Option<(&Encoding, &dyn VerbatimWriter)> {
-        Some((self.metadata.encoding.as_ref().filter(|_| self.has_own_chunks())?, self))
+        Some((self.verbatim_encoding()?, self))
     }
 }
 
 impl EncodedWriter for ZarrDataset {
     fn write_chunks(&self, chunks: Vec<(Vec<u64>, Vec<u8>)>) -> Result<()> {
-        self.chunks.change_all(chunks.into_iter().map(|(cell, bytes)| (cell, Some(bytes))))
+        let changes = chunks.into_iter().map(|(cell, bytes)| Change { cell, bytes: Some(bytes) });
+        self.chunks.change_all(changes)
     }
 }
 
@@ -308,8 +360,11 @@ impl VerbatimReader for ZarrDataset {
     fn read_verbatim(&self, cells: &[Vec<u64>]) -> Result<Vec<Option<Vec<u8>>>> {
         let stored = self.chunks.get(cells)?;
         for (cell, bytes) in cells.iter().zip(&stored) {
-            let checked = bytes.as_ref().map_or(Ok(()), |bytes| self.metadata.check(bytes));
-            checked.map_err(|error| error.context(format!("chunk {cell:?}")))?;
+            if let Some(bytes) = bytes {
+                self.metadata
+                    .check(bytes)
+                    .map_err(|error| error.context(format!("chunk {cell:?}")))?;
+            }
         }
         Ok(stored)
     }

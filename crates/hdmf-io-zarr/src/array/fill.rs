@@ -4,10 +4,10 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD as BASE64;
 use hdmf_build::{ByteOrder, DataType, Error, Number, Result, Values, f16};
 
-use super::Packed;
 use super::elements::{Elements, Serializer, paths_to_references};
 use crate::Version;
 use crate::json::{self, Json};
+use crate::packed::Packed;
 use crate::pointers::Origin;
 use crate::values::{from_json, plain_to_json};
 
@@ -172,10 +172,11 @@ pub(super) fn write(fill: Option<&Values>, elements: &Elements, version: Version
 fn write_packed(fill: &Values, packed: &Packed) -> Option<Json> {
     match (packed, fill) {
         (Packed::Struct(fields), Values::Compound(columns)) => {
-            let entry = |((name, field), fill): (&(String, Packed), &Values)| {
-                Some((name.clone(), write_packed(fill, field)?))
-            };
-            fields.iter().zip(columns).map(entry).collect::<Option<_>>().map(Json::Object)
+            let mut entries = Vec::new();
+            for ((name, field), column) in fields.iter().zip(columns) {
+                entries.push((name.clone(), write_packed(column, field)?));
+            }
+            Some(Json::Object(entries))
         }
         (_, Values::Compound(parts)) => parts.iter().map(write_plain).collect(),
         (Packed::Plain(dtype @ DataType::Opaque { .. }, order), _) => {
@@ -183,9 +184,8 @@ fn write_packed(fill: &Values, packed: &Packed) -> Option<Json> {
             if dtype.numpy_time().is_none() {
                 return Some(BASE64.encode(bytes).into());
             }
-            Some(Json::Int(
-                Values::from_bytes(&DataType::Int64, &bytes, *order).ok()?.number(0)?.to_i128()?,
-            ))
+            let count = Values::from_bytes(&DataType::Int64, &bytes, *order).ok()?;
+            Some(Json::Int(count.number(0)?.to_i128()?))
         }
         _ => write_plain(fill),
     }

@@ -6,20 +6,28 @@
 use std::num::NonZeroU64;
 use std::sync::Arc;
 
-use hdmf_build::{DataType, Error, Result};
+use hdmf_build::{DataType, Error, ErrorKind, Result};
 use hdmf_codec::Pipeline;
 use zarrs::array::{ArrayToBytesCodecTraits, Codec, CodecOptions, FillValue};
 use zarrs::metadata::v3::MetadataV3;
 
 use crate::json::Json;
 
-fn refused(error: impl std::fmt::Display) -> Error {
-    Error::unsupported(format!("its codecs can't be decoded: {error}"))
+fn refused(cause: impl std::fmt::Display) -> Error {
+    Error::unsupported(format!("its codecs can't be decoded: {cause}"))
+}
+
+fn refused_by(error: impl std::error::Error + Send + Sync + 'static) -> Error {
+    refused(&error).caused_by(error)
+}
+
+fn damaged(error: impl std::error::Error + Send + Sync + 'static) -> Error {
+    Error::wrap(ErrorKind::Corrupt, error)
 }
 
 fn codec(json: &Json) -> Result<Codec> {
-    let metadata: MetadataV3 = serde_json::from_str(&json.to_string()).map_err(refused)?;
-    Codec::from_metadata(&metadata).map_err(refused)
+    let metadata: MetadataV3 = serde_json::from_str(&json.to_string()).map_err(refused_by)?;
+    Codec::from_metadata(&metadata).map_err(refused_by)
 }
 
 fn nonzero(shape: &[u64]) -> Vec<NonZeroU64> {
@@ -32,7 +40,7 @@ pub(super) fn reshaped(kind: &str, json: &Json, shape: &[u64]) -> Result<Option<
         return Ok(None);
     }
     let Codec::ArrayToArray(codec) = codec(json)? else { return Ok(None) };
-    let encoded = codec.encoded_shape(&nonzero(shape)).map_err(refused)?;
+    let encoded = codec.encoded_shape(&nonzero(shape)).map_err(refused_by)?;
     Ok(Some(encoded.iter().map(|length| length.get()).collect()))
 }
 
@@ -70,14 +78,14 @@ impl ForeignSerializer {
             (DataType::Compound(_), Some(size)) => format!("complex{}", 8 * size),
             (dtype, _) => dtype.to_string(),
         };
-        let dtype =
-            zarrs::array::DataType::from_metadata(&MetadataV3::new(type_name)).map_err(refused)?;
+        let dtype = zarrs::array::DataType::from_metadata(&MetadataV3::new(type_name))
+            .map_err(refused_by)?;
         let fill = FillValue::new(vec![0; self.dtype.size().unwrap_or(1)]);
-        let size = codec.encoded_representation(&shape, &dtype, &fill).map_err(refused)?.size();
+        let size = codec.encoded_representation(&shape, &dtype, &fill).map_err(refused_by)?.size();
         let bytes = on_bytes.decode(stored, size.map(|size| size as usize))?;
         let decoded = codec
             .decode(bytes.into(), &shape, &dtype, &fill, &CodecOptions::default())
-            .map_err(Error::corrupt)?;
-        Ok(decoded.into_fixed().map_err(Error::corrupt)?.into_owned())
+            .map_err(damaged)?;
+        Ok(decoded.into_fixed().map_err(damaged)?.into_owned())
     }
 }

@@ -4,14 +4,15 @@ use std::borrow::Cow;
 
 use hdmf_build::{
     BloscCompressor, BloscShuffle, ByteOrder, Codec, DataType, DatasetInfo, Error, ObjectPath,
-    Result, Shape, TypeOrigin, Values,
+    Result, Shape, Texts, TypeOrigin, Values,
 };
 
-use super::create::{stored_shape, stored_type};
 use super::elements::Serializer;
+use super::fill;
 use super::metadata::Metadata;
-use super::{Packed, fill};
+use super::stored::{stored_shape, stored_type};
 use crate::json::{self, Json};
+use crate::packed::Packed;
 use crate::pointers::Origin;
 use crate::tree::Node;
 use crate::values::{escaped, except_opaque, from_json, to_json, unescaped};
@@ -37,9 +38,8 @@ impl Form {
             Self::Escaped => except_opaque(values.clone(), dtype, escaped),
             Self::JsonText => {
                 let values = escaped(values.clone());
-                Values::Text(
-                    (0..values.len()).map(|index| to_json(&values, index).to_string()).collect(),
-                )
+                let texts = (0..values.len()).map(|index| to_json(&values, index).to_string());
+                Values::Text(texts.collect())
             }
         };
         Cow::Owned(stored)
@@ -52,24 +52,23 @@ impl Form {
         origin: &Origin,
     ) -> Result<Values> {
         match (self, stored) {
-            (Self::JsonText, Values::Text(texts)) => {
-                let blank = to_json(
-                    &escaped(Values::filled(&info.dtype, info.storage.fill.as_ref(), 1)?),
-                    0,
-                );
-                let elements = texts.iter().map(|text| {
-                    if text.is_empty() { Ok(blank.clone()) } else { json::parse(text) }
-                });
-                Ok(unescaped(from_json(
-                    &info.dtype,
-                    &elements.collect::<Result<Vec<_>>>()?.iter().collect::<Vec<_>>(),
-                    origin,
-                )?))
-            }
+            (Self::JsonText, Values::Text(texts)) => from_json_texts(&texts, info, origin),
             (Self::Escaped, stored) => Ok(except_opaque(stored, &info.dtype, unescaped)),
             (_, stored) => Ok(stored),
         }
     }
+}
+
+/// An element that was never written has no text, and stands for the fill value.
+fn from_json_texts(texts: &Texts, info: &DatasetInfo, origin: &Origin) -> Result<Values> {
+    let fill = Values::filled(&info.dtype, info.storage.fill.as_ref(), 1)?;
+    let blank = to_json(&escaped(fill), 0);
+    let mut elements = Vec::with_capacity(texts.len());
+    for text in texts.iter() {
+        elements.push(if text.is_empty() { blank.clone() } else { json::parse(text)? });
+    }
+    let elements: Vec<_> = elements.iter().collect();
+    Ok(unescaped(from_json(&info.dtype, &elements, origin)?))
 }
 
 /// The array as it is stored.
@@ -81,9 +80,10 @@ pub(super) fn stored_info(
     let mut info = DatasetInfo::new(metadata.elements.dtype.clone(), metadata.shape.clone());
     let storage = &mut info.storage;
     storage.chunks = Some(metadata.chunks.clone());
-    storage.shards = metadata.sharding.as_ref().map(|sharding| {
-        sharding.counts.iter().zip(&metadata.chunks).map(|(n, chunk)| n * chunk).collect()
-    });
+    if let Some(sharding) = &metadata.sharding {
+        let axes = sharding.counts.iter().zip(&metadata.chunks);
+        storage.shards = Some(axes.map(|(count, chunk)| count * chunk).collect());
+    }
     storage.codecs = metadata.pipeline.codecs();
     storage.fill = fill::read(node.document.at("fill_value"), &metadata.elements, origin)?;
     storage.byte_order = match metadata.elements.packed {
@@ -101,10 +101,9 @@ pub(super) fn describe(
     stored: &DatasetInfo,
     version: Version,
 ) -> Result<(DatasetInfo, Form)> {
-    let recorded = recorded(path, node, metadata, stored, version);
-    let (mut info, form) = recorded
-        .map_err(|error| error.context(names::RECORD))?
-        .unwrap_or_else(|| (inferred(node, stored), Form::Same));
+    let recorded = recorded(path, node, metadata, stored, version)
+        .map_err(|error| error.context(names::RECORD))?;
+    let (mut info, form) = recorded.unwrap_or_else(|| (inferred(node, stored), Form::Same));
     if info.shape != stored.shape || info.shape.is_scalar() {
         info.storage.chunks = None;
         info.storage.shards = None;
@@ -137,44 +136,53 @@ fn recorded(
     stored: &DatasetInfo,
     version: Version,
 ) -> Result<Option<(DatasetInfo, Form)>> {
-    let Some(entry) = node.entry.as_ref().filter(|entry| entry.get("dtype").is_some()) else {
-        return Ok(None);
-    };
-    let dtype =
-        recorded_field(entry, "dtype", record::dtype_from)?.ok_or_else(|| damaged("dtype"))?;
+    let Some(entry) = node.recorded_array() else { return Ok(None) };
+    let dtype = record::dtype_from(entry.at("dtype")).ok_or_else(|| damaged("dtype"))?;
     let Some(form) = form_for(&dtype, metadata) else { return Ok(None) };
+    let is_spec = names::is_cached_spec(path);
+
     let mut info = stored.clone();
     info.origin = TypeOrigin::Recorded;
-    let is_stored_so =
-        |shape: &Shape| stored_shape(shape, names::is_cached_spec(path), version) == metadata.shape;
-    info.shape = recorded_field(entry, "shape", record::shape_from)?
-        .filter(is_stored_so)
-        .unwrap_or_else(|| inferred(node, stored).shape);
-    info.is_named_type = entry.at("named_type").is_true() && info.shape == Shape::Null;
-    let axes = info.shape.axes();
-    let holds_shape = |max: &Vec<Option<u64>>| {
-        max.len() == axes.len()
-            && max.iter().zip(axes).all(|(max, now)| max.is_none_or(|max| max >= *now))
+    info.shape = match recorded_field(entry, "shape", record::shape_from)? {
+        Some(shape) if stored_shape(&shape, is_spec, version) == metadata.shape => shape,
+        _ => inferred(node, stored).shape,
     };
-    info.storage.max_shape =
-        recorded_field(entry, "max_shape", max_shape_from)?.filter(holds_shape);
+    info.is_named_type = entry.at("named_type").is_true() && info.shape == Shape::Null;
+    let max_shape = recorded_field(entry, "max_shape", max_shape_from)?;
+    info.storage.max_shape = max_shape.filter(|max_shape| allows(max_shape, info.shape.axes()));
     info.storage.automatic_chunks = entry.at("automatic_chunks").is_true();
     info.storage.automatic_codecs = entry.at("automatic_codecs").is_true();
-    // The array's own fill value wins, as Python may have changed it, unless it couldn't state ours.
-    let states_fill = form != Form::JsonText
-        && (stored.storage.fill.is_some()
-            || matches!(metadata.elements.serializer, Serializer::Packed | Serializer::VlenUtf8));
-    if !states_fill {
-        let read = |fill: &Json| from_json(&dtype, &[fill], &Origin::default()).ok();
-        info.storage.fill = recorded_field(entry, "fill", read)?.map(unescaped);
-    } else if form == Form::Escaped {
-        info.storage.fill =
-            stored.storage.fill.clone().map(|fill| except_opaque(fill, &dtype, unescaped));
-    }
+    info.storage.fill = recorded_fill(entry, &dtype, form, metadata, stored)?;
     // Python may have given it a fill value that is longer than the recorded length.
     let fits = info.storage.fill.as_ref().is_none_or(|fill| fill.check(&dtype, 1).is_ok());
     info.dtype = if fits { dtype } else { dtype.with_variable_text() };
     Ok(Some((info, form)))
+}
+
+fn allows(max_shape: &[Option<u64>], shape: &[u64]) -> bool {
+    max_shape.len() == shape.len()
+        && max_shape.iter().zip(shape).all(|(max, length)| max.is_none_or(|max| max >= *length))
+}
+
+/// The array's own fill value wins, as Python may have changed it, unless it couldn't state ours.
+fn recorded_fill(
+    entry: &Json,
+    dtype: &DataType,
+    form: Form,
+    metadata: &Metadata,
+    stored: &DatasetInfo,
+) -> Result<Option<Values>> {
+    let own_fill = stored.storage.fill.clone();
+    let can_state_any =
+        matches!(metadata.elements.serializer, Serializer::Packed | Serializer::VlenUtf8);
+    if form == Form::JsonText || (own_fill.is_none() && !can_state_any) {
+        let read = |fill: &Json| from_json(dtype, &[fill], &Origin::default()).ok();
+        return Ok(recorded_field(entry, "fill", read)?.map(unescaped));
+    }
+    if form == Form::Escaped {
+        return Ok(own_fill.map(|fill| except_opaque(fill, dtype, unescaped)));
+    }
+    Ok(own_fill)
 }
 
 /// A field of an entry, which may be absent but not unreadable.
@@ -204,14 +212,8 @@ fn inferred(node: &Node, stored: &DatasetInfo) -> DatasetInfo {
         info.origin = TypeOrigin::Inferred;
     }
     // HDF5 allows chunks past the end only on axes that can grow, as all of Zarr's can.
-    if info
-        .storage
-        .chunks
-        .iter()
-        .flatten()
-        .zip(info.shape.axes())
-        .any(|(chunk, length)| chunk > length)
-    {
+    let chunks = info.storage.chunks.as_deref().unwrap_or_default();
+    if chunks.iter().zip(info.shape.axes()).any(|(chunk, length)| chunk > length) {
         info.storage.max_shape = Some(vec![None; info.shape.axes().len()]);
     }
     let defaults = [Codec::blosc(BloscCompressor::Lz4, 5, BloscShuffle::Byte), Codec::Zstd(0)];

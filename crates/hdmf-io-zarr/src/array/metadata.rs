@@ -1,18 +1,19 @@
 //! Reading an array's metadata, of either version.
 
-use hdmf_build::backend::Encoding;
 use hdmf_build::{Error, Grid, Result, Values};
 use hdmf_codec::Pipeline;
 
 use super::chain::{self, Chain, Core};
 use super::codecs::name_and_settings;
 use super::elements::{Elements, Serializer};
+use super::error::MetadataError;
 use super::keys::Keys;
 use super::shard::Sharding;
 use super::steps::Step;
-use super::{Packed, nested, verbatim};
+use super::{hints, nested};
 use crate::Version;
 use crate::json::Json;
+use crate::packed::Packed;
 use crate::pointers::Origin;
 
 #[derive(Debug, Clone)]
@@ -27,52 +28,32 @@ pub(super) struct Metadata {
     pub(super) pipeline: Pipeline,
     /// The same codecs, where it takes more than that row to decode a chunk.
     nested: Option<Box<Chain>>,
-    /// How a copy keeps the chunks as they are, where we can't write their codecs.
-    pub(super) encoding: Option<Encoding>,
 }
 
-fn lengths(json: &Json, what: &str) -> Result<Vec<u64>> {
-    json.lengths()
-        .ok_or_else(|| Error::corrupt(format!("its {what} is {json:.60}, not a list of lengths")))
-}
-
-fn element_size(elements: &Elements) -> usize {
-    elements.chunk_bytes(&[]).unwrap_or(1)
-}
-
-/// What separates the numbers in a chunk's key.
-fn separator(json: &Json) -> Result<&Json> {
-    if *json == Json::Null || matches!(json.text(), Some("." | "/")) {
-        return Ok(json);
-    }
-    Err(Error::corrupt(format!("its separator is {json:.60}, not a period or a slash")))
+fn lengths(json: &Json, what: &'static str) -> Result<Vec<u64>> {
+    json.lengths().ok_or_else(|| MetadataError::NotLengths { what, found: json.clone() }.into())
 }
 
 /// The items of a list that may be left out.
-fn optional_list<'a>(document: &'a Json, key: &str) -> Result<&'a [Json]> {
-    match document.at(key) {
-        Json::Null => Ok(&[]),
-        Json::List(items) => Ok(items),
-        other => Err(Error::corrupt(format!("its {key} are {other:.60}, not a list"))),
-    }
+fn optional_list<'a>(document: &'a Json, key: &'static str) -> Result<&'a [Json]> {
+    let json = document.at(key);
+    json.optional_list()
+        .ok_or_else(|| MetadataError::NotList { what: key, found: json.clone() }.into())
 }
 
-/// The shape of the array, and that of its stored files.
-fn shapes(document: &Json, files: &Json) -> Result<(Vec<u64>, Vec<u64>)> {
-    let shape = lengths(document.at("shape"), "shape")?;
-    let files = lengths(files, "chunk shape")?;
-    Grid::new(&shape, &files).map_err(|error| Error::corrupt(error.cause()))?;
-    Ok((shape, files))
+/// The shape of the stored files of an array of this `shape`.
+fn file_shape(json: &Json, shape: &[u64]) -> Result<Vec<u64>> {
+    let files = lengths(json, "chunk shape")?;
+    Grid::new(shape, &files).map_err(|error| Error::corrupt(error.cause()).caused_by(error))?;
+    Ok(files)
 }
 
 impl Metadata {
     pub(super) fn parse(document: &Json, attributes: &Json, version: Version) -> Result<Self> {
-        let mut metadata = match version {
-            Version::V2 => Self::parse_v2(document, attributes)?,
-            _ => Self::parse_v3(document, attributes)?,
-        };
-        metadata.encoding = verbatim::encoding_of(&metadata, document, version);
-        Ok(metadata)
+        match version {
+            Version::V2 => Self::parse_v2(document, attributes),
+            Version::V3 => Self::parse_v3(document, attributes),
+        }
     }
 
     fn new(
@@ -84,14 +65,14 @@ impl Metadata {
     ) -> Self {
         let pipeline = chain.pipeline();
         let nested = (!chain.is_flat(&elements)).then(|| Box::new(chain));
-        Self { shape, chunks, sharding: None, keys, elements, pipeline, nested, encoding: None }
+        Self { shape, chunks, sharding: None, keys, elements, pipeline, nested }
     }
 
     /// Whether stored chunks are packed numbers passed through nothing but the listed codecs.
     pub(super) fn has_plain_chunks(&self) -> bool {
         self.elements.serializer == Serializer::Packed
             && self.elements.dtype.is_plain()
-            && self.pipeline.is_plain(element_size(&self.elements))
+            && self.pipeline.is_plain(self.elements.size_for_codecs())
     }
 
     /// Whether every codec is built in.
@@ -127,29 +108,32 @@ impl Metadata {
     }
 
     fn parse_v2(document: &Json, attributes: &Json) -> Result<Self> {
-        let (shape, chunks) = shapes(document, document.at("chunks"))?;
-        let keys = Keys::new(false, separator(document.at("dimension_separator"))?);
-        let compressor = Some(document.at("compressor")).filter(|json| **json != Json::Null);
-        let codecs = optional_list(document, "filters")?.iter().chain(compressor);
-        let steps = codecs.map(Step::new).collect::<Result<Vec<_>>>()?;
+        let shape = lengths(document.at("shape"), "shape")?;
+        let chunks = file_shape(document.at("chunks"), &shape)?;
+        let keys = Keys::from_v2(document.at("dimension_separator"))?;
+        let filters = optional_list(document, "filters")?;
+        let compressor = document.get("compressor").filter(|json| **json != Json::Null);
+        let mut steps =
+            filters.iter().chain(compressor).map(Step::new).collect::<Result<Vec<_>>>()?;
 
         let serializer = steps.first().and_then(|step| Serializer::named(step.name));
+        if serializer.is_some() {
+            steps.remove(0);
+        }
         let packed = Packed::from_v2(document.at("dtype"))?;
-        let elements = Elements::new(packed, serializer.unwrap_or(Serializer::Packed), attributes);
-        let steps = &steps[usize::from(serializer.is_some())..];
-        let chain = Chain::parse_v2(document.at("order"), steps, &chunks, &elements)?;
+        let elements = hints::read(packed, serializer.unwrap_or(Serializer::Packed), attributes);
+        let chain = Chain::parse_v2(document.at("order"), &steps, &chunks, &elements)?;
         Ok(Self::new(shape, chunks, keys, elements, chain))
     }
 
     fn parse_v3(document: &Json, attributes: &Json) -> Result<Self> {
         let (grid, grid_settings) = name_and_settings(document.at("chunk_grid"));
         if grid != "regular" || !optional_list(document, "storage_transformers")?.is_empty() {
-            return Err(Error::unsupported(
-                "only regular chunk grids without storage transformers are supported",
-            ));
+            return Err(MetadataError::UnknownGrid.into());
         }
-        let (shape, files) = shapes(document, grid_settings.at("chunk_shape"))?;
-        let keys = Self::keys_v3(document.at("chunk_key_encoding"))?;
+        let shape = lengths(document.at("shape"), "shape")?;
+        let files = file_shape(grid_settings.at("chunk_shape"), &shape)?;
+        let keys = Keys::from_v3(document.at("chunk_key_encoding"))?;
         let elements = Self::elements_v3(document, attributes)?;
         let chain = Chain::parse_v3(document.at("codecs"), &files, &elements)?;
 
@@ -164,22 +148,10 @@ impl Metadata {
         }
     }
 
-    fn keys_v3(json: &Json) -> Result<Keys> {
-        let (encoding, settings) = name_and_settings(json);
-        if !matches!(encoding, "default" | "v2") {
-            let cause = format!("the chunk key encoding {encoding:?} isn't supported");
-            return Err(Error::unsupported(cause));
-        }
-        if !matches!(settings, Json::Object(_) | Json::Null) {
-            return Err(Error::corrupt(format!("its chunk key encoding is {json:.60}")));
-        }
-        Ok(Keys::new(encoding == "default", separator(settings.at("separator"))?))
-    }
-
     fn elements_v3(document: &Json, attributes: &Json) -> Result<Elements> {
         let step = chain::find_serializer(document.at("codecs"))?;
         let packed = Packed::from_v3(document.at("data_type"), chain::byte_order(step)?)?;
         let serializer = step.and_then(|step| Serializer::named(step.name));
-        Ok(Elements::new(packed, serializer.unwrap_or(Serializer::Packed), attributes))
+        Ok(hints::read(packed, serializer.unwrap_or(Serializer::Packed), attributes))
     }
 }

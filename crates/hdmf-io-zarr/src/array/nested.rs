@@ -25,8 +25,8 @@ pub(super) fn decode(
     let mut objects = fill;
     let mut decoding = Decoding { elements, origin, objects: Some(&mut objects), object_bytes: 0 };
     let cells = decoding.cells(chain, stored, Some(&[0; INDEX_CELL_BYTES]))?;
-    let numbers: Vec<_> =
-        cells.as_chunks().0.iter().map(|cell| u64::from_le_bytes(*cell) as usize).collect();
+    let (cells, _) = cells.as_chunks();
+    let numbers: Vec<_> = cells.iter().map(|cell| u64::from_le_bytes(*cell) as usize).collect();
     objects.gather(&numbers)
 }
 

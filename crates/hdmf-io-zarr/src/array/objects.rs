@@ -2,12 +2,12 @@
 
 use hdmf_build::{DataType, Grid, Result, Values};
 
-use super::Packed;
 use super::chunks::Chunks;
 use super::elements::Serializer;
 use super::metadata::Metadata;
 use crate::json::Json;
 use crate::names;
+use crate::packed::Packed;
 use crate::pointers::Origin;
 use crate::tree::Node;
 
@@ -46,7 +46,7 @@ fn holds_only_text(metadata: &Metadata, chunks: &Chunks, origin: &Origin) -> Res
     let mut has_chunks = false;
     let mut has_text = false;
     for cell in cells {
-        let Some(stored) = chunks.get(&[cell])?.pop().flatten() else { continue };
+        let Some(stored) = chunks.get_one(&cell)? else { continue };
         has_chunks = true;
         // What can't be decoded as JSON is read as text, which then gives the right error or bytes.
         let Ok(Values::Text(objects)) = as_json.decode(stored, None, origin) else {

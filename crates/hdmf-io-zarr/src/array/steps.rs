@@ -6,10 +6,20 @@
 use hdmf_build::{BloscCompressor, BloscShuffle, ByteOrder, Codec, DataType, Error, Result};
 use hdmf_codec::{Checksum, Decoder, LzmaFilter, NumberType, Pipeline};
 
-use super::Packed;
-use super::codecs::{V3_SHUFFLES, name_and_settings};
+use super::codecs::{name_and_settings, shuffle_name};
+use super::error::MetadataError;
 use crate::Version;
 use crate::json::Json;
+use crate::packed::Packed;
+
+/// liblzma's numbers for its filters.
+const LZMA1: u64 = 0x4000_0000_0000_0001;
+const LZMA2: u64 = 0x21;
+const LZMA_DELTA: u64 = 3;
+/// Python's numbers for the first and the last container of LZMA.
+const XZ_FORMAT: u8 = 1;
+const RAW_FORMAT: u8 = 3;
+const MOST_LZMA_FILTERS: usize = 4;
 
 /// One entry in a list of codecs.
 #[derive(Debug, Clone, Copy)]
@@ -29,13 +39,15 @@ pub(super) struct Numbers {
 
 impl<'a> Step<'a> {
     pub(super) fn new(json: &'a Json) -> Result<Self> {
-        match name_and_settings(json) {
-            ("", _) => Err(Error::corrupt(format!("its codec {json:.60} has no name"))),
-            (name, settings @ (Json::Object(_) | Json::Null)) => Ok(Self { name, settings }),
-            (name, settings) => Err(Error::corrupt(format!(
-                "the configuration of its codec {name} is {settings:.60}"
-            ))),
+        let (name, settings) = name_and_settings(json);
+        if name.is_empty() {
+            return Err(MetadataError::NamelessCodec(json.clone()).into());
         }
+        if !settings.is_object_or_null() {
+            let found = settings.clone();
+            return Err(MetadataError::Configuration { codec: name.to_owned(), found }.into());
+        }
+        Ok(Self { name, settings })
     }
 
     /// The name without the prefixes that numcodecs and zarrs give it in v3.
@@ -51,8 +63,8 @@ impl<'a> Step<'a> {
     }
 
     pub(super) fn wrong_setting(self, key: &str) -> Error {
-        let name = self.name;
-        Error::corrupt(format!("the {key} of its codec {name} can't be {:.60}", self.at(key)))
+        let codec = self.name.to_owned();
+        MetadataError::Setting { codec, key: key.to_owned(), found: self.at(key).clone() }.into()
     }
 
     /// What `parse` makes of a setting, or the default if it is left out.
@@ -121,31 +133,35 @@ impl<'a> Step<'a> {
 
     /// Each chunk of Blosc states its own settings, so these only guide what we write.
     fn blosc(self, element_size: usize) -> Codec {
-        let is_named = |known: &&BloscCompressor| self.at("cname").text() == Some(known.name());
-        let compressor = BloscCompressor::ALL.iter().find(is_named);
+        let name = self.at("cname").text();
+        let compressor = BloscCompressor::ALL.iter().find(|known| name == Some(known.name()));
         let level = self.at("clevel").int::<i64>().unwrap_or(5).clamp(0, 9);
         let shuffle = match self.at("shuffle") {
-            Json::Text(name) => V3_SHUFFLES.iter().position(|known| known == name),
-            // numcodecs' automatic choice.
-            Json::Int(-1) if element_size == 1 => Some(BloscShuffle::Bit as usize),
-            number => number.int(),
+            Json::Text(name) => {
+                BloscShuffle::ALL.iter().find(|known| shuffle_name(**known) == name)
+            }
+            // This is the automatic choice of numcodecs.
+            Json::Int(-1) if element_size == 1 => Some(&BloscShuffle::Bit),
+            number => number.int::<usize>().and_then(|nth| BloscShuffle::ALL.get(nth)),
         };
         Codec::blosc(
             *compressor.unwrap_or(&BloscCompressor::Lz4),
             level as u8,
-            *shuffle.and_then(|nth| BloscShuffle::ALL.get(nth)).unwrap_or(&BloscShuffle::Byte),
+            *shuffle.unwrap_or(&BloscShuffle::Byte),
         )
     }
 
+    /// A checksum that comes first unless its settings say otherwise.
+    fn checksum(self, checksum: Checksum) -> Result<Decoder> {
+        let is_first = self.is_at_start("location", true)?;
+        Ok(Decoder::Checksum { checksum, is_first })
+    }
+
     fn decoder(self) -> Result<Option<Decoder>> {
-        let placed = |checksum| {
-            let is_first = self.is_at_start("location", true)?;
-            Ok::<_, Error>(Decoder::Checksum { checksum, is_first })
-        };
         Ok(Some(match self.kind() {
-            "adler32" => placed(Checksum::Adler32)?,
-            "crc32" => placed(Checksum::Crc32)?,
-            "crc32c" => placed(Checksum::Crc32c)?,
+            "adler32" => self.checksum(Checksum::Adler32)?,
+            "crc32" => self.checksum(Checksum::Crc32)?,
+            "crc32c" => self.checksum(Checksum::Crc32c)?,
             "jenkins_lookup3" if *self.at("prefix") == Json::Null => {
                 let checksum = Checksum::Lookup3(self.setting("initval", 0, Json::int)?);
                 Decoder::Checksum { checksum, is_first: false }
@@ -160,14 +176,17 @@ impl<'a> Step<'a> {
     }
 
     fn lzma(self) -> Result<Decoder> {
-        const RAW: u8 = 3;
-        let known_format = |given: &Json| given.int().filter(|format| *format <= RAW);
-        if self.setting("format", 1, known_format)? != RAW {
+        let known_format = |given: &Json| given.int().filter(|format| *format <= RAW_FORMAT);
+        if self.setting("format", XZ_FORMAT, known_format)? != RAW_FORMAT {
             return Ok(Decoder::Lzma);
         }
         let filters: Option<Vec<_>> = self.at("filters").items().iter().map(lzma_filter).collect();
-        let filters = filters.filter(|filters| (1..=4).contains(&filters.len()));
-        filters.map(Decoder::RawLzma).ok_or_else(|| self.wrong_setting("filters"))
+        match filters {
+            Some(filters) if (1..=MOST_LZMA_FILTERS).contains(&filters.len()) => {
+                Ok(Decoder::RawLzma(filters))
+            }
+            _ => Err(self.wrong_setting("filters")),
+        }
     }
 
     /// Adds a filter on numbers, and changes `numbers` to those that it stores. False if it is no
@@ -194,10 +213,8 @@ impl<'a> Step<'a> {
         };
         let Some(decoded) = numbers.named(self.at(decoded_key)) else { return Ok(false) };
         let Some(stored) = decoded.named(self.at(stored_key)) else { return Ok(false) };
-        let (Some(decoded_type), Some(stored_type)) = (decoded.number_type(), stored.number_type())
-        else {
-            return Ok(false);
-        };
+        let Some(decoded_type) = decoded.number_type() else { return Ok(false) };
+        let Some(stored_type) = stored.number_type() else { return Ok(false) };
         let size = stored.dtype.size().unwrap_or(1);
         let is_simple = decoded_type == stored_type && stored.order == ByteOrder::Little;
         match self.kind() {
@@ -252,11 +269,9 @@ impl Numbers {
 fn lzma_filter(json: &Json) -> Option<LzmaFilter> {
     let option = |key, default: u32| json.get(key).map_or(Some(default), Json::int);
     Some(match json.at("id").int::<u64>()? {
-        0x4000_0000_0000_0001 => {
-            LzmaFilter::Lzma1([option("lc", 3)?, option("lp", 0)?, option("pb", 2)?])
-        }
-        0x21 => LzmaFilter::Lzma2,
-        3 => LzmaFilter::Delta(option("dist", 1)? as usize),
+        LZMA1 => LzmaFilter::Lzma1([option("lc", 3)?, option("lp", 0)?, option("pb", 2)?]),
+        LZMA2 => LzmaFilter::Lzma2,
+        LZMA_DELTA => LzmaFilter::Delta(option("dist", 1)? as usize),
         id => LzmaFilter::Branches { id, start: option("start_offset", 0)? },
     })
 }

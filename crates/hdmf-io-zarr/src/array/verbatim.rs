@@ -3,18 +3,26 @@
 use hdmf_build::backend::Encoding;
 use hdmf_build::{Error, Result};
 
-use super::Packed;
 use super::elements::Serializer;
 use super::metadata::Metadata;
 use super::shard::Sharding;
 use crate::Version;
 use crate::json::{self, Json, object};
+use crate::packed::Packed;
 
-/// Our name for each version in an [`Encoding`], and the keys that say what a stored chunk means.
-fn format_and_keys(version: Version) -> (&'static str, &'static [&'static str]) {
+/// Our name for each version in an [`Encoding`].
+fn format_name(version: Version) -> &'static str {
     match version {
-        Version::V2 => ("zarr2", &["dtype", "fill_value", "order", "filters", "compressor"]),
-        _ => ("zarr3", &["data_type", "fill_value", "codecs"]),
+        Version::V2 => "zarr2",
+        Version::V3 => "zarr3",
+    }
+}
+
+/// The keys of the metadata that say what a stored chunk means.
+fn encoding_keys(version: Version) -> &'static [&'static str] {
+    match version {
+        Version::V2 => &["dtype", "fill_value", "order", "filters", "compressor"],
+        Version::V3 => &["data_type", "fill_value", "codecs"],
     }
 }
 
@@ -34,9 +42,8 @@ pub(super) fn encoding_of(
     if metadata.pipeline.can_encode() || !can_move || elements.dtype.has_references() {
         return None;
     }
-    let (format, keys) = format_and_keys(version);
     let mut settings = object! {};
-    for key in keys {
+    for key in encoding_keys(version) {
         settings.set(key, document.at(key).clone());
     }
     // Chunks move into and out of shards, so only the codecs inside are theirs.
@@ -44,13 +51,12 @@ pub(super) fn encoding_of(
         let sharding = document.at("codecs").items().first()?;
         settings.set("codecs", sharding.at("configuration").at("codecs").clone());
     }
-    Some(Encoding::new(format, settings.to_string()))
+    Some(Encoding::new(format_name(version), settings.to_string()))
 }
 
 /// The part of an array's metadata that an encoding holds, if it is for this version.
 pub(super) fn settings_in(encoding: &Encoding, version: Version) -> Option<Json> {
-    let (format, _) = format_and_keys(version);
-    json::parse(encoding.settings(format)?.as_bytes()).ok()
+    json::parse(encoding.settings(format_name(version))?.as_bytes()).ok()
 }
 
 /// Gives a new array's metadata this encoding. `chunks_in_shards` is their shape, if it has shards.

@@ -3,7 +3,9 @@
 use hdmf_build::backend::escape;
 use hdmf_build::{Error, Result, limits};
 
-use super::Json;
+use super::value::Json;
+
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 /// How often a growing document is held against the memory that is free.
 const VALUES_BETWEEN_CHECKS: usize = 1 << 19;
@@ -22,6 +24,7 @@ pub(crate) fn members(text: &[u8]) -> Result<Vec<(String, &[u8])>> {
 struct Parser<'a> {
     text: &'a [u8],
     at: usize,
+    /// How many values have been read.
     values: usize,
 }
 
@@ -32,13 +35,13 @@ impl<'a> Parser<'a> {
         }
         // Its text is held as parsed, as values, and again as it is written.
         limits::check_memory(4 * text.len() as u64, "the JSON document")?;
-        let mut parser = Self {
-            text: text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text),
-            at: 0,
-            values: 0,
-        };
+        let text = text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text);
+        let mut parser = Self { text, at: 0, values: 0 };
         let value = read(&mut parser)?;
-        if parser.peek().is_some() { Err(parser.expected("the end")) } else { Ok(value) }
+        if parser.peek().is_some() {
+            return Err(parser.expected("the end"));
+        }
+        Ok(value)
     }
 
     fn expected(&self, what: &str) -> Error {
@@ -85,64 +88,55 @@ impl<'a> Parser<'a> {
 
     fn key(&mut self) -> Result<String> {
         let key = self.string()?;
-        self.expect(b':').map(|()| key)
+        self.expect(b':')?;
+        Ok(key)
     }
 
-    fn value(&mut self, depth: usize) -> Result<Json> {
+    /// Holds one more value against the limits.
+    fn count_value(&mut self, depth: usize) -> Result<()> {
         if depth > limits::NESTING {
             return Err(Error::limit("the nesting of the JSON document", limits::NESTING));
         }
         self.values += 1;
         if self.values > limits::JSON_VALUES {
-            return Err(Error::limit(
-                "the number of values in the JSON document",
-                limits::JSON_VALUES,
-            ));
+            let what = "the number of values in the JSON document";
+            return Err(Error::limit(what, limits::JSON_VALUES));
         }
         if self.values.is_multiple_of(VALUES_BETWEEN_CHECKS) {
             limits::check_memory(self.values as u64 * Json::PEAK_BYTES, "the JSON document")?;
         }
+        Ok(())
+    }
+
+    fn value(&mut self, depth: usize) -> Result<Json> {
+        self.count_value(depth)?;
+        let item = |parser: &mut Self| parser.value(depth + 1);
+        let member = |parser: &mut Self| Ok((parser.key()?, item(parser)?));
         Ok(match self.peek() {
-            Some(b'{') => Json::Object(
-                self.sequence(b'{', b'}', |parser| Ok((parser.key()?, parser.value(depth + 1)?)))?,
-            ),
-            Some(b'[') => Json::List(self.sequence(b'[', b']', |parser| parser.value(depth + 1))?),
+            Some(b'{') => Json::Object(self.sequence(b'{', b'}', member)?),
+            Some(b'[') => Json::List(self.sequence(b'[', b']', item)?),
             Some(b'"') => Json::Text(self.string()?),
             _ => self.word()?,
         })
     }
 
+    /// A number, a boolean or null.
     fn word(&mut self) -> Result<Json> {
-        let len = self
-            .rest()
-            .iter()
-            .take_while(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(byte))
-            .count();
-        let word = std::str::from_utf8(&self.rest()[..len]).unwrap_or_default();
-        let is_number =
-            word.trim_start_matches('-').starts_with(|first: char| first.is_ascii_digit());
-        let value = match word {
-            "null" => Some(Json::Null),
-            "true" | "false" => Some(Json::Bool(word == "true")),
-            "NaN" | "Infinity" | "-Infinity" => word.parse().map(Json::Float).ok(),
-            _ if is_number => {
-                word.parse().map(Json::Int).ok().or_else(|| word.parse().map(Json::Float).ok())
-            }
-            _ => None,
-        };
-        self.at += len;
-        value.ok_or_else(|| self.expected("a value"))
+        let is_in_word = |byte: &&u8| byte.is_ascii_alphanumeric() || b"+-.".contains(byte);
+        let length = self.rest().iter().take_while(is_in_word).count();
+        let word = std::str::from_utf8(&self.rest()[..length]).unwrap_or_default();
+        self.at += length;
+        read_word(word).ok_or_else(|| self.expected("a value"))
     }
 
-    /// Passes the characters up to a quote or a backslash, and that byte too.
+    /// Passes the characters up to a quote or a backslash, and that byte too. It gives both.
     fn plain_run(&mut self) -> Result<(&'a [u8], u8)> {
         let rest = self.rest();
-        let len = rest
-            .iter()
-            .position(|byte| matches!(byte, b'"' | b'\\'))
-            .ok_or_else(|| self.expected("`\"`"))?;
-        self.at += len + 1;
-        Ok((&rest[..len], rest[len]))
+        let Some(length) = rest.iter().position(|byte| matches!(byte, b'"' | b'\\')) else {
+            return Err(self.expected("`\"`"));
+        };
+        self.at += length + 1;
+        Ok((&rest[..length], rest[length]))
     }
 
     fn string(&mut self) -> Result<String> {
@@ -150,40 +144,47 @@ impl<'a> Parser<'a> {
         let mut text = String::new();
         loop {
             let (run, end) = self.plain_run()?;
-            text += &std::str::from_utf8(run).map_or_else(|_| escape(run), Into::into);
+            match std::str::from_utf8(run) {
+                Ok(run) => text.push_str(run),
+                Err(_) => text.push_str(&escape(run)),
+            }
             if end == b'"' {
                 return Ok(text);
             }
-            self.at += 1;
-            match self.text.get(self.at - 1) {
-                Some(b'u') => self.code_point(&mut text)?,
-                Some(b'n') => text.push('\n'),
-                Some(b't') => text.push('\t'),
-                Some(b'r') => text.push('\r'),
-                Some(b'b') => text.push('\u{8}'),
-                Some(b'f') => text.push('\u{c}'),
-                Some(&byte @ (b'"' | b'\\' | b'/')) => text.push(byte.into()),
-                _ => return Err(self.expected("an escape")),
-            }
+            self.escape_sequence(&mut text)?;
         }
     }
 
+    /// Reads what follows a backslash.
+    fn escape_sequence(&mut self, text: &mut String) -> Result<()> {
+        let letter = self.rest().first();
+        self.at += 1;
+        match letter {
+            Some(b'u') => self.code_point(text)?,
+            Some(b'n') => text.push('\n'),
+            Some(b't') => text.push('\t'),
+            Some(b'r') => text.push('\r'),
+            Some(b'b') => text.push('\u{8}'),
+            Some(b'f') => text.push('\u{c}'),
+            Some(&byte @ (b'"' | b'\\' | b'/')) => text.push(byte.into()),
+            _ => return Err(self.expected("an escape")),
+        }
+        Ok(())
+    }
+
     fn code_point(&mut self, text: &mut String) -> Result<()> {
-        let unit = |digits: Option<&[u8]>| {
-            digits?
-                .iter()
-                .try_fold(0, |unit, &digit| Some(unit << 4 | char::from(digit).to_digit(16)?))
-        };
         let first =
-            unit(self.rest().get(..4)).ok_or_else(|| self.expected("four hexadecimal digits"))?;
+            read_code_unit(self.rest()).ok_or_else(|| self.expected("four hexadecimal digits"))?;
         self.at += 4;
-        match (first, unit(self.rest().strip_prefix(b"\\u").and_then(|rest| rest.get(..4)))) {
+        let second = self.rest().strip_prefix(b"\\u").and_then(read_code_unit);
+        match (first, second) {
+            // A pair of surrogates is one character.
             (0xD800..0xDC00, Some(second @ 0xDC00..0xE000)) => {
                 self.at += 6;
                 text.extend(char::from_u32(0x1_0000 + ((first - 0xD800) << 10) + second - 0xDC00));
             }
-            // Python's way to carry a byte that isn't UTF-8.
-            (0xDC80..0xDD00, _) => *text += &escape(&[first as u8]),
+            // This is Python's way to carry a byte that isn't UTF-8.
+            (0xDC80..0xDD00, _) => text.push_str(&escape(&[first as u8])),
             _ => text.push(char::from_u32(first).unwrap_or(char::REPLACEMENT_CHARACTER)),
         }
         Ok(())
@@ -191,11 +192,18 @@ impl<'a> Parser<'a> {
 
     /// Passes one value, checking only that its brackets and quotes close.
     fn skip(&mut self) -> Result<&'a [u8]> {
-        if !matches!(self.peek(), Some(b'{' | b'[' | b'"')) {
-            let start = self.at;
-            return self.word().map(|_| &self.text[start..self.at]);
+        let first = self.peek();
+        let start = self.at;
+        if matches!(first, Some(b'{' | b'[' | b'"')) {
+            self.skip_enclosed()?;
+        } else {
+            self.word()?;
         }
-        let (start, mut depth) = (self.at, 0_usize);
+        Ok(&self.text[start..self.at])
+    }
+
+    fn skip_enclosed(&mut self) -> Result<()> {
+        let mut depth = 0_usize;
         loop {
             let byte = *self.text.get(self.at).ok_or_else(|| self.expected("a closing bracket"))?;
             self.at += 1;
@@ -203,15 +211,37 @@ impl<'a> Parser<'a> {
                 b'{' | b'[' => depth += 1,
                 b'}' | b']' => depth -= 1,
                 b'"' => {
-                    while self.plain_run()?.1 != b'"' {
+                    while let (_, b'\\') = self.plain_run()? {
                         self.at += 1;
                     }
                 }
                 _ => {}
             }
             if depth == 0 {
-                return Ok(&self.text[start..self.at]);
+                return Ok(());
             }
         }
     }
+}
+
+fn read_word(word: &str) -> Option<Json> {
+    let is_number = word.trim_start_matches('-').starts_with(|first: char| first.is_ascii_digit());
+    let float = || word.parse().ok().map(Json::Float);
+    match word {
+        "null" => Some(Json::Null),
+        "true" => Some(Json::Bool(true)),
+        "false" => Some(Json::Bool(false)),
+        "NaN" | "Infinity" | "-Infinity" => float(),
+        _ if is_number => word.parse().ok().map(Json::Int).or_else(float),
+        _ => None,
+    }
+}
+
+/// The number that the first four bytes spell in hexadecimal.
+fn read_code_unit(digits: &[u8]) -> Option<u32> {
+    let mut unit = 0;
+    for &digit in digits.get(..4)? {
+        unit = unit << 4 | char::from(digit).to_digit(16)?;
+    }
+    Some(unit)
 }

@@ -2,24 +2,33 @@
 
 use std::fmt::{self, Write};
 
-use super::Json;
+use super::value::Json;
+
+fn needs_escape(byte: u8) -> bool {
+    !(b' '..=b'~').contains(&byte) || matches!(byte, b'"' | b'\\')
+}
+
+fn write_escaped(character: char, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    match character {
+        '"' | '\\' => write!(f, "\\{character}"),
+        '\n' => f.write_str("\\n"),
+        _ => {
+            for unit in character.encode_utf16(&mut [0; 2]) {
+                write!(f, "\\u{unit:04x}")?;
+            }
+            Ok(())
+        }
+    }
+}
 
 fn write_text(text: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     f.write_char('"')?;
     let mut rest = text;
-    while let Some(at) =
-        rest.bytes().position(|byte| !(b' '..=b'~').contains(&byte) || matches!(byte, b'"' | b'\\'))
-    {
+    while let Some(at) = rest.bytes().position(needs_escape) {
         f.write_str(&rest[..at])?;
         let mut characters = rest[at..].chars();
-        match characters.next() {
-            Some(plain @ ('"' | '\\')) => write!(f, "\\{plain}")?,
-            Some('\n') => f.write_str("\\n")?,
-            Some(other) => other
-                .encode_utf16(&mut [0; 2])
-                .iter()
-                .try_for_each(|unit| write!(f, "\\u{unit:04x}"))?,
-            None => {}
+        if let Some(character) = characters.next() {
+            write_escaped(character, f)?;
         }
         rest = characters.as_str();
     }
@@ -27,9 +36,13 @@ fn write_text(text: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     f.write_char('"')
 }
 
+/// What comes before the `nth` item of a list or an object.
+fn comma(nth: usize) -> &'static str {
+    if nth == 0 { "" } else { "," }
+}
+
 impl fmt::Display for Json {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let comma = |nth: usize| if nth == 0 { "" } else { "," };
         match self {
             Self::Null => f.write_str("null"),
             Self::Bool(flag) => write!(f, "{flag}"),
@@ -69,10 +82,8 @@ pub(crate) fn write_members(
 ) {
     out.push(b'{');
     for (nth, (key, value)) in members.enumerate() {
-        out.extend(
-            format!("{}\n{}:", if nth == 0 { "" } else { "," }, Json::from(key.as_ref()))
-                .as_bytes(),
-        );
+        let key = Json::from(key.as_ref());
+        out.extend(format!("{}\n{key}:", comma(nth)).as_bytes());
         out.extend(value.as_ref());
     }
     out.push(b'}');

@@ -4,6 +4,8 @@ use std::collections::HashMap;
 
 use hdmf_build::{Error, Result, limits};
 
+use super::error::{PickleError, malformed};
+use super::opcode;
 use crate::json::Json;
 
 /// After this many more objects, a pickle is held against the memory that is free.
@@ -24,8 +26,11 @@ pub(super) enum Object<'a> {
     List(Vec<Id>),
     /// Keys and values in turn.
     Dict(Vec<Id>),
-    /// A module and a name in it.
-    Global(&'a [u8], &'a [u8]),
+    /// A class or a function.
+    Global {
+        module: &'a [u8],
+        name: &'a [u8],
+    },
     /// A call that Python would make, and what it would then do to the result.
     Call {
         callee: Id,
@@ -44,10 +49,6 @@ struct Machine<'a> {
     memo: HashMap<usize, Id>,
 }
 
-pub(super) fn malformed() -> Error {
-    Error::corrupt("the pickle is malformed")
-}
-
 /// All objects, and which of them is the result.
 pub(super) fn run(input: &[u8]) -> Result<(Vec<Object<'_>>, Id)> {
     if input.len() as u64 > limits::PICKLE_BYTES {
@@ -58,12 +59,13 @@ pub(super) fn run(input: &[u8]) -> Result<(Vec<Object<'_>>, Id)> {
     let mut next_check = CHECK_EVERY;
     let mut machine = Machine { input, ..Machine::default() };
     loop {
-        match machine.take(1)?[0] {
-            b'.' => return machine.pop().map(|root| (machine.objects, root)),
-            opcode => machine.step(opcode)?,
+        let code = machine.take(1)?[0];
+        if code == opcode::STOP {
+            let root = machine.pop()?;
+            return Ok((machine.objects, root));
         }
-        let size =
-            machine.objects.len() + machine.stack.len() + machine.marks.len() + machine.memo.len();
+        machine.step(code)?;
+        let size = machine.size();
         if size >= next_check {
             limits::check_memory(size as u64 * peak, "the pickle")?;
             next_check += CHECK_EVERY;
@@ -72,6 +74,11 @@ pub(super) fn run(input: &[u8]) -> Result<(Vec<Object<'_>>, Id)> {
 }
 
 impl<'a> Machine<'a> {
+    /// The number of things that it holds.
+    fn size(&self) -> usize {
+        self.objects.len() + self.stack.len() + self.marks.len() + self.memo.len()
+    }
+
     fn take(&mut self, len: usize) -> Result<&'a [u8]> {
         self.input.split_off(..len).ok_or_else(malformed)
     }
@@ -81,9 +88,17 @@ impl<'a> Machine<'a> {
     }
 
     fn signed(&mut self, width: usize) -> Result<i128> {
-        let bytes = self.take(width).ok().filter(|_| width <= 16).ok_or_else(malformed)?;
+        if width > size_of::<i128>() {
+            return Err(malformed());
+        }
+        let bytes = self.take(width)?;
         let sign = if bytes.last().is_some_and(|byte| *byte >= 0x80) { -1 } else { 0 };
         Ok(bytes.iter().rev().fold(sign, |value, &byte| value << 8 | i128::from(byte)))
+    }
+
+    fn float(&mut self) -> Result<f64> {
+        let bytes = self.take(size_of::<f64>())?.first_chunk().ok_or_else(malformed)?;
+        Ok(f64::from_be_bytes(*bytes))
     }
 
     fn counted(&mut self, width: usize) -> Result<&'a [u8]> {
@@ -101,7 +116,8 @@ impl<'a> Machine<'a> {
     }
 
     fn pop_last(&mut self, count: usize) -> Result<Vec<Id>> {
-        Ok(self.stack.split_off(self.stack.len().checked_sub(count).ok_or_else(malformed)?))
+        let start = self.stack.len().checked_sub(count).ok_or_else(malformed)?;
+        Ok(self.stack.split_off(start))
     }
 
     fn pop_marked(&mut self) -> Result<Vec<Id>> {
@@ -113,94 +129,117 @@ impl<'a> Machine<'a> {
         self.stack.last().copied().ok_or_else(malformed)
     }
 
-    fn step(&mut self, opcode: u8) -> Result<()> {
-        let object = match opcode {
-            b'N' => Object::None,
-            0x88 | 0x89 => Object::Bool(opcode == 0x88),
-            b'K' => Object::Int(self.unsigned(1)? as i128),
-            b'M' => Object::Int(self.unsigned(2)? as i128),
-            b'J' => Object::Int(self.signed(4)?),
-            0x8A => Object::Int(self.unsigned(1).and_then(|width| self.signed(width))?),
-            b'G' => Object::Float(f64::from_be_bytes(
-                self.take(8)?.try_into().map_err(|_| malformed())?,
-            )),
-            0x8C => Object::Text(self.counted(1)?),
-            b'X' => Object::Text(self.counted(4)?),
-            0x8D => Object::Text(self.counted(8)?),
-            b'C' | b'U' => Object::Bytes(self.counted(1)?),
-            b'B' | b'T' => Object::Bytes(self.counted(4)?),
-            0x8E | 0x96 => Object::Bytes(self.counted(8)?),
-            b']' | b')' => Object::List(Vec::new()),
-            0x85..=0x87 => Object::List(self.pop_last(usize::from(opcode - 0x84))?),
-            b't' | b'l' => Object::List(self.pop_marked()?),
-            b'}' => Object::Dict(Vec::new()),
-            b'c' => Object::Global(self.line()?, self.line()?),
-            0x93 => {
-                let (name, module) = (self.pop()?, self.pop()?);
-                let (Object::Text(module), Object::Text(name)) =
-                    (&self.objects[module], &self.objects[name])
-                else {
-                    return Err(malformed());
-                };
-                Object::Global(module, name)
-            }
-            b'R' | 0x81 => {
-                let (arguments, callee) = (self.pop()?, self.pop()?);
-                Object::Call { callee, arguments, state: None, items: Vec::new() }
-            }
-            _ => return self.rearrange(opcode),
-        };
+    fn step(&mut self, code: u8) -> Result<()> {
+        let Some(object) = self.new_object(code)? else { return self.rearrange(code) };
         self.stack.push(self.objects.len());
         self.objects.push(object);
         Ok(())
     }
 
-    /// The opcodes that make no new object.
-    fn rearrange(&mut self, opcode: u8) -> Result<()> {
-        match opcode {
-            0x80 => drop(self.take(1)?),
-            0x95 => drop(self.take(8)?),
-            b'(' => self.marks.push(self.stack.len()),
-            b'0' => drop(self.pop()?),
-            0x94 | b'q' | b'r' => {
-                let key = if opcode == 0x94 {
-                    self.memo.len()
-                } else {
-                    self.unsigned(if opcode == b'q' { 1 } else { 4 })?
-                };
-                self.memo.insert(key, self.top()?);
+    /// The object that an opcode makes, if it is one that makes any.
+    fn new_object(&mut self, code: u8) -> Result<Option<Object<'a>>> {
+        Ok(Some(match code {
+            opcode::NONE => Object::None,
+            opcode::NEWTRUE => Object::Bool(true),
+            opcode::NEWFALSE => Object::Bool(false),
+            opcode::BININT1 => Object::Int(self.unsigned(1)? as i128),
+            opcode::BININT2 => Object::Int(self.unsigned(2)? as i128),
+            opcode::BININT => Object::Int(self.signed(4)?),
+            opcode::LONG1 => {
+                let width = self.unsigned(1)?;
+                Object::Int(self.signed(width)?)
             }
-            b'h' | b'j' => {
-                let key = self.unsigned(if opcode == b'h' { 1 } else { 4 })?;
+            opcode::BINFLOAT => Object::Float(self.float()?),
+            opcode::SHORT_BINUNICODE => Object::Text(self.counted(1)?),
+            opcode::BINUNICODE => Object::Text(self.counted(4)?),
+            opcode::BINUNICODE8 => Object::Text(self.counted(8)?),
+            opcode::SHORT_BINBYTES | opcode::SHORT_BINSTRING => Object::Bytes(self.counted(1)?),
+            opcode::BINBYTES | opcode::BINSTRING => Object::Bytes(self.counted(4)?),
+            opcode::BINBYTES8 | opcode::BYTEARRAY8 => Object::Bytes(self.counted(8)?),
+            opcode::EMPTY_LIST | opcode::EMPTY_TUPLE => Object::List(Vec::new()),
+            opcode::TUPLE1 => Object::List(self.pop_last(1)?),
+            opcode::TUPLE2 => Object::List(self.pop_last(2)?),
+            opcode::TUPLE3 => Object::List(self.pop_last(3)?),
+            opcode::TUPLE | opcode::LIST => Object::List(self.pop_marked()?),
+            opcode::EMPTY_DICT => Object::Dict(Vec::new()),
+            opcode::GLOBAL => Object::Global { module: self.line()?, name: self.line()? },
+            opcode::STACK_GLOBAL => {
+                let name = self.pop_text()?;
+                let module = self.pop_text()?;
+                Object::Global { module, name }
+            }
+            opcode::REDUCE | opcode::NEWOBJ => {
+                let arguments = self.pop()?;
+                let callee = self.pop()?;
+                Object::Call { callee, arguments, state: None, items: Vec::new() }
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    fn pop_text(&mut self) -> Result<&'a [u8]> {
+        let id = self.pop()?;
+        let Object::Text(text) = self.objects[id] else { return Err(malformed()) };
+        Ok(text)
+    }
+
+    /// Follows an opcode that makes no new object.
+    fn rearrange(&mut self, code: u8) -> Result<()> {
+        match code {
+            opcode::PROTO => {
+                self.take(1)?;
+            }
+            opcode::FRAME => {
+                self.take(8)?;
+            }
+            opcode::POP => {
+                self.pop()?;
+            }
+            opcode::MARK => self.marks.push(self.stack.len()),
+            opcode::MEMOIZE => self.remember(self.memo.len())?,
+            opcode::BINPUT | opcode::LONG_BINPUT => {
+                let key = self.unsigned(if code == opcode::BINPUT { 1 } else { 4 })?;
+                self.remember(key)?;
+            }
+            opcode::BINGET | opcode::LONG_BINGET => {
+                let key = self.unsigned(if code == opcode::BINGET { 1 } else { 4 })?;
                 self.stack.push(*self.memo.get(&key).ok_or_else(malformed)?);
             }
-            b'a' | b's' | b'e' | b'u' => {
-                let added = match opcode {
-                    b'a' => self.pop_last(1),
-                    b's' => self.pop_last(2),
-                    _ => self.pop_marked(),
-                }?;
-                let top = self.top()?;
-                let (Object::List(items) | Object::Dict(items) | Object::Call { items, .. }) =
-                    &mut self.objects[top]
-                else {
-                    return Err(malformed());
-                };
-                items.extend(added);
+            opcode::APPEND | opcode::SETITEM => {
+                let items = self.pop_last(if code == opcode::APPEND { 1 } else { 2 })?;
+                self.add_to_top(items)?;
             }
-            b'b' => {
-                let (new, top) = (self.pop()?, self.top()?);
-                let Object::Call { state, .. } = &mut self.objects[top] else {
-                    return Err(malformed());
-                };
-                *state = Some(new);
+            opcode::APPENDS | opcode::SETITEMS => {
+                let items = self.pop_marked()?;
+                self.add_to_top(items)?;
             }
-            _ => {
-                return Err(Error::unsupported(format!(
-                    "the pickle has the opcode {opcode:#04x}, which plain data doesn't need"
-                )));
-            }
+            opcode::BUILD => self.set_state()?,
+            _ => return Err(PickleError::UnknownOpcode(code).into()),
         }
+        Ok(())
+    }
+
+    fn remember(&mut self, key: usize) -> Result<()> {
+        self.memo.insert(key, self.top()?);
+        Ok(())
+    }
+
+    fn add_to_top(&mut self, added: Vec<Id>) -> Result<()> {
+        let top = self.top()?;
+        match &mut self.objects[top] {
+            Object::List(items) | Object::Dict(items) | Object::Call { items, .. } => {
+                items.extend(added)
+            }
+            _ => return Err(malformed()),
+        }
+        Ok(())
+    }
+
+    fn set_state(&mut self) -> Result<()> {
+        let new_state = self.pop()?;
+        let top = self.top()?;
+        let Object::Call { state, .. } = &mut self.objects[top] else { return Err(malformed()) };
+        *state = Some(new_state);
         Ok(())
     }
 }

@@ -1,7 +1,9 @@
 //! The pickled NumPy arrays of Zarr v2, as data. Nothing that a pickle names is imported or called.
 
 mod data;
+mod error;
 mod machine;
+mod opcode;
 mod write;
 
 use hdmf_build::Result;

@@ -2,15 +2,19 @@
 
 use std::fs;
 use std::io::{self, Read, Seek, SeekFrom};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use hdmf_build::backend::{escape, unescape};
-use hdmf_build::store::local_stamp;
+use hdmf_build::backend::unescape;
+use hdmf_build::store::{Part, Store, WritableStore, local_stamp};
 use hdmf_build::{Error, Result, limits};
 
-use super::identity::{Identity, gone};
-use super::{Part, Store, WritableStore};
+use super::error::{StoreError, cut_short, gone};
+use super::identity::Identity;
+use super::keys;
+use super::listing::{self, FolderEntry, leads_back};
 use crate::names;
 
 pub(crate) struct Folder {
@@ -22,19 +26,11 @@ pub(crate) struct Folder {
     /// Others may be reading or have prepared the folder, so files are replaced whole and links are checked.
     is_shared: bool,
     /// The folder itself, locked.
-    lock: std::sync::OnceLock<fs::File>,
+    lock: OnceLock<fs::File>,
 }
 
 /// Starts the name of a file that is written aside.
 const PARTIAL: &str = ".partial-";
-
-/// Whether a symbolic link leads to a folder that the way to it has already passed.
-fn leads_back(link: &Path) -> bool {
-    let Ok(target) = link.canonicalize() else { return false };
-    link.ancestors()
-        .skip(1)
-        .any(|above| above.canonicalize().is_ok_and(|above| above.starts_with(&target)))
-}
 
 impl Folder {
     /// A store in a folder that exists.
@@ -45,28 +41,28 @@ impl Folder {
             identity: Identity::new(&root),
             root,
             is_shared,
-            lock: std::sync::OnceLock::new(),
+            lock: OnceLock::new(),
         })
     }
 
     /// Tells those who would mend or replace the store that a writer is alive, where folders can be locked.
     pub(crate) fn mark_in_use(&self) {
-        if let Some(folder) =
-            fs::File::open(&self.root).ok().filter(|folder| folder.try_lock_shared().is_ok())
+        if let Ok(folder) = fs::File::open(&self.root)
+            && folder.try_lock_shared().is_ok()
         {
-            drop(self.lock.set(folder));
+            self.lock.get_or_init(|| folder);
         }
     }
 
     pub(crate) fn is_in_use(&self) -> bool {
-        fs::File::open(&self.root)
-            .is_ok_and(|folder| matches!(folder.try_lock(), Err(fs::TryLockError::WouldBlock)))
+        let Ok(folder) = fs::File::open(&self.root) else { return false };
+        matches!(folder.try_lock(), Err(fs::TryLockError::WouldBlock))
     }
 
     /// Removes the files that a killed writer left aside, and tells whether there were any.
     pub(crate) fn remove_partial_files(&self) -> Result<bool> {
         let mut files = self.files("")?.unwrap_or_default();
-        files.retain(|(key, _)| super::name_in(key).starts_with(PARTIAL));
+        files.retain(|(key, _)| keys::name_in(key).starts_with(PARTIAL));
         for (key, _) in &files {
             self.remove(key)?;
         }
@@ -84,82 +80,102 @@ impl Folder {
         let is_metadata =
             path.file_name().and_then(|name| name.to_str()).is_some_and(names::is_reserved);
         match error.kind() {
-            io::ErrorKind::NotFound => {
-                let nearest = path.ancestors().find(|place| place.symlink_metadata().is_ok());
-                match nearest.filter(|place| place.is_symlink() && !place.exists()) {
-                    Some(link) => Err(Error::corrupt(format!(
-                        "{} is a symbolic link to a file that is missing; its content may never \
-                         have been fetched",
-                        key(link)
-                    ))),
-                    None => Ok(None),
-                }
-            }
+            io::ErrorKind::NotFound => match broken_link_on(path) {
+                Some(link) => Err(StoreError::BrokenLink(key(link)).into()),
+                None => Ok(None),
+            },
             // A stray file is no node. In the way of a chunk, it is damage.
             io::ErrorKind::NotADirectory if is_metadata => Ok(None),
             _ => Err(Error::from(error).context(key(path))),
         }
     }
 
+    #[cfg(unix)]
     fn path(&self, key: &str) -> PathBuf {
-        #[cfg(unix)]
-        return self
-            .root
-            .join(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(&unescape(key)));
-        #[cfg(not(unix))]
-        return self.root.join(&*String::from_utf8_lossy(&unescape(key)));
+        use std::os::unix::ffi::OsStrExt;
+        self.root.join(std::ffi::OsStr::from_bytes(&unescape(key)))
+    }
+
+    #[cfg(not(unix))]
+    fn path(&self, key: &str) -> PathBuf {
+        self.root.join(&*String::from_utf8_lossy(&unescape(key)))
     }
 
     /// The path of `key`, unless a symbolic link on the way would lead a change out of the store.
     fn path_to_change(&self, key: &str) -> Result<PathBuf> {
-        if self.is_shared {
-            self.identity.confirm_root()?;
-        }
         let path = self.path(key);
-        let mut folders = path.ancestors().skip(1).take(key.matches('/').count());
-        match folders.find(|folder| self.is_shared && folder.is_symlink()) {
-            Some(link) => Err(Error::invalid(format!(
-                "{} is a symbolic link, which is never written through",
-                link.display()
-            ))),
-            None => Ok(path),
+        if !self.is_shared {
+            return Ok(path);
         }
+        self.identity.confirm_root()?;
+        let depth = key.matches('/').count();
+        if let Some(link) = path.ancestors().skip(1).take(depth).find(|folder| folder.is_symlink())
+        {
+            return Err(StoreError::WriteThroughLink(link.to_owned()).into());
+        }
+        Ok(path)
     }
 
-    /// The names in a folder that exists, each with whether it may be a folder itself.
-    fn entries(&self, folder: &str) -> Result<Vec<(String, bool)>> {
+    /// What is in a folder that exists.
+    fn entries(&self, folder: &str) -> Result<Vec<FolderEntry>> {
         let path = self.path(folder);
-        let list = || -> io::Result<Vec<_>> {
-            let mut entries = Vec::new();
-            for entry in fs::read_dir(&path)? {
-                let entry = entry?;
-                let name = escape(entry.file_name().as_encoded_bytes()).into_owned();
-                let is_folder = is_folder(&entry, &name)?;
-                entries.push((name, is_folder));
-            }
-            Ok(entries)
-        };
-        let entries = self.unless_absent(&path, list())?.ok_or_else(|| gone(folder))?;
+        let entries =
+            self.unless_absent(&path, listing::entries(&path))?.ok_or_else(|| gone(folder))?;
         self.identity.confirm_root()?;
         Ok(entries)
     }
-}
 
-fn is_folder(entry: &fs::DirEntry, name: &str) -> io::Result<bool> {
-    let kind = entry.file_type()?;
-    if !kind.is_symlink() {
-        return Ok(kind.is_dir());
+    /// Whether a folder exists under exactly this name, on a disk that may ignore case.
+    fn has_folder(&self, folder: &str) -> Result<bool> {
+        let siblings = self.folders(keys::folder_of(folder))?;
+        Ok(siblings.iter().any(|name| name == keys::name_in(folder)))
     }
-    match entry.path().metadata() {
-        Ok(target) if target.is_dir() && leads_back(&entry.path()) => {
-            Err(io::Error::other(format!("the symbolic link {name:?} leads in a loop")))
+
+    /// Writes a file, and makes the folders above it if they are missing.
+    fn write(&self, path: &Path, bytes: &[u8]) -> Result<()> {
+        let outcome = fs::write(path, bytes);
+        let lacks_folder =
+            outcome.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::NotFound);
+        if lacks_folder && let Some(parent) = path.parent() {
+            // Otherwise a store that has gone would be started anew, with this file alone.
+            self.identity.confirm_root()?;
+            fs::create_dir_all(parent)?;
+            return Ok(fs::write(path, bytes)?);
         }
-        Ok(target) => Ok(target.is_dir()),
-        // A broken link may stand for a whole array, and reading through it says so.
-        Err(_) => Ok(!names::is_reserved(name)),
+        Ok(outcome?)
     }
 }
 
+/// The symbolic link on the way to `path` that leads nowhere, if there is one.
+fn broken_link_on(path: &Path) -> Option<&Path> {
+    let nearest = path.ancestors().find(|place| place.symlink_metadata().is_ok())?;
+    (nearest.is_symlink() && !nearest.exists()).then_some(nearest)
+}
+
+/// A path beside `path` that no other write uses.
+fn partial_path(path: &Path) -> PathBuf {
+    static WRITES: AtomicU64 = AtomicU64::new(0);
+    let serial = WRITES.fetch_add(1, Ordering::Relaxed);
+    path.with_file_name(format!("{PARTIAL}{}-{serial}", std::process::id()))
+}
+
+fn read_range(mut file: fs::File, range: Range<u64>, key: &str) -> Result<Vec<u8>> {
+    let length = range.end - range.start;
+    let mut bytes = Vec::new();
+    if let Err(error) = bytes.try_reserve_exact(length.try_into().unwrap_or(usize::MAX)) {
+        return Err(Error::limit(format!("the size of {key}"), "memory").caused_by(error));
+    }
+    if range.start > 0 {
+        file.seek(SeekFrom::Start(range.start))?;
+    }
+    file.take(length).read_to_end(&mut bytes).map_err(|error| Error::from(error).context(key))?;
+    if bytes.len() as u64 != length {
+        return Err(cut_short(key));
+    }
+    Ok(bytes)
+}
+
+#[allow(clippy::missing_trait_methods, reason = "it is the disk itself, and wraps no other store")]
 impl Store for Folder {
     fn location(&self) -> &str {
         &self.location
@@ -174,35 +190,22 @@ impl Store for Folder {
         let Some(found) = self.unless_absent(&path, path.metadata())? else { return Ok(None) };
         // A pipe would never open, and a device never end.
         if !found.is_file() {
-            return Err(Error::corrupt(format!("{key} is not a regular file")));
+            return Err(StoreError::NotRegularFile(key.to_owned()).into());
         }
-        if names::is_reserved(super::name_in(key)) && found.len() > limits::METADATA_BYTES {
+        if names::is_reserved(keys::name_in(key)) && found.len() > limits::METADATA_BYTES {
             return Err(Error::limit(format!("the size of {key}"), "1 GiB"));
         }
-        let Some(mut file) = self.unless_absent(&path, fs::File::open(&path))? else {
+        let Some(file) = self.unless_absent(&path, fs::File::open(&path))? else {
             return Ok(None);
         };
         self.identity.confirm_root()?;
-        let cut_short = || Error::corrupt(format!("{key} is cut short"));
-        let range = part.within(file.metadata()?.len()).ok_or_else(cut_short)?;
-        let len = range.end - range.start;
-        let mut bytes = Vec::new();
-        bytes
-            .try_reserve_exact(len.try_into().unwrap_or(usize::MAX))
-            .map_err(|_| Error::limit(format!("the size of {key}"), "memory"))?;
-        if range.start > 0 {
-            file.seek(SeekFrom::Start(range.start))?;
-        }
-        file.take(len).read_to_end(&mut bytes).map_err(|error| Error::from(error).context(key))?;
-        if bytes.len() as u64 == len { Ok(Some(bytes)) } else { Err(cut_short()) }
+        let range = part.within(file.metadata()?.len()).ok_or_else(|| cut_short(key))?;
+        read_range(file, range, key).map(Some)
     }
 
     fn folders(&self, folder: &str) -> Result<Vec<String>> {
-        Ok(self
-            .entries(folder)?
-            .into_iter()
-            .filter_map(|(name, is_folder)| is_folder.then_some(name))
-            .collect())
+        let entries = self.entries(folder)?.into_iter();
+        Ok(entries.filter(|entry| entry.is_folder).map(|entry| entry.name).collect())
     }
 
     fn files(&self, folder: &str) -> Result<Option<Vec<(String, u64)>>> {
@@ -211,19 +214,19 @@ impl Store for Folder {
         let mut pending = vec![String::new()];
         while let Some(inner) = pending.pop() {
             let place =
-                if inner.is_empty() { folder.to_owned() } else { super::key(folder, &inner) };
-            for (name, is_folder) in self.entries(&place)? {
-                let key = super::key(&inner, &name);
+                if inner.is_empty() { folder.to_owned() } else { keys::key(folder, &inner) };
+            for FolderEntry { name, is_folder } in self.entries(&place)? {
+                let key = keys::key(&inner, &name);
                 if is_folder {
                     pending.push(key);
                     continue;
                 }
-                let path = self.path(&super::key(folder, &key));
+                let path = self.path(&keys::key(folder, &key));
                 match self.unless_absent(&path, path.metadata())? {
                     Some(found) => files.push((key, found.len())),
                     // A recorder has given it its real name.
                     None if name.starts_with(PARTIAL) => {}
-                    None => return Err(gone(super::key(folder, &key))),
+                    None => return Err(gone(keys::key(folder, &key))),
                 }
             }
         }
@@ -265,55 +268,48 @@ impl Store for Folder {
     }
 }
 
+#[allow(clippy::missing_trait_methods, reason = "it is the disk itself, and wraps no other store")]
 impl WritableStore for Folder {
     fn put(&self, key: &str, bytes: &[u8]) -> Result<()> {
-        static WRITES: AtomicU64 = AtomicU64::new(0);
         let path = self.path_to_change(key)?;
-        let spare = || {
-            path.with_file_name(format!(
-                "{PARTIAL}{}-{}",
-                std::process::id(),
-                WRITES.fetch_add(1, Ordering::Relaxed)
-            ))
-        };
-        let first = if self.is_shared { spare() } else { path.clone() };
-        let written = match (fs::write(&first, bytes), path.parent()) {
-            (Err(error), Some(parent)) if error.kind() == io::ErrorKind::NotFound => {
-                // Otherwise a store that has gone would be started anew, with this file alone.
-                self.identity.confirm_root()?;
-                fs::create_dir_all(parent).and_then(|()| fs::write(&first, bytes))
-            }
-            (outcome, _) => outcome,
-        };
-        let placed =
-            written.and_then(|()| if self.is_shared { fs::rename(&first, &path) } else { Ok(()) });
-        // The write's error is the one to report, whatever becomes of the part that was written.
-        Ok(placed.inspect_err(|_| drop(fs::remove_file(&first)))?)
+        let written_at = if self.is_shared { partial_path(&path) } else { path.clone() };
+        let mut outcome = self.write(&written_at, bytes);
+        if outcome.is_ok() && self.is_shared {
+            outcome = fs::rename(&written_at, &path).map_err(Error::from);
+        }
+        if outcome.is_err() {
+            // The write's error is the one to report, whatever becomes of the part that was written.
+            let _ = fs::remove_file(&written_at);
+        }
+        outcome
     }
 
     fn remove(&self, key: &str) -> Result<()> {
         let path = self.path_to_change(key)?;
-        self.unless_absent(&path, fs::remove_file(&path)).map(drop)
+        self.unless_absent(&path, fs::remove_file(&path))?;
+        Ok(())
     }
 
     fn remove_folder(&self, folder: &str) -> Result<()> {
         let path = self.path_to_change(folder)?;
         self.identity.forget(&path);
-        self.unless_absent(&path, fs::remove_dir_all(&path)).map(drop)
+        self.unless_absent(&path, fs::remove_dir_all(&path))?;
+        Ok(())
     }
 
     fn release(&self) {
-        self.lock.get().into_iter().for_each(|folder| drop(folder.unlock()));
+        if let Some(folder) = self.lock.get() {
+            // If this fails, the lock goes when the store is dropped.
+            let _ = folder.unlock();
+        }
     }
 
     fn start_folder(&self, folder: &str) -> Result<()> {
         let path = self.path_to_change(folder)?;
-        let (parent, name) = folder.rsplit_once('/').unwrap_or(("", folder));
         match fs::create_dir(&path) {
             // An append that was cut off leaves folders of chunks without metadata.
             Err(error)
-                if error.kind() == io::ErrorKind::AlreadyExists
-                    && self.folders(parent)?.iter().any(|found| found == name) =>
+                if error.kind() == io::ErrorKind::AlreadyExists && self.has_folder(folder)? =>
             {
                 self.remove_folder(folder)?;
                 Ok(fs::create_dir(&path)?)

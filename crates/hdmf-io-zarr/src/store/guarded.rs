@@ -7,36 +7,35 @@ use std::collections::{HashMap, HashSet};
 use std::hash::{BuildHasher, RandomState};
 use std::sync::{Arc, Mutex, PoisonError, RwLock};
 
-use hdmf_build::{Error, ErrorKind, Result};
+use hdmf_build::store::{Part, Store};
+use hdmf_build::{Error, Result};
 
-use super::{Part, Store};
+use super::error::StoreError;
+use super::keys;
+use crate::sync::lock;
 
 pub(crate) struct Guarded {
     store: Arc<dyn Store>,
     /// A writer removes chunks itself, so its listings don't stay true.
     is_read_only: bool,
     /// The arrays that were found in the store, by folder.
-    arrays: RwLock<HashMap<String, Arc<Watched>>>,
+    arrays: RwLock<HashMap<String, Arc<GuardedArray>>>,
     hasher: RandomState,
 }
 
-struct Watched {
+struct GuardedArray {
     folder: String,
     /// The name of the array's own metadata file.
     metadata_file: &'static str,
     /// That file is missing, and only the consolidated metadata describes the array.
     lacks_metadata: bool,
     /// A hash of each key that a listing has shown, through any handle on the array.
-    listed: Mutex<HashSet<u64>>,
+    listed: Arc<Mutex<HashSet<u64>>>,
 }
 
-impl Watched {
-    fn unproven(&self, key: &str) -> Error {
-        Error::corrupt(format!(
-            "{key} is missing, and so is the array's own {}: only the consolidated metadata knows \
-             the array, so its chunks may be lost. If it was deleted, consolidate the store again",
-            self.metadata_file
-        ))
+impl GuardedArray {
+    fn maybe_lost(&self, key: &str) -> Error {
+        StoreError::MaybeLost { key: key.to_owned(), metadata_file: self.metadata_file }.into()
     }
 }
 
@@ -45,29 +44,33 @@ impl Guarded {
         Self { store, is_read_only, arrays: RwLock::default(), hasher: RandomState::new() }
     }
 
-    /// Starts to guard the chunks in a folder, forgetting what was known of them.
+    /// Starts to guard the chunks in a folder. What earlier listings have shown of them still counts.
     pub(crate) fn watch(&self, folder: &str, metadata_file: &'static str, lacks_metadata: bool) {
-        let array = Watched {
-            folder: folder.to_owned(),
-            metadata_file,
-            lacks_metadata,
-            listed: Mutex::default(),
-        };
         let mut arrays = self.arrays.write().unwrap_or_else(PoisonError::into_inner);
+        let listed = arrays.get(folder).map(|array| array.listed.clone()).unwrap_or_default();
+        let array =
+            GuardedArray { folder: folder.to_owned(), metadata_file, lacks_metadata, listed };
         arrays.insert(folder.to_owned(), Arc::new(array));
+    }
+
+    /// Forgets the listings of an array that another process is changing.
+    pub(crate) fn forget_listings(&self, folder: &str) {
+        if let Some(array) = self.array_at(folder) {
+            lock(&array.listed).clear();
+        }
     }
 
     /// Stops guarding the arrays at and below a folder that we have removed.
     pub(crate) fn unwatch(&self, folder: &str) {
         let mut arrays = self.arrays.write().unwrap_or_else(PoisonError::into_inner);
-        arrays.retain(|kept, _| !super::is_within(kept, folder));
+        arrays.retain(|kept, _| !keys::is_within(kept, folder));
     }
 
-    fn array_at(&self, folder: &str) -> Option<Arc<Watched>> {
+    fn array_at(&self, folder: &str) -> Option<Arc<GuardedArray>> {
         self.arrays.read().unwrap_or_else(PoisonError::into_inner).get(folder).cloned()
     }
 
-    fn array_holding(&self, key: &str) -> Option<Arc<Watched>> {
+    fn array_holding(&self, key: &str) -> Option<Arc<GuardedArray>> {
         key.rmatch_indices('/').find_map(|(end, _)| self.array_at(&key[..end]))
     }
 
@@ -75,36 +78,37 @@ impl Guarded {
     pub(crate) fn get_all(&self, parts: &[(String, Part)]) -> Result<Vec<Option<Vec<u8>>>> {
         let found = self.store.get_many(parts)?;
         if found.len() != parts.len() {
-            let cause =
-                format!("the store gave {} answers to {} requests", found.len(), parts.len());
-            return Err(Error::new(ErrorKind::Io, cause));
+            return Err(StoreError::MiscountedAnswers {
+                answers: found.len(),
+                requests: parts.len(),
+            }
+            .into());
         }
         Ok(found)
     }
 
     /// An error unless these keys, which the store lacks, can be taken for unwritten.
-    fn confirm_unwritten<'a>(&self, keys: impl Iterator<Item = &'a String>) -> Result<()> {
+    fn confirm_unwritten<'a>(&self, absent: impl Iterator<Item = &'a String>) -> Result<()> {
         let mut confirmed = HashSet::new();
-        for key in keys {
+        for key in absent {
             let Some(array) = self.array_holding(key) else { continue };
             if array.lacks_metadata {
-                return Err(array.unproven(key));
+                return Err(array.maybe_lost(key));
             }
-            let hash = self.hasher.hash_one(key);
-            if array.listed.lock().unwrap_or_else(PoisonError::into_inner).contains(&hash) {
-                let cause = format!("{key} was listed, but vanished before it was read");
-                return Err(Error::new(ErrorKind::Io, cause));
+            if lock(&array.listed).contains(&self.hasher.hash_one(key)) {
+                return Err(StoreError::Vanished(key.clone()).into());
             }
-            if confirmed.insert(array.folder.clone())
-                && self.store.get(&super::key(&array.folder, array.metadata_file))?.is_none()
-            {
-                return Err(array.unproven(key));
+            let is_first_of_array = confirmed.insert(array.folder.clone());
+            let metadata_key = keys::key(&array.folder, array.metadata_file);
+            if is_first_of_array && self.store.get(&metadata_key)?.is_none() {
+                return Err(array.maybe_lost(key));
             }
         }
         Ok(())
     }
 }
 
+#[deny(clippy::missing_trait_methods)]
 impl Store for Guarded {
     fn location(&self) -> &str {
         self.store.location()
@@ -116,6 +120,10 @@ impl Store for Guarded {
 
     fn get_part(&self, key: &str, part: Part) -> Result<Option<Vec<u8>>> {
         Ok(self.get_many(&[(key.to_owned(), part)])?.pop().flatten())
+    }
+
+    fn get(&self, key: &str) -> Result<Option<Vec<u8>>> {
+        self.get_part(key, Part::All)
     }
 
     fn get_many(&self, parts: &[(String, Part)]) -> Result<Vec<Option<Vec<u8>>>> {
@@ -147,8 +155,9 @@ impl Store for Guarded {
             return Ok(None);
         }
         if self.is_read_only {
-            let keys = files.iter().map(|(name, _)| self.hasher.hash_one(super::key(folder, name)));
-            array.listed.lock().unwrap_or_else(PoisonError::into_inner).extend(keys);
+            let hashes =
+                files.iter().map(|(name, _)| self.hasher.hash_one(keys::key(folder, name)));
+            lock(&array.listed).extend(hashes);
         }
         Ok(Some(files))
     }

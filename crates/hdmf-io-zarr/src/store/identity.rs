@@ -1,24 +1,46 @@
 //! Telling whether a path still leads to the folder that was opened by it.
 
 use std::collections::HashMap;
-use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 use std::time::SystemTime;
+use std::{fs, io};
 
-use hdmf_build::{Error, ErrorKind, Result};
+use hdmf_build::Result;
+
+use super::error::gone;
+use crate::sync::lock;
 
 /// A store's folder, and those in it whose files have been listed.
 pub(super) struct Identity {
     root: PathBuf,
     /// Held open, so that no other folder can get its number. Not every system opens folders.
-    handle: Option<(fs::File, fs::Metadata)>,
+    handle: Option<OpenFolder>,
     /// When each was made, where the file system says.
     listed: Mutex<HashMap<PathBuf, Option<SystemTime>>>,
 }
 
-pub(super) fn gone(what: impl std::fmt::Display) -> Error {
-    Error::new(ErrorKind::Io, format!("{what} was moved, removed or replaced while it was open"))
+struct OpenFolder {
+    file: fs::File,
+    /// Its metadata when it was opened.
+    opened_as: fs::Metadata,
+}
+
+impl OpenFolder {
+    fn new(path: &Path) -> Option<Self> {
+        // Opening a pipe would wait for its writer.
+        if !path.is_dir() {
+            return None;
+        }
+        let file = fs::File::open(path).ok()?;
+        let opened_as = file.metadata().ok()?;
+        Some(Self { file, opened_as })
+    }
+
+    /// Some network file systems renumber a folder, and then the open one too.
+    fn is(&self, other: &fs::Metadata) -> io::Result<bool> {
+        Ok(is_same(other, &self.opened_as) || is_same(other, &self.file.metadata()?))
+    }
 }
 
 #[cfg(unix)]
@@ -34,27 +56,14 @@ fn is_same(a: &fs::Metadata, b: &fs::Metadata) -> bool {
 
 impl Identity {
     pub(super) fn new(root: &Path) -> Self {
-        // Opening a pipe would wait for its writer.
-        let folder = if root.is_dir() { fs::File::open(root).ok() } else { None };
-        let handle = folder.and_then(|folder| {
-            let metadata = folder.metadata().ok()?;
-            Some((folder, metadata))
-        });
-        Self { root: root.to_owned(), handle, listed: Mutex::default() }
-    }
-
-    fn listed(&self) -> MutexGuard<'_, HashMap<PathBuf, Option<SystemTime>>> {
-        self.listed.lock().unwrap_or_else(PoisonError::into_inner)
+        Self { root: root.to_owned(), handle: OpenFolder::new(root), listed: Mutex::default() }
     }
 
     pub(super) fn confirm_root(&self) -> Result<()> {
         let is_unchanged = match (self.root.metadata(), &self.handle) {
-            // Some network file systems renumber a folder, and then the open one too.
-            (Ok(now), Some((folder, then))) => {
-                is_same(&now, then) || is_same(&now, &folder.metadata()?)
-            }
+            (Ok(now), Some(handle)) => handle.is(&now)?,
             (Ok(_), None) => true,
-            (Err(error), _) if error.kind() == std::io::ErrorKind::NotFound => false,
+            (Err(error), _) if error.kind() == io::ErrorKind::NotFound => false,
             (Err(error), _) => return Err(error.into()),
         };
         if is_unchanged { Ok(()) } else { Err(gone("the store")) }
@@ -62,17 +71,17 @@ impl Identity {
 
     pub(super) fn remember(&self, folder: &Path) {
         if let Ok(found) = folder.metadata() {
-            self.listed().entry(folder.to_owned()).or_insert(found.created().ok());
+            lock(&self.listed).entry(folder.to_owned()).or_insert(found.created().ok());
         }
     }
 
     pub(super) fn forget(&self, folder: &Path) {
-        self.listed().retain(|kept, _| !kept.starts_with(folder));
+        lock(&self.listed).retain(|kept, _| !kept.starts_with(folder));
     }
 
     pub(super) fn confirm_all(&self) -> Result<()> {
         self.confirm_root()?;
-        for (folder, made) in self.listed().iter() {
+        for (folder, made) in lock(&self.listed).iter() {
             if !folder.metadata().is_ok_and(|now| now.created().ok() == *made) {
                 return Err(gone(folder.strip_prefix(&self.root).unwrap_or(folder).display()));
             }

@@ -1,33 +1,17 @@
 //! The stores that this crate brings itself.
 
+mod error;
 mod folder;
 mod guarded;
 mod identity;
+mod keys;
+mod listing;
 mod zip_directory;
 mod zipped;
 
+pub(crate) use error::cut_short;
 pub(crate) use folder::Folder;
 pub(crate) use guarded::Guarded;
 pub(crate) use hdmf_build::store::{Part, Store, WritableStore};
+pub(crate) use keys::{folder_of, is_within, key, name_in};
 pub(crate) use zipped::Zipped;
-
-/// The key of `name` in `folder`.
-pub(crate) fn key(folder: &str, name: &str) -> String {
-    if folder.is_empty() { name.to_owned() } else { format!("{folder}/{name}") }
-}
-
-/// The folder that directly holds `key`.
-pub(crate) fn folder_of(key: &str) -> &str {
-    key.rsplit_once('/').map_or("", |(folder, _)| folder)
-}
-
-/// The last part of `key`.
-pub(crate) fn name_in(key: &str) -> &str {
-    key.rsplit_once('/').map_or(key, |(_, name)| name)
-}
-
-/// Whether `key` is `folder`, or lies at any depth in it.
-pub(crate) fn is_within(key: &str, folder: &str) -> bool {
-    folder.is_empty()
-        || key.strip_prefix(folder).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
-}

@@ -1,16 +1,21 @@
 //! A store in a zip archive, for reading.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::ops::Range;
 use std::sync::Arc;
 
 use hdmf_build::backend::escape;
-use hdmf_build::store::ByteSource;
+use hdmf_build::store::{ByteSource, Part, Store};
 use hdmf_build::{Error, Result, limits};
 use zip::{CompressionMethod, ZipArchive};
 
-use super::{Part, Store, zip_directory};
+use super::error::{StoreError, cut_short};
+use super::{keys, zip_directory};
 use crate::names;
+
+/// How much of a file is asked for at a time.
+const READ_BYTES: usize = 1 << 20;
 
 pub(crate) struct Zipped {
     bytes: Arc<dyn ByteSource>,
@@ -51,11 +56,12 @@ impl Seek for Cursor {
     }
 }
 
+/// An error of the source itself comes back as it was, and any other means a damaged archive.
 fn unreadable(error: impl Into<io::Error>) -> Error {
-    error
-        .into()
-        .downcast::<Error>()
-        .unwrap_or_else(|error| Error::corrupt(format!("the zip archive can't be read: {error}")))
+    match error.into().downcast::<Error>() {
+        Ok(from_source) => from_source,
+        Err(error) => StoreError::UnreadableZip(error).into(),
+    }
 }
 
 /// A name in the archive as a path, unless it is that of a folder.
@@ -67,67 +73,107 @@ fn file_path(name: &str) -> Option<String> {
 
 /// The folder of the store in the archive. People zip that folder as often as its content.
 fn find_root(paths: &BTreeMap<String, usize>) -> Result<&str> {
-    let describes_node = |path: &&String| {
-        [names::V3_NODE, names::V2_GROUP, names::V2_ARRAY].contains(&super::name_in(path))
-    };
-    let nodes = paths.keys().filter(describes_node).map(|path| super::folder_of(path));
-    let root = nodes.clone().min_by_key(|folder| folder.len()).unwrap_or_default();
-    match nodes.into_iter().find(|folder| !super::is_within(folder, root)) {
-        Some(other) => Err(Error::unsupported(format!(
-            "the zip archive has Zarr data in both {root} and {other}, and no group that holds the two"
-        ))),
-        None => Ok(root),
+    let node_files = paths.keys().filter(|path| names::NODE_FILES.contains(&keys::name_in(path)));
+    let nodes: Vec<_> = node_files.map(|path| keys::folder_of(path)).collect();
+    let root = nodes.iter().copied().min_by_key(|folder| folder.len()).unwrap_or_default();
+    if let Some(&other) = nodes.iter().find(|folder| !keys::is_within(folder, root)) {
+        return Err(
+            StoreError::SeveralStores { one: root.to_owned(), other: other.to_owned() }.into()
+        );
     }
+    Ok(root)
+}
+
+/// The index of each file in the archive, by its path.
+fn file_paths(archive: &ZipArchive<Cursor>) -> BTreeMap<String, usize> {
+    let mut paths = BTreeMap::new();
+    for (index, raw_name) in archive.file_names_raw().enumerate() {
+        // Many programs write UTF-8 without saying so.
+        let name = match (str::from_utf8(raw_name), archive.name_for_index(index)) {
+            (Ok(name), _) => name.into(),
+            (_, Some(Ok(name))) => name,
+            _ => escape(raw_name),
+        };
+        if let Some(path) = file_path(&name) {
+            paths.insert(path, index);
+        }
+    }
+    paths
+}
+
+/// The number of files at any depth in each folder of the store, whose paths start with `prefix`.
+fn count_by_folder(raw_names: &HashSet<Vec<u8>>, prefix: &str) -> HashMap<String, u64> {
+    let mut counts = HashMap::new();
+    for raw_name in raw_names {
+        let Some(path) = file_path(&escape(raw_name)) else { continue };
+        let Some(key) = path.strip_prefix(prefix) else { continue };
+        let folders = key.match_indices('/').map(|(end, _)| &key[..end]);
+        for folder in folders.chain([""]) {
+            *counts.entry(folder.to_owned()).or_default() += 1;
+        }
+    }
+    counts
+}
+
+/// All of a file that states this `size`.
+fn unpack(file: impl Read, size: u64, key: &str) -> Result<Vec<u8>> {
+    if size > limits::CHUNK_BYTES {
+        return Err(Error::limit(format!("the unpacked size of {key}"), "4 GiB"));
+    }
+    // Reading to the end is what checks the archive's checksum.
+    let mut reader = BufReader::with_capacity(READ_BYTES, file).take(size + 1);
+    let mut bytes = Vec::new();
+    reader.read_to_end(&mut bytes).map_err(|error| unreadable(error).context(key))?;
+    if bytes.len() as u64 != size {
+        return Err(StoreError::WrongSize(key.to_owned()).into());
+    }
+    Ok(bytes)
 }
 
 impl Zipped {
     pub(crate) fn open(bytes: Arc<dyn ByteSource>) -> Result<Self> {
         let cursor_at = |position| Cursor { bytes: bytes.clone(), position };
         let archive = ZipArchive::new(cursor_at(0)).map_err(unreadable)?;
-        let all_names = zip_directory::names(cursor_at(archive.central_directory_start()))
-            .map_err(unreadable)?;
-        if all_names.len() > archive.len() {
-            return Err(Error::corrupt(format!(
-                "the zip archive has {} entries, but says that it has {}; unpack it first",
-                all_names.len(),
-                archive.len()
-            )));
+        let directory = cursor_at(archive.central_directory_start());
+        let raw_names = zip_directory::names(directory).map_err(unreadable)?;
+        if raw_names.len() > archive.len() {
+            return Err(StoreError::MiscountedZip {
+                found: raw_names.len(),
+                stated: archive.len(),
+            }
+            .into());
         }
 
-        let mut paths = BTreeMap::new();
-        for (index, raw_name) in archive.file_names_raw().enumerate() {
-            // Many programs write UTF-8 without saying so.
-            let name = match (str::from_utf8(raw_name), archive.name_for_index(index)) {
-                (Ok(name), _) => name.into(),
-                (_, Some(Ok(name))) => name,
-                _ => escape(raw_name),
-            };
-            paths.extend(file_path(&name).map(|path| (path, index)));
-        }
-        let prefix = super::key(find_root(&paths)?, "");
-        let in_store = |path: &str| path.strip_prefix(&prefix).map(str::to_owned);
-        let files =
-            paths.iter().filter_map(|(path, index)| Some((in_store(path)?, *index))).collect();
-
-        let mut counts = HashMap::<String, u64>::new();
-        let keys = all_names.iter().filter_map(|name| in_store(&file_path(&escape(name))?));
-        for key in keys {
-            let folders = key.match_indices('/').map(|(end, _)| &key[..end]);
-            for folder in folders.chain([""]) {
-                *counts.entry(folder.to_owned()).or_default() += 1;
+        let paths = file_paths(&archive);
+        let prefix = keys::key(find_root(&paths)?, "");
+        let mut files = BTreeMap::new();
+        for (path, index) in paths {
+            if let Some(key) = path.strip_prefix(&prefix) {
+                files.insert(key.to_owned(), index);
             }
         }
+        let counts = count_by_folder(&raw_names, &prefix);
         Ok(Self { bytes, archive, files, counts })
     }
 
+    /// The index of each file at any depth in a folder, by its key within that.
     fn below<'a>(&'a self, folder: &str) -> impl Iterator<Item = (&'a str, usize)> {
-        let prefix = super::key(folder, "");
-        self.files
-            .range(prefix.clone()..)
-            .map_while(move |(key, index)| Some((key.strip_prefix(&prefix)?, *index)))
+        let prefix = keys::key(folder, "");
+        let from_folder = self.files.range(prefix.clone()..);
+        from_folder.map_while(move |(key, index)| Some((key.strip_prefix(&prefix)?, *index)))
+    }
+
+    /// Reads a range of an uncompressed file, which is at `start` in the archive.
+    fn read_in_place(&self, start: u64, range: Range<u64>, key: &str) -> Result<Vec<u8>> {
+        let place = start.saturating_add(range.start)..start.saturating_add(range.end);
+        match self.bytes.read_ranges(&[place])?.pop() {
+            Some(bytes) if bytes.len() as u64 == range.end - range.start => Ok(bytes),
+            _ => Err(cut_short(key)),
+        }
     }
 }
 
+#[allow(clippy::missing_trait_methods, reason = "it reads an archive, and wraps no other store")]
 impl Store for Zipped {
     fn location(&self) -> &str {
         self.bytes.location()
@@ -142,53 +188,37 @@ impl Store for Zipped {
         let mut archive = self.archive.clone();
         let file = archive.by_index(index).map_err(|error| unreadable(error).context(key))?;
         if file.is_symlink() {
-            return Err(Error::corrupt(format!(
-                "{key} was zipped as a symbolic link, without its content"
-            )));
+            return Err(StoreError::ZippedLink(key.to_owned()).into());
         }
         let size = file.size();
-        let is_stored =
+        let range = part.within(size).ok_or_else(|| cut_short(key))?;
+        let is_uncompressed =
             file.compression() == CompressionMethod::Stored && file.compressed_size() == size;
-        let range =
-            part.within(size).ok_or_else(|| Error::corrupt(format!("{key} is cut short")))?;
-        if let Some(start) = file.data_start().filter(|_| is_stored && part != Part::All) {
-            let place = start.saturating_add(range.start)..start.saturating_add(range.end);
-            return match self.bytes.read_ranges(&[place])?.pop() {
-                Some(bytes) if bytes.len() as u64 == range.end - range.start => Ok(Some(bytes)),
-                _ => Err(Error::corrupt(format!("{key} is cut short"))),
-            };
+        if is_uncompressed
+            && part != Part::All
+            && let Some(start) = file.data_start()
+        {
+            return self.read_in_place(start, range, key).map(Some);
         }
-        if size > limits::CHUNK_BYTES {
-            return Err(Error::limit(format!("the unpacked size of {key}"), "4 GiB"));
-        }
-        // Reading to the end is what checks the archive's checksum.
-        let mut bytes = Vec::new();
-        BufReader::with_capacity(1 << 20, file)
-            .take(size + 1)
-            .read_to_end(&mut bytes)
-            .map_err(|error| unreadable(error).context(key))?;
-        if bytes.len() as u64 != size {
-            return Err(Error::corrupt(format!("{key} doesn't have its stated size")));
-        }
+        let mut bytes = unpack(file, size, key)?;
         bytes.truncate(range.end as usize);
         bytes.drain(..range.start as usize);
         Ok(Some(bytes))
     }
 
     fn folders(&self, folder: &str) -> Result<Vec<String>> {
-        let names: BTreeSet<_> =
-            self.below(folder).filter_map(|(key, _)| Some(key.split_once('/')?.0)).collect();
+        let in_folders = self.below(folder).filter_map(|(key, _)| key.split_once('/'));
+        let names: BTreeSet<_> = in_folders.map(|(name, _)| name).collect();
         Ok(names.into_iter().map(str::to_owned).collect())
     }
 
     fn files(&self, folder: &str) -> Result<Option<Vec<(String, u64)>>> {
-        let sized = |(key, index): (&str, usize)| {
-            Ok((
-                key.to_owned(),
-                self.archive.by_index_data(index).map_err(unreadable)?.compressed_size(),
-            ))
-        };
-        self.below(folder).map(sized).collect::<Result<_>>().map(Some)
+        let mut files = Vec::new();
+        for (key, index) in self.below(folder) {
+            let entry = self.archive.by_index_data(index).map_err(unreadable)?;
+            files.push((key.to_owned(), entry.compressed_size()));
+        }
+        Ok(Some(files))
     }
 
     fn count_files(&self, folder: &str) -> Result<Option<u64>> {

@@ -4,10 +4,8 @@ use std::collections::{BTreeSet, HashMap};
 
 use hdmf_build::{Error, Result};
 
-use super::node::CONSOLIDATED;
-use crate::{Version, json, names, store};
-
-const SPECS: &str = "specifications";
+use crate::names::{self, CONSOLIDATED, SPECS};
+use crate::{Version, json, store};
 
 /// The text of each metadata file, by key.
 #[derive(Debug, Default)]
@@ -16,11 +14,11 @@ pub(super) struct Consolidated {
     folders: HashMap<String, BTreeSet<String>>,
 }
 
+/// The text of a member of an object, unless that is absent or null.
 fn member<'a>(object: &'a [u8], key: &str) -> Result<Option<&'a [u8]>> {
-    Ok(json::members(object)?
-        .into_iter()
-        .find(|(name, text)| name == key && *text != b"null")
-        .map(|(_, text)| text))
+    let members = json::members(object)?;
+    let found = members.into_iter().find(|(name, text)| name == key && *text != b"null");
+    Ok(found.map(|(_, text)| text))
 }
 
 impl Consolidated {
@@ -39,9 +37,8 @@ impl Consolidated {
             };
             // Such a key would lead out of the store.
             if key.split('/').any(|name| matches!(name, "" | "." | "..")) {
-                return Err(Error::corrupt(format!(
-                    "the consolidated metadata has the key {key:?}"
-                )));
+                let cause = format!("the consolidated metadata has the key {key:?}");
+                return Err(Error::corrupt(cause));
             }
             consolidated.add(key, text);
         }
@@ -105,12 +102,18 @@ pub(super) fn write_v3<'a>(
     root: &str,
     nodes: impl Iterator<Item = (&'a String, &'a String)>,
 ) -> Vec<u8> {
-    let open = root.strip_suffix('}').unwrap_or(root);
-    let mut text = format!(
-        "{open},\"{CONSOLIDATED}\":{{\"kind\":\"inline\",\"must_understand\":false,\"metadata\":"
-    )
-    .into_bytes();
+    let root_members = root.strip_suffix('}').unwrap_or(root);
+    let header = r#"{"kind":"inline","must_understand":false,"metadata":"#;
+    let mut text = format!("{root_members},\"{CONSOLIDATED}\":{header}").into_bytes();
     json::write_members(nodes, &mut text);
     text.extend(b"}}");
     text
+}
+
+/// The root's `zarr.json` without its consolidated metadata.
+pub(super) fn remove_from_v3(root: &[u8]) -> Result<Vec<u8>> {
+    let members = json::members(root)?.into_iter();
+    let mut text = Vec::new();
+    json::write_members(members.filter(|(key, _)| key != CONSOLIDATED), &mut text);
+    Ok(text)
 }

@@ -10,20 +10,14 @@ use std::sync::Arc;
 use hdmf_build::{Error, ErrorKind, ObjectPath, Result};
 
 use super::consolidated::Consolidated;
-use super::{Node, State, Tree};
+use super::node::Node;
+use super::state::{OwnFiles, State, Tree};
 use crate::record::Record;
 use crate::store::{self, Part, Store, WritableStore};
 use crate::{Version, names};
 
 /// A key that no store has, which shows how a server answers for a missing file.
 const ABSENT_KEY: &str = ".hdmf-absent";
-
-/// The metadata files of a remote store, fetched together.
-pub(super) struct OwnFiles {
-    files: Consolidated,
-    /// They come from a listing of the whole store, and not from the names in the consolidated metadata.
-    is_complete: bool,
-}
 
 impl Tree {
     pub(crate) fn open(
@@ -66,8 +60,42 @@ impl Tree {
         }
     }
 
+    /// The group or array at `path`.
+    pub(crate) fn node(&self, path: &ObjectPath) -> Result<Option<Arc<Node>>> {
+        let known = self.state().nodes.get(path).cloned();
+        if known.is_some() || self.is_new {
+            return Ok(known);
+        }
+        self.adopt(path, self.load(&names::folder(path))?)
+    }
+
+    pub(crate) fn require(&self, path: &ObjectPath) -> Result<Arc<Node>> {
+        self.node(path)?.ok_or_else(|| Error::not_found("no such object"))
+    }
+
+    /// Has a node of a store that others may be writing read again.
+    pub(crate) fn forget(&self, path: &ObjectPath) {
+        if self.writable.is_none() && !path.is_root() {
+            self.state().nodes.remove(path);
+            self.guarded.forget_listings(&names::folder(path));
+        }
+    }
+
+    /// The names in a group that may be nodes. A folder without metadata isn't one.
+    pub(crate) fn candidates(&self, group: &ObjectPath) -> Result<BTreeSet<String>> {
+        let folders = self.stored_folders(group)?;
+        let mut found = self.state().created.get(group).cloned().unwrap_or_default();
+        for folder in folders {
+            let name = names::object_name(&folder);
+            if group.child(&name).is_ok() {
+                found.insert(name.into_owned());
+            }
+        }
+        Ok(found)
+    }
+
     /// Whether the server refuses a file that it lacks just as one that we may not read.
-    pub(super) fn hides_absence(&self) -> bool {
+    fn hides_absence(&self) -> bool {
         let is_refused = |error: Error| error.kind() == ErrorKind::Denied;
         *self.hides_absence.get_or_init(|| self.store.get(ABSENT_KEY).is_err_and(is_refused))
     }
@@ -97,7 +125,10 @@ impl Tree {
             };
             self.consolidated.get_or_init(|| outcome);
         }
-        Ok(self.consolidated.get().and_then(|outcome| outcome.as_ref().ok()?.as_ref()))
+        match self.consolidated.get() {
+            Some(Ok(consolidated)) => Ok(consolidated.as_ref()),
+            _ => Ok(None),
+        }
     }
 
     /// The consolidated metadata, if it stands in for the files of this folder.
@@ -126,11 +157,10 @@ impl Tree {
     }
 
     /// Reads a node, taking from the consolidated metadata what its own files lack.
-    pub(super) fn load(&self, folder: &str) -> Result<Option<Node>> {
+    fn load(&self, folder: &str) -> Result<Option<Node>> {
         if let Some(consolidated) = self.trusted_for(folder)? {
-            return Node::load(self.version, &|name| {
-                Ok(consolidated.get(&store::key(folder, name)))
-            });
+            let get = |name: &str| Ok(consolidated.get(&store::key(folder, name)));
+            return Node::load(self.version, &get);
         }
         let lacks_attributes = Cell::new(false);
         let own = Node::load(self.version, &|name| {
@@ -138,35 +168,52 @@ impl Tree {
             lacks_attributes.set(name == names::V2_ATTRIBUTES && text.is_none());
             Ok(text)
         })?;
-        if own.is_some() && !lacks_attributes.get() {
-            return Ok(own);
+        match own {
+            Some(node) if lacks_attributes.get() => {
+                self.with_copied_attributes(node, folder).map(Some)
+            }
+            Some(node) => Ok(Some(node)),
+            None => self.load_copy(folder),
         }
+    }
+
+    /// The consolidated metadata, unless we have removed this folder since it was read.
+    fn consolidated_for(&self, folder: &str) -> Result<Option<&Consolidated>> {
         let was_removed = self.state().removed.iter().any(|gone| store::is_within(folder, gone));
-        let Some(consolidated) = self.consolidated()?.filter(|_| !was_removed) else {
-            return Ok(own);
-        };
-        let copied = Node::load(self.version, &|name| {
-            let own_attributes = match name {
-                names::V2_ATTRIBUTES if own.is_none() => self.own_file(folder, name)?,
-                _ => None,
-            };
-            Ok(own_attributes.or_else(|| consolidated.get(&store::key(folder, name))))
-        })
-        .map_err(|error| error.context("the consolidated metadata"))?;
-        Ok(match (own, copied) {
-            (None, Some(mut node)) => {
-                node.missing_file = Some(self.version.node_file(node.is_array));
-                Some(node)
-            }
-            (Some(mut node), Some(copied))
-                if node.is_array == copied.is_array && !copied.attributes.entries().is_empty() =>
+        let consolidated = self.consolidated()?;
+        Ok(if was_removed { None } else { consolidated })
+    }
+
+    /// Gives a node that has lost its file of attributes those of the consolidated metadata.
+    fn with_copied_attributes(&self, mut node: Node, folder: &str) -> Result<Node> {
+        let Some(consolidated) = self.consolidated_for(folder)? else { return Ok(node) };
+        let get = |name: &str| Ok(consolidated.get(&store::key(folder, name)));
+        if let Some(copy) = Node::load(self.version, &get).map_err(in_consolidated)?
+            && copy.is_array == node.is_array
+            && !copy.attributes.entries().is_empty()
+        {
+            node.attributes = copy.attributes;
+            node.missing_file = Some(names::V2_ATTRIBUTES);
+        }
+        Ok(node)
+    }
+
+    /// Reads a node that only the consolidated metadata knows. It may still have attributes of its own.
+    fn load_copy(&self, folder: &str) -> Result<Option<Node>> {
+        let Some(consolidated) = self.consolidated_for(folder)? else { return Ok(None) };
+        let get = |name: &str| {
+            if name == names::V2_ATTRIBUTES
+                && let Some(own) = self.own_file(folder, name)?
             {
-                node.attributes = copied.attributes;
-                node.missing_file = Some(names::V2_ATTRIBUTES);
-                Some(node)
+                return Ok(Some(own));
             }
-            (own, _) => own,
-        })
+            Ok(consolidated.get(&store::key(folder, name)))
+        };
+        let Some(mut node) = Node::load(self.version, &get).map_err(in_consolidated)? else {
+            return Ok(None);
+        };
+        node.missing_file = Some(self.version.node_file(node.is_array));
+        Ok(Some(node))
     }
 
     pub(super) fn record<'a>(&self, state: &'a mut State) -> Result<&'a mut Record> {
@@ -185,7 +232,7 @@ impl Tree {
     }
 
     /// Completes a node that was just read with our record of it, and keeps it.
-    pub(super) fn adopt(&self, path: &ObjectPath, node: Option<Node>) -> Result<Option<Arc<Node>>> {
+    fn adopt(&self, path: &ObjectPath, node: Option<Node>) -> Result<Option<Arc<Node>>> {
         let Some(mut node) = node else { return Ok(None) };
         let folder = names::folder(path);
         let mut state = self.state();
@@ -252,13 +299,7 @@ impl Tree {
             }
         }
         // What the copy names is asked for even if it isn't listed, so that each checks the other.
-        if let Some(consolidated) = self.consolidated()? {
-            keys.extend(consolidated.keys().cloned());
-            if self.version == Version::V2 && !is_complete && !self.hides_absence() {
-                let attributes = |key| store::key(store::folder_of(key), names::V2_ATTRIBUTES);
-                keys.extend(consolidated.keys().map(|key| attributes(key)));
-            }
-        }
+        keys.extend(self.consolidated_keys(is_complete)?);
         // The root of version 3 holds the copy, so it has been read.
         keys.remove(names::V3_NODE);
         let parts: Vec<_> = keys.into_iter().map(|key| (key, Part::All)).collect();
@@ -271,4 +312,19 @@ impl Tree {
         self.state().nodes.retain(|path, _| path.is_root() && self.version == Version::V3);
         Ok(())
     }
+
+    /// The keys in the consolidated metadata, and without a listing those of the attributes it may lack.
+    fn consolidated_keys(&self, has_listing: bool) -> Result<Vec<String>> {
+        let Some(consolidated) = self.consolidated()? else { return Ok(Vec::new()) };
+        let mut keys: Vec<_> = consolidated.keys().cloned().collect();
+        if self.version == Version::V2 && !has_listing && !self.hides_absence() {
+            let folders = consolidated.keys().map(|key| store::folder_of(key));
+            keys.extend(folders.map(|folder| store::key(folder, names::V2_ATTRIBUTES)));
+        }
+        Ok(keys)
+    }
+}
+
+fn in_consolidated(error: Error) -> Error {
+    error.context("the consolidated metadata")
 }

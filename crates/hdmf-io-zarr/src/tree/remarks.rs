@@ -2,7 +2,8 @@
 
 use hdmf_build::{Note, ObjectPath, Result, limits};
 
-use super::{Node, Tree};
+use super::node::Node;
+use super::state::Tree;
 use crate::{json, names, store};
 
 impl Tree {
@@ -10,10 +11,10 @@ impl Tree {
     pub(crate) fn remarks(&self) -> Vec<Note> {
         let mut notes = Vec::new();
         self.visit(|path, node| {
-            notes.extend(node.missing_file.map(|file| {
+            if let Some(file) = node.missing_file {
                 let message = format!("its {file} is missing, so the consolidated copy was used");
-                Note::new(path, message)
-            }));
+                notes.push(Note::new(path, message));
+            }
             notes.extend(self.stale_shape(path, node));
             if !node.is_array {
                 notes.extend(self.folders_left_out(path).unwrap_or_default());
@@ -44,8 +45,9 @@ impl Tree {
         self.visit(|path, node| {
             let folder = names::folder(path);
             let key = store::key(&folder, self.version.node_file(node.is_array));
-            is_stale |= self.stale_shape(path, node).is_some()
-                || (!path.is_root() && consolidated.covers(&folder) && !consolidated.has(&key));
+            let is_left_out =
+                !path.is_root() && consolidated.covers(&folder) && !consolidated.has(&key);
+            is_stale |= is_left_out || self.stale_shape(path, node).is_some();
         });
         Ok(is_stale)
     }
