@@ -1,6 +1,8 @@
 //! Mistakes in a schema, each with its file, line and cause.
 
-use std::fmt;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
+use std::{error, fmt};
 
 /// How much a problem matters.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -8,13 +10,16 @@ use std::fmt;
 pub enum Severity {
     /// A rule is broken.
     Error,
-    /// Allowed, but likely to be a mistake.
+    /// It is allowed, but likely to be a mistake.
     Warning,
 }
 
 impl fmt::Display for Severity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if *self == Self::Error { "error" } else { "warning" })
+        f.write_str(match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+        })
     }
 }
 
@@ -32,13 +37,27 @@ pub struct Diagnostic {
     pub message: String,
     /// Whether it is nothing to someone who only reads with the schema.
     pub(crate) is_for_authors: bool,
+    pub(crate) source: Option<SharedError>,
 }
 
 impl Diagnostic {
     /// A problem with a file as a whole.
+    ///
+    /// ```
+    /// use hdmf_spec::{Diagnostic, Severity};
+    ///
+    /// let found = Diagnostic::new(Severity::Warning, "lab.yaml", "it is never used");
+    /// assert_eq!(found.to_string(), "lab.yaml: warning: it is never used");
+    /// ```
     pub fn new(severity: Severity, file: impl Into<String>, message: impl Into<String>) -> Self {
-        let (file, message) = (file.into(), message.into());
-        Self { severity, file, line: None, message, is_for_authors: false }
+        Self {
+            severity,
+            file: file.into(),
+            line: None,
+            message: message.into(),
+            is_for_authors: false,
+            source: None,
+        }
     }
 
     /// Whether a rule is broken.
@@ -57,7 +76,40 @@ impl fmt::Display for Diagnostic {
     }
 }
 
+/// The error behind a diagnostic. It takes no part in equality, as the message already tells it.
+///
+/// It is only ever read, so a diagnostic stays safe to use after a panic.
+#[derive(Debug)]
+pub(crate) struct SharedError(AssertUnwindSafe<Arc<dyn error::Error + Send + Sync>>);
+
+impl SharedError {
+    pub(crate) fn new(source: impl error::Error + Send + Sync + 'static) -> Self {
+        Self(AssertUnwindSafe(Arc::new(source)))
+    }
+
+    fn get(&self) -> &(dyn error::Error + 'static) {
+        &**self.0
+    }
+}
+
+impl Clone for SharedError {
+    fn clone(&self) -> Self {
+        Self(AssertUnwindSafe(Arc::clone(&self.0)))
+    }
+}
+
+impl PartialEq for SharedError {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for SharedError {}
+
 /// A schema that breaks the language's rules. It shows every error, one a line.
+///
+/// If a file couldn't be read or parsed, `source()` gives the first such failure, such as an
+/// [`io::Error`](std::io::Error).
 #[derive(Debug, Clone)]
 pub struct Error(pub(crate) Vec<Diagnostic>);
 
@@ -70,48 +122,15 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let errors = self.0.iter().filter(|found| found.is_error()).map(Diagnostic::to_string);
-        f.write_str(&errors.collect::<Vec<_>>().join("\n"))
+        let errors = self.diagnostics().iter().filter(|found| found.is_error());
+        let lines: Vec<String> = errors.map(Diagnostic::to_string).collect();
+        f.write_str(&lines.join("\n"))
     }
 }
 
-impl std::error::Error for Error {}
-
-/// Collects the diagnostics of one file.
-pub(crate) struct Report<'a> {
-    pub(crate) file: &'a str,
-    pub(crate) found: &'a mut Vec<Diagnostic>,
-}
-
-impl Report<'_> {
-    fn add(&mut self, severity: Severity, line: Option<usize>, message: String) {
-        self.found.push(Diagnostic { line, ..Diagnostic::new(severity, self.file, message) });
-    }
-
-    /// A fault that leaves the spec's meaning clear.
-    pub(crate) fn tell_author(&mut self, severity: Severity, line: Option<usize>, message: &str) {
-        let found = Diagnostic::new(severity, self.file, message);
-        self.found.push(Diagnostic { line, is_for_authors: true, ..found });
-    }
-
-    pub(crate) fn error(&mut self, line: Option<usize>, message: impl Into<String>) {
-        self.add(Severity::Error, line, message.into());
-    }
-
-    pub(crate) fn warn(&mut self, line: Option<usize>, message: impl Into<String>) {
-        self.add(Severity::Warning, line, message.into());
-    }
-}
-
-/// The end of a message that offers the candidate nearest to `name`; empty if none is near.
-pub(crate) fn suggestion<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
-    let (name, allowed) = (name.to_lowercase(), name.len().div_ceil(3).min(4));
-    let scored = candidates
-        .into_iter()
-        .filter(|candidate| candidate.len().abs_diff(name.len()) <= allowed && name.len() < 200)
-        .map(|candidate| (strsim::osa_distance(&name, &candidate.to_lowercase()), candidate));
-    match scored.min_by_key(|(distance, _)| *distance) {
-        Some((distance, near)) if distance <= allowed => format!("; did you mean `{near}`?"),
-        _ => String::new(),
+impl error::Error for Error {
+    fn source(&self) -> Option<&(dyn error::Error + 'static)> {
+        let source = self.diagnostics().iter().find_map(|found| found.source.as_ref())?;
+        Some(source.get())
     }
 }

@@ -3,93 +3,142 @@
 use std::collections::VecDeque;
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use hdmf_build::Result;
 use hdmf_container::TypedFile;
+use hdmf_spec::text::Node;
 use hdmf_spec::{Kind, Resolved};
 use indexmap::IndexMap;
 
-use crate::TermSet;
-use crate::check::TermCheck;
-use crate::text::{self, expected, member, pairs, text_at};
+use crate::check::{OffSwitch, TermCheck};
+use crate::{TermSet, file, yaml};
 
 /// Term sets for fields of types, from YAML that nests `namespaces`, `data_types`, fields and `termset`.
 ///
-/// ```no_run
-/// # let file = hdmf_container::TypedFile::new(&hdmf_build::File::in_memory());
-/// let config = hdmf_terms::TypeConfig::load("lab.yaml")?.and("project.yaml")?;
-/// let applied = config.apply(&file)?;
-/// // What is written through `file` here is checked.
+/// ```
+/// use hdmf_common::DynamicTable;
+/// use hdmf_container::TypedFile;
+///
+/// # let folder = tempfile::tempdir()?;
+/// let config = "
+/// namespaces:
+///   hdmf-common:
+///     data_types:
+///       DynamicTable: {description: {termset: subjects.yaml}}";
+/// let subjects = "enums: {Subject: {permissible_values: [Licks]}}";
+/// std::fs::write(folder.path().join("config.yaml"), config)?;
+/// std::fs::write(folder.path().join("subjects.yaml"), subjects)?;
+///
+/// let file = TypedFile::new(&hdmf_build::File::in_memory());
+/// let applied = hdmf_terms::TypeConfig::load(folder.path().join("config.yaml"))?.apply(&file)?;
+/// assert!(file.create(DynamicTable::builder("table", "Whiskers")).is_err());
+///
 /// applied.unload();
+/// file.create(DynamicTable::builder("table", "Whiskers"))?;
 /// # Ok::<(), hdmf_build::Error>(())
 /// ```
 #[derive(Debug, Clone, Default)]
 pub struct TypeConfig {
-    /// By namespace and type.
-    types: IndexMap<(String, String), Vec<(String, TermSet)>>,
+    types: IndexMap<TypeName, Vec<FieldTerms>>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+struct TypeName {
+    namespace: String,
+    name: String,
+}
+
+#[derive(Debug, Clone)]
+struct FieldTerms {
+    field: String,
+    terms: TermSet,
 }
 
 impl TypeConfig {
     /// Reads a configuration and its term sets, whose paths are relative to it.
+    ///
+    /// # Errors
+    ///
+    /// The kind is `NotFound` or `Io` if the file can't be read, and `Invalid` if it is malformed.
+    /// Each term set fails as in [`TermSet::load`].
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         Self::default().and(path)
     }
 
     /// Reads another. Each type that it names loses the fields that it had so far.
+    ///
+    /// # Errors
+    ///
+    /// The kind is `NotFound` or `Io` if the file can't be read, and `Invalid` if it is malformed.
+    /// Each term set fails as in [`TermSet::load`].
     pub fn and(mut self, path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        text::load(path, |bytes| {
-            let document = text::yaml(bytes)?;
-            let namespaces = member(&document, "namespaces")
-                .ok_or_else(|| expected("the key `namespaces`", &document))?;
-            for namespace in pairs(Some(namespaces))? {
-                for data_type in pairs(member(&namespace.value, "data_types"))? {
-                    let mut fields = Vec::new();
-                    for field in pairs(Some(&data_type.value))? {
-                        if let Some(terms) = text_at(&field.value, "termset")? {
-                            let terms = TermSet::load(path.with_file_name(terms))?;
-                            fields.push((field.key.clone(), terms));
-                        }
-                    }
-                    self.types.insert((namespace.key.clone(), data_type.key.clone()), fields);
-                }
-            }
-            Ok(())
-        })?;
+        file::load(path, |bytes| self.add_document(&yaml::parse(bytes)?, path))?;
         Ok(self)
+    }
+
+    fn add_document(&mut self, document: &Node, path: &Path) -> Result<()> {
+        let Some(namespaces) = yaml::member(document, "namespaces") else {
+            return Err(yaml::unexpected(document, "the key `namespaces`"));
+        };
+        for namespace in yaml::pairs_of(namespaces)? {
+            for data_type in yaml::pairs_at(&namespace.value, "data_types")? {
+                let name =
+                    TypeName { namespace: namespace.key.clone(), name: data_type.key.clone() };
+                self.types.insert(name, load_fields(&data_type.value, path)?);
+            }
+        }
+        Ok(())
     }
 
     /// Each namespace, type and field, with its term set.
     pub fn fields(&self) -> impl Iterator<Item = (&str, &str, &str, &TermSet)> {
-        self.types.iter().flat_map(|((namespace, name), fields)| {
-            fields.iter().map(move |(field, terms)| (&**namespace, &**name, &**field, terms))
+        self.types.iter().flat_map(|(TypeName { namespace, name }, fields)| {
+            fields.iter().map(|FieldTerms { field, terms }| {
+                (namespace.as_str(), name.as_str(), field.as_str(), terms)
+            })
         })
     }
 
     /// Holds these fields to their terms from now on, in objects of these types and their subtypes.
+    ///
+    /// # Errors
+    ///
+    /// It fails only if the file's own schema can't be read, with the kind that
+    /// [`TypedFile::catalog`] gives. A type or field that the schema lacks is a warning.
     pub fn apply(&self, file: &TypedFile) -> Result<AppliedConfig> {
         let catalog = file.catalog()?;
-        let mut applied = AppliedConfig { is_off: Arc::default(), warnings: Vec::new() };
+        let switch = OffSwitch::default();
+        let mut warnings = Vec::new();
         for (namespace, name, field, terms) in self.fields() {
-            let found = catalog.get(namespace, name);
-            let path = found.and_then(|found| field_path(found.spec(), field));
-            match found {
-                None => {
-                    applied.warnings.push(format!("the file knows no {name} in {namespace} yet"))
-                }
-                // A table may have any column.
-                Some(found) if path.is_none() && !found.is_a("DynamicTable") => {
-                    applied.warnings.push(format!("{name} has no field `{field}`"));
-                }
-                Some(_) => {}
+            let check = Arc::new(TermCheck::new(terms, switch.clone()));
+            let Some(data_type) = catalog.get(namespace, name) else {
+                warnings.push(format!("the file knows no {name} in {namespace} yet"));
+                file.add_check(namespace, name, field, check);
+                continue;
+            };
+            let path = field_path(data_type.spec(), field);
+            // A table may have any column.
+            if path.is_none() && !data_type.is_a("DynamicTable") {
+                warnings.push(format!("{name} has no field `{field}`"));
             }
-            let namespace = found.map_or(namespace, |found| &found.namespace().name);
-            let check = Arc::new(TermCheck::switched(terms, &applied.is_off));
-            file.add_check(namespace, name, path.as_deref().unwrap_or(field), check);
+            let home = &data_type.namespace().name;
+            file.add_check(home, name, path.as_deref().unwrap_or(field), check);
         }
-        Ok(applied)
+        Ok(AppliedConfig { switch, warnings })
     }
+}
+
+/// Loads the term set of each field of a type. Their paths are relative to `config_file`.
+fn load_fields(data_type: &Node, config_file: &Path) -> Result<Vec<FieldTerms>> {
+    let mut fields = Vec::new();
+    for pair in yaml::pairs_of(data_type)? {
+        if let Some(term_file) = yaml::text_at(&pair.value, "termset")? {
+            let terms = TermSet::load(config_file.with_file_name(term_file))?;
+            fields.push(FieldTerms { field: pair.key.clone(), terms });
+        }
+    }
+    Ok(fields)
 }
 
 /// Python names a field without its path: `experimenter` for `general/experimenter`.
@@ -116,7 +165,7 @@ fn field_path(spec: &Resolved, field: &str) -> Option<String> {
 /// A configuration at work on one file. Dropping this leaves it at work.
 #[derive(Debug)]
 pub struct AppliedConfig {
-    is_off: Arc<AtomicBool>,
+    switch: OffSwitch,
     warnings: Vec<String>,
 }
 
@@ -128,6 +177,6 @@ impl AppliedConfig {
 
     /// Ends the checks.
     pub fn unload(self) {
-        self.is_off.store(true, Ordering::Relaxed);
+        self.switch.turn_off();
     }
 }

@@ -1,5 +1,9 @@
 //! Term sets: the values that a field may have, each tied to a term of an ontology.
 //!
+//! Start at [`TermSet`] to hold one field to its terms, or at [`TypeConfig`] for the fields of whole
+//! types. This crate knows nothing of backends or of the network: everything is read from local
+//! files, and nothing is fetched.
+//!
 //! ```
 //! use hdmf_common::{DynamicTable, NewColumn, row};
 //! use hdmf_container::TypedFile;
@@ -23,18 +27,21 @@
 //! assert_eq!(animals.len()?, 1);
 //! # Ok::<(), hdmf_build::Error>(())
 //! ```
-//!
-//! Everything is read from local files. Nothing is fetched.
 
 mod check;
 mod config;
-mod expression;
+mod declarations;
+mod error;
+mod expansion;
+mod file;
 mod linkml;
 mod ontology;
+mod query;
 mod schema;
 mod schemasheets;
+mod sheet;
 mod term_set;
-mod text;
+mod yaml;
 
 pub use check::{WrappedField, wrapped_fields};
 pub use config::{AppliedConfig, TypeConfig};
@@ -45,5 +52,6 @@ pub use term_set::{Term, TermSet};
 /// What `hdmf-herd` shares with this crate. It is no part of the API.
 #[doc(hidden)]
 pub mod support {
-    pub use crate::text::{SheetRow, read_limited, sheet_rows};
+    pub use crate::file::read_limited;
+    pub use crate::sheet::{SheetRow, sheet_rows};
 }

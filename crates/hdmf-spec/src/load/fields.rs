@@ -1,9 +1,12 @@
 //! Taking typed values from a mapping, with a diagnostic for each that is wrong.
 
 use crate::Value;
-use crate::diagnostic::{Report, suggestion};
 use crate::model::Lines;
+use crate::report::{Report, suggestion};
 use crate::text::{Data, Node, Pair};
+
+/// The keys that a mapping may have, in sets that several sorts of mapping share.
+pub(super) type KeySets<'a> = &'a [&'a [&'static str]];
 
 /// A mapping whose keys were checked against those that the language knows.
 pub(super) struct Fields<'a> {
@@ -12,26 +15,26 @@ pub(super) struct Fields<'a> {
 }
 
 impl<'a> Fields<'a> {
-    /// `what` is how messages call the mapping.
+    /// Checks the keys of `node`. Messages call it `what`.
     pub(super) fn new(
         node: &'a Node,
         what: &str,
-        known: &[&[&'static str]],
+        key_sets: KeySets,
         report: &mut Report,
     ) -> Option<Self> {
         let Data::Map(pairs) = &node.data else {
             report.error(node.line, format!("{what} must be a mapping, not {}", node.describe()));
             return None;
         };
-        let known = || known.iter().copied().flatten().copied();
+        let allowed_keys = || key_sets.iter().copied().flatten().copied();
         let mut lines = Lines { start: node.line, keys: Vec::new() };
         for Pair { key, line, value } in pairs {
-            match known().find(|known| known == key) {
+            match allowed_keys().find(|allowed| allowed == key) {
                 Some(_) if value.is_null() => {}
                 Some(key) => lines.keys.push((key, *line)),
                 None => {
-                    let near = suggestion(key, known());
-                    report.warn(*line, format!("unknown key `{key}` in {what}{near}"));
+                    let hint = suggestion(key, allowed_keys());
+                    report.warn(*line, format!("unknown key `{key}` in {what}{hint}"));
                 }
             }
         }
@@ -41,19 +44,23 @@ impl<'a> Fields<'a> {
     /// The value of `key`, unless it is absent or null.
     pub(super) fn get(&self, key: &str) -> Option<&'a Node> {
         let pair = self.pairs.iter().find(|pair| pair.key == key)?;
-        Some(&pair.value).filter(|value| !value.is_null())
+        if pair.value.is_null() { None } else { Some(&pair.value) }
     }
 
-    /// The value of `key` as `read` takes it; if it doesn't, an error that says what is `expected`.
+    pub(super) fn has(&self, key: &str) -> bool {
+        self.get(key).is_some()
+    }
+
+    /// The value of `key` as `convert` takes it. If it doesn't, an error says what is `expected`.
     pub(super) fn read<T>(
         &self,
         key: &str,
         expected: &str,
         report: &mut Report,
-        read: impl FnOnce(&'a Node) -> Option<T>,
+        convert: impl FnOnce(&'a Node) -> Option<T>,
     ) -> Option<T> {
         let node = self.get(key)?;
-        let value = read(node);
+        let value = convert(node);
         if value.is_none() {
             report.error(node.line, format!("`{key}` must be {expected}, not {}", node.describe()));
         }
@@ -78,9 +85,8 @@ impl<'a> Fields<'a> {
     /// One text or a list of them.
     pub(super) fn texts(&self, key: &str, report: &mut Report) -> Option<Vec<String>> {
         self.read(key, "text or a list of text", report, |node| {
-            let items = node.items().unwrap_or(std::slice::from_ref(node));
-            let given = items.iter().filter(|item| !item.is_null());
-            given.map(|item| item.text().map(str::to_owned)).collect()
+            let items = node.one_or_many().iter().filter(|item| !item.is_null());
+            items.map(|item| item.text().map(str::to_owned)).collect()
         })
     }
 }

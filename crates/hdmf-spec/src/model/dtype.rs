@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 /// The type of the elements of a dataset or attribute. A number's width is a minimum.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -37,7 +39,8 @@ pub enum DType {
 }
 
 /// One field of a compound type.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct FieldSpec {
     /// The field's name.
@@ -50,9 +53,68 @@ pub struct FieldSpec {
 
 impl FieldSpec {
     /// A field called `name`.
+    ///
+    /// ```
+    /// use hdmf_spec::{DType, FieldSpec};
+    ///
+    /// let event = DType::Compound(vec![
+    ///     FieldSpec::new("time", DType::Float64, "When it happened."),
+    ///     FieldSpec::new("device", DType::reference("Device"), "What sensed it."),
+    /// ]);
+    /// assert_eq!(event.to_string(), "{time: float64, device: reference to Device}");
+    /// ```
     pub fn new(name: impl Into<String>, dtype: DType, doc: impl Into<String>) -> Self {
         Self { name: name.into(), dtype, doc: doc.into() }
     }
+
+    /// Whether one of `fields` has its name, and a type that may stand for its own.
+    fn is_among(&self, fields: &[Self]) -> bool {
+        fields.iter().any(|field| field.name == self.name && self.dtype.accepts(&field.dtype))
+    }
+}
+
+/// The `reftype` of a reference.
+#[derive(Clone, Copy)]
+pub(crate) enum RefType {
+    Object,
+    Region,
+}
+
+impl RefType {
+    pub(crate) fn parse(name: &str) -> Option<Self> {
+        match name {
+            "object" | "ref" | "reference" => Some(Self::Object),
+            "region" => Some(Self::Region),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Object => "object",
+            Self::Region => "region",
+        }
+    }
+
+    /// The dtype of such a reference to the type `target`.
+    pub(crate) fn to(self, target: String) -> DType {
+        match self {
+            Self::Object => DType::Reference(target),
+            Self::Region => DType::Region(target),
+        }
+    }
+}
+
+#[derive(PartialEq, Eq)]
+enum NumberFamily {
+    Float,
+    Signed,
+    Unsigned,
+}
+
+struct Number {
+    family: NumberFamily,
+    bits: u8,
 }
 
 /// Every spelling. The first of each type is the one that we write.
@@ -88,8 +150,16 @@ static SPELLINGS: [(&str, DType); 27] = [
 
 impl DType {
     /// The type that the language spells `name`, such as `float` or `isodatetime`.
+    ///
+    /// ```
+    /// use hdmf_spec::DType;
+    ///
+    /// assert_eq!(DType::from_name("double"), Some(DType::Float64));
+    /// assert_eq!(DType::from_name("string"), None);
+    /// ```
     pub fn from_name(name: &str) -> Option<Self> {
-        SPELLINGS.iter().find(|(spelling, _)| *spelling == name).map(|(_, dtype)| dtype.clone())
+        let (_, dtype) = SPELLINGS.iter().find(|(spelling, _)| *spelling == name)?;
+        Some(dtype.clone())
     }
 
     pub(crate) fn names() -> impl Iterator<Item = &'static str> {
@@ -117,21 +187,25 @@ impl DType {
         }
     }
 
-    /// A number's family, by its NumPy letter, and its bits.
-    fn number(&self) -> Option<(char, u8)> {
-        Some(match self {
-            Self::Float32 => ('f', 32),
-            Self::Float64 => ('f', 64),
-            Self::Int8 => ('i', 8),
-            Self::Int16 => ('i', 16),
-            Self::Int32 => ('i', 32),
-            Self::Int64 => ('i', 64),
-            Self::UInt8 => ('u', 8),
-            Self::UInt16 => ('u', 16),
-            Self::UInt32 => ('u', 32),
-            Self::UInt64 => ('u', 64),
+    fn number(&self) -> Option<Number> {
+        let (family, bits) = match self {
+            Self::Float32 => (NumberFamily::Float, 32),
+            Self::Float64 => (NumberFamily::Float, 64),
+            Self::Int8 => (NumberFamily::Signed, 8),
+            Self::Int16 => (NumberFamily::Signed, 16),
+            Self::Int32 => (NumberFamily::Signed, 32),
+            Self::Int64 => (NumberFamily::Signed, 64),
+            Self::UInt8 => (NumberFamily::Unsigned, 8),
+            Self::UInt16 => (NumberFamily::Unsigned, 16),
+            Self::UInt32 => (NumberFamily::Unsigned, 32),
+            Self::UInt64 => (NumberFamily::Unsigned, 64),
             _ => return None,
-        })
+        };
+        Some(Number { family, bits })
+    }
+
+    pub(crate) fn is_unsigned(&self) -> bool {
+        self.number().is_some_and(|number| number.family == NumberFamily::Unsigned)
     }
 
     /// Whether this is `numeric` or one of the number types.
@@ -156,11 +230,13 @@ impl DType {
             | (Self::DateTime | Self::Date, Self::DateTime | Self::Date)
             | (Self::Reference(_), Self::Reference(_))
             | (Self::Region(_), Self::Region(_)) => true,
-            (Self::Compound(wanted), Self::Compound(found)) => wanted.iter().all(|wanted| {
-                found.iter().any(|f| f.name == wanted.name && wanted.dtype.accepts(&f.dtype))
-            }),
+            (Self::Compound(wanted), Self::Compound(found)) => {
+                wanted.iter().all(|field| field.is_among(found))
+            }
             _ => match (self.number(), other.number()) {
-                (Some((family, least)), Some((found, bits))) => family == found && bits >= least,
+                (Some(wanted), Some(found)) => {
+                    wanted.family == found.family && found.bits >= wanted.bits
+                }
                 _ => self == other,
             },
         }
@@ -168,9 +244,8 @@ impl DType {
 
     /// This type on top of an inherited one: a compound keeps the fields that it doesn't restate.
     pub(crate) fn over(&self, inherited: Option<Self>) -> Self {
-        let (Self::Compound(own), Some(Self::Compound(mut fields))) = (self, inherited) else {
-            return self.clone();
-        };
+        let Self::Compound(own) = self else { return self.clone() };
+        let Some(Self::Compound(mut fields)) = inherited else { return self.clone() };
         for field in own {
             match fields.iter_mut().find(|old| old.name == field.name) {
                 Some(old) => *old = field.clone(),

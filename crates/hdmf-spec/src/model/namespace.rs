@@ -1,30 +1,8 @@
-//! The declaration of a namespace and its sources.
+//! The declaration of a namespace.
 
 use std::sync::Arc;
 
-use super::Lines;
-use crate::{Spec, Version};
-
-/// The spelling of the type keys. Both are always read; this is the one that is written.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
-#[non_exhaustive]
-pub enum Dialect {
-    /// `data_type_def`, `data_type_inc` and `data_types`.
-    #[default]
-    Hdmf,
-    /// `neurodata_type_def`, `neurodata_type_inc` and `neurodata_types`.
-    Nwb,
-}
-
-impl Dialect {
-    /// The attribute in which a stored object names its type.
-    pub fn type_attribute(self) -> &'static str {
-        match self {
-            Self::Hdmf => "data_type",
-            Self::Nwb => "neurodata_type",
-        }
-    }
-}
+use super::{Dialect, Lines, SourceSpec, Spec, Version};
 
 /// A namespace as it is declared, with the specs of its sources.
 ///
@@ -50,6 +28,7 @@ pub struct NamespaceSpec {
     pub schema: Vec<SchemaEntry>,
     /// How its type keys are spelled. One that builds on an NWB namespace takes NWB's spelling.
     pub dialect: Dialect,
+    /// Where it was read from, unless it was built in code.
     pub(crate) file: Option<String>,
     pub(crate) lines: Lines,
 }
@@ -75,59 +54,24 @@ pub struct Include {
     pub(crate) lines: Lines,
 }
 
-/// A file of type definitions.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct SourceSpec {
-    /// The file's name, relative to the namespace file.
-    pub name: String,
-    /// A heading for its part of the reference.
-    pub title: Option<String>,
-    /// What its types have in common.
-    pub doc: Option<String>,
-    /// The types to take, with all that they depend on; `None` takes every type.
-    pub types: Option<Vec<String>>,
-    /// The definitions.
-    pub specs: Vec<Arc<Spec>>,
-    pub(crate) file: Option<String>,
-    pub(crate) lines: Lines,
-}
-
-impl SourceSpec {
-    /// A source with no definitions yet.
-    pub fn new(name: impl Into<String>) -> Self {
-        Self {
-            name: name.into(),
-            title: None,
-            doc: None,
-            types: None,
-            specs: Vec::new(),
-            file: None,
-            lines: Lines::default(),
-        }
-    }
-
-    /// Adds the definition of a type.
-    #[must_use]
-    pub fn with(mut self, spec: Spec) -> Self {
-        self.specs.push(Arc::new(spec));
-        self
-    }
-
-    /// Its name without the format's ending. Other dots, as in `nwb.base`, are part of the name.
-    pub(crate) fn stem(&self) -> &str {
-        let endings = [".yaml", ".yml", ".json"];
-        endings.iter().find_map(|ending| self.name.strip_suffix(ending)).unwrap_or(&self.name)
-    }
-
-    /// How diagnostics call it.
-    pub(crate) fn location(&self) -> &str {
-        self.file.as_deref().unwrap_or(&self.name)
+impl Include {
+    pub(crate) fn new(namespace: String, types: Option<Vec<String>>) -> Self {
+        Self { namespace, types, lines: Lines::default() }
     }
 }
 
 impl NamespaceSpec {
     /// A namespace with no types yet.
+    ///
+    /// ```
+    /// use hdmf_spec::{NamespaceSpec, Spec};
+    ///
+    /// let namespace = NamespaceSpec::new("ndx-licks", "0.1.0", "Licking at a spout.")
+    ///     .author("Example Lab", "lab@example.org")
+    ///     .include("core")
+    ///     .with(Spec::group("Licks.").defines("Licks").includes("TimeSeries"));
+    /// assert_eq!(namespace.sources().next().unwrap().name, "ndx-licks.extensions.yaml");
+    /// ```
     pub fn new(
         name: impl Into<String>,
         version: impl Into<Version>,
@@ -165,21 +109,31 @@ impl NamespaceSpec {
     /// Builds on all types of another namespace.
     #[must_use]
     pub fn include(self, namespace: impl Into<String>) -> Self {
-        self.including(namespace.into(), None)
+        self.including(Include::new(namespace.into(), None))
     }
 
     /// Builds on some types of another namespace, and on those that they depend on.
+    ///
+    /// ```
+    /// use hdmf_spec::{Catalog, NamespaceSpec};
+    ///
+    /// let spec = NamespaceSpec::new("lab", "1", "Ours.").include_types("hdmf-common", ["VectorData"]);
+    /// let namespace = Catalog::new().add(spec)?;
+    /// let names: Vec<_> = namespace.visible_types().map(|found| found.name()).collect();
+    /// assert_eq!(names, ["Data", "VectorData"]);
+    /// # Ok::<(), hdmf_spec::Error>(())
+    /// ```
     #[must_use]
     pub fn include_types(
         self,
         namespace: impl Into<String>,
         types: impl IntoIterator<Item = impl Into<String>>,
     ) -> Self {
-        self.including(namespace.into(), Some(types.into_iter().map(Into::into).collect()))
+        let types = types.into_iter().map(Into::into).collect();
+        self.including(Include::new(namespace.into(), Some(types)))
     }
 
-    fn including(mut self, namespace: String, types: Option<Vec<String>>) -> Self {
-        let include = Include { namespace, types, lines: Lines::default() };
+    fn including(mut self, include: Include) -> Self {
         self.schema.push(SchemaEntry::Include(include));
         self
     }

@@ -21,12 +21,25 @@ impl Quantity {
     pub const ONE: Self = Self::Exactly(1);
 
     pub(crate) fn parse(text: &str) -> Option<Self> {
-        Some(match text {
-            "?" | "zero_or_one" => Self::Optional,
-            "*" | "zero_or_many" => Self::Any,
-            "+" | "one_or_many" => Self::AtLeastOne,
-            _ => Self::Exactly(text.parse().ok().filter(|&count| count > 0)?),
-        })
+        match text {
+            "?" | "zero_or_one" => Some(Self::Optional),
+            "*" | "zero_or_many" => Some(Self::Any),
+            "+" | "one_or_many" => Some(Self::AtLeastOne),
+            _ => match text.parse() {
+                Ok(count @ 1..) => Some(Self::Exactly(count)),
+                _ => None,
+            },
+        }
+    }
+
+    /// The sign that it is written as, unless it is written as a number.
+    pub(crate) fn sign(self) -> Option<&'static str> {
+        match self {
+            Self::Exactly(_) => None,
+            Self::Optional => Some("?"),
+            Self::Any => Some("*"),
+            Self::AtLeastOne => Some("+"),
+        }
     }
 
     /// The fewest allowed.
@@ -53,6 +66,13 @@ impl Quantity {
     }
 
     /// Whether `count` objects satisfy it.
+    ///
+    /// ```
+    /// use hdmf_spec::Quantity;
+    ///
+    /// assert!(Quantity::AtLeastOne.allows(3));
+    /// assert!(!Quantity::Optional.allows(2));
+    /// ```
     pub fn allows(self, count: u64) -> bool {
         count >= self.least() && self.most().is_none_or(|most| count <= most)
     }

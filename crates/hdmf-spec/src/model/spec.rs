@@ -1,68 +1,8 @@
 //! The declaration of a group, dataset, attribute or link.
 
-use std::fmt;
 use std::sync::Arc;
 
-use crate::{Axis, DType, Quantity, Shape, Value};
-
-/// What a spec describes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Kind {
-    /// A named value on a group or dataset.
-    Attribute,
-    /// An array.
-    Dataset,
-    /// A holder of other objects.
-    Group,
-    /// A pointer to an object that lives elsewhere.
-    Link,
-}
-
-impl Kind {
-    pub(crate) const ALL: [Self; 4] = [Self::Attribute, Self::Dataset, Self::Group, Self::Link];
-
-    /// The key under which specs of this kind are listed.
-    pub(crate) fn list_key(self) -> &'static str {
-        match self {
-            Self::Attribute => "attributes",
-            Self::Dataset => "datasets",
-            Self::Group => "groups",
-            Self::Link => "links",
-        }
-    }
-}
-
-impl fmt::Display for Kind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.list_key().trim_end_matches('s'))
-    }
-}
-
-/// Where a declaration and its keys stand in their file. It takes no part in equality.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Lines {
-    pub(crate) start: Option<usize>,
-    /// The keys that were given a value, understood or not.
-    pub(crate) keys: Vec<(&'static str, Option<usize>)>,
-}
-
-impl Lines {
-    /// The line of the first key that ends with `suffix`, or else of the declaration.
-    pub(crate) fn of(&self, suffix: &str) -> Option<usize> {
-        let key = self.keys.iter().find(|(key, _)| !suffix.is_empty() && key.ends_with(suffix));
-        key.and_then(|(_, line)| *line).or(self.start)
-    }
-
-    pub(crate) fn has(&self, key: &str) -> bool {
-        self.keys.iter().any(|(given, _)| *given == key)
-    }
-}
-
-impl PartialEq for Lines {
-    fn eq(&self, _: &Self) -> bool {
-        true
-    }
-}
+use super::{Axis, DType, Kind, Lines, Quantity, Shape, Value};
 
 /// A group, dataset, attribute or link as it is declared, with nothing inherited.
 ///
@@ -133,21 +73,48 @@ impl Spec {
     }
 
     /// A group. Give it a name, a type or both.
+    ///
+    /// ```
+    /// use hdmf_spec::{Quantity, Spec};
+    ///
+    /// let signals = Spec::group("The signals.").includes("TimeSeries").quantity(Quantity::Any);
+    /// assert_eq!(signals.type_name(), Some("TimeSeries"));
+    /// ```
     pub fn group(doc: impl Into<String>) -> Self {
         Self::new(Kind::Group, doc)
     }
 
     /// A dataset. Give it a name, a type or both.
+    ///
+    /// ```
+    /// use hdmf_spec::{Axis, DType, Spec};
+    ///
+    /// let times = Spec::dataset("Seconds.").named("times").dtype(DType::Float64).shape([Axis::any("n")]);
+    /// assert!(times.shapes[0].fits(&[12]));
+    /// ```
     pub fn dataset(doc: impl Into<String>) -> Self {
         Self::new(Kind::Dataset, doc)
     }
 
     /// A required attribute.
+    ///
+    /// ```
+    /// use hdmf_spec::{DType, Quantity, Spec};
+    ///
+    /// let unit = Spec::attribute("unit", DType::Text, "Unit of length.");
+    /// assert_eq!(unit.quantity, Quantity::ONE);
+    /// assert_eq!(unit.default_value("meters").quantity, Quantity::Optional);
+    /// ```
     pub fn attribute(name: impl Into<String>, dtype: DType, doc: impl Into<String>) -> Self {
         Self::new(Kind::Attribute, doc).named(name).dtype(dtype)
     }
 
     /// A link to an object of `target_type`.
+    ///
+    /// ```
+    /// let device = hdmf_spec::Spec::link("Device", "What recorded it.").named("device");
+    /// assert_eq!(device.type_name(), Some("Device"));
+    /// ```
     pub fn link(target_type: impl Into<String>, doc: impl Into<String>) -> Self {
         Self::new(Kind::Link, doc).includes(target_type)
     }
@@ -215,10 +182,12 @@ impl Spec {
 
     /// Sets the value to use when none is given. An attribute with one is optional.
     #[must_use]
-    pub fn default_value(self, value: impl Into<Value>) -> Self {
-        let quantity =
-            if self.kind == Kind::Attribute { Quantity::Optional } else { self.quantity };
-        Self { default_value: Some(value.into()), quantity, ..self }
+    pub fn default_value(mut self, value: impl Into<Value>) -> Self {
+        self.default_value = Some(value.into());
+        if self.is_attribute_with_default() {
+            self.quantity = Quantity::Optional;
+        }
+        self
     }
 
     /// Adds an attribute, dataset, group or link. Members are kept in that order.
@@ -234,7 +203,19 @@ impl Spec {
         self.type_def.as_deref().or(self.type_inc.as_deref())
     }
 
-    /// What tells it from its siblings. Attributes have names of their own, apart from objects.
+    /// Such an attribute is optional without saying so.
+    pub(crate) fn is_attribute_with_default(&self) -> bool {
+        self.kind == Kind::Attribute && self.default_value.is_some()
+    }
+
+    /// Whether it has a dtype, a shape, a value or a default value.
+    pub(crate) fn states_values(&self) -> bool {
+        self.dtype.is_some()
+            || !self.shapes.is_empty()
+            || self.value.is_some()
+            || self.default_value.is_some()
+    }
+
     pub(crate) fn identity(&self) -> Identity<'_> {
         match (&self.name, self.kind) {
             (Some(name), Kind::Attribute) => Identity::Attribute(name),
@@ -254,15 +235,18 @@ impl Spec {
 
     /// The names of all types that it or a member includes, links to or refers to.
     pub(crate) fn types_used(&self) -> Vec<&str> {
-        let targets = self.dtype.iter().flat_map(DType::target_types);
-        let inner = self
-            .members
-            .iter()
-            .flat_map(|m| m.type_def.as_deref().into_iter().chain(m.types_used()));
-        self.type_inc.as_deref().into_iter().chain(targets).chain(inner).collect()
+        let mut names = Vec::new();
+        names.extend(self.type_inc.as_deref());
+        names.extend(self.dtype.iter().flat_map(DType::target_types));
+        for member in &self.members {
+            names.extend(member.type_def.as_deref());
+            names.extend(member.types_used());
+        }
+        names
     }
 }
 
+/// What tells a member from its siblings. Attributes have names of their own, apart from objects.
 #[derive(PartialEq, Eq, Hash)]
 pub(crate) enum Identity<'a> {
     Attribute(&'a str),

@@ -37,6 +37,13 @@ impl Value {
     }
 
     /// The values in it that aren't lists, last axis fastest.
+    ///
+    /// ```
+    /// use hdmf_spec::Value;
+    ///
+    /// let matrix = Value::from(vec![vec![1, 2], vec![3, 4]]);
+    /// assert_eq!(matrix.elements()[2], &Value::Int(3));
+    /// ```
     pub fn elements(&self) -> Vec<&Self> {
         match self {
             Self::List(items) => items.iter().flat_map(Self::elements).collect(),
@@ -71,7 +78,8 @@ impl fmt::Display for Value {
             Self::Float(float) => write!(f, "{float:?}"),
             Self::Text(text) => write!(f, "{text:?}"),
             Self::List(items) => {
-                write!(f, "[{}]", items.iter().map(Self::to_string).collect::<Vec<_>>().join(", "))
+                let items: Vec<String> = items.iter().map(Self::to_string).collect();
+                write!(f, "[{}]", items.join(", "))
             }
         }
     }

@@ -3,6 +3,7 @@
 mod mistakes;
 mod namespaces;
 mod resolution;
+mod stored;
 mod text;
 
 use hdmf_spec::{Loaded, Loader};

@@ -1,5 +1,8 @@
 //! Each mistake is reported once, with its file, line and cause.
 
+use std::error::Error as _;
+use std::io;
+
 use hdmf_spec::{Catalog, DType, Loader, NamespaceSpec, Spec};
 
 use crate::{NAMESPACE, load, load_with, messages};
@@ -12,117 +15,93 @@ fn assert_only(found: Vec<String>, start: &str, cause: &str) {
     );
 }
 
+/// Checks the one diagnostic of a table type that has `members` in its `list`.
+#[track_caller]
+fn assert_member(list: &str, members: &str, severity: &str, cause: &str) {
+    let table = "groups:\n- data_type_def: T\n  data_type_inc: DynamicTable\n  doc: T.";
+    let loaded = load(&format!("{table}\n  {list}: [{members}]"));
+    assert_only(messages(&loaded), &format!("types.yaml:5: {severity}: "), cause);
+}
+
 #[test]
-fn mistakes_in_a_member() {
+fn errors_in_a_dataset() {
+    let cases = [
+        ("{name: a, doc: A., dtype: flaot32}", "unknown dtype `flaot32`; did you mean `float32`?"),
+        ("{name: a, doc: A., data_type_inc: VectorDat}", "did you mean `VectorData`?"),
+        ("{name: a}", "dataset `a` needs a `doc`"),
+        ("{doc: A.}", "needs a `name` or a type"),
+        ("{name: a/b, doc: A.}", "holds `/`"),
+        ("{name: a, doc: A., quantity: one_or_many}", "at most one"),
+        ("{name: a, doc: A., quantity: 0}", "`quantity` must be a number from 1"),
+        ("{name: a, doc: A., shape: [null], dims: [x, y]}", "must name each axis"),
+        ("{name: a, doc: A., shape: [None]}", "a list of lengths and nulls"),
+        ("{name: a, doc: A., shape: []}", "a list of lengths and nulls"),
+        ("{name: a, doc: A., value: 1, default_value: 2}", "can't have both"),
+        ("{name: a, doc: A., dtype: [{name: x, dtype: int}]}", "the field `x` needs a `doc`"),
+        ("{name: a, doc: A., dtype: {target_type: Dta, reftype: object}}", "did you mean `Data`?"),
+        ("{name: a, doc: A., data_type_inc: Container}", "which is a type of group"),
+        ("{name: id, doc: A., data_type_inc: VectorData}", "`VectorData` is no subtype"),
+        ("{name: id, doc: A., dtype: int8}", "inherits the dtype int32 and can't have int8"),
+        ("{name: a, doc: A.}, {name: a, doc: B.}", "is declared twice"),
+    ];
+    for (members, cause) in cases {
+        assert_member("datasets", members, "error", cause);
+    }
+}
+
+#[test]
+fn warnings_about_a_dataset() {
     let cases = [
         (
-            "datasets",
             "{name: a, doc: A., dtpye: int}",
-            "warning",
             "unknown key `dtpye` in a dataset; did you mean `dtype`?",
         ),
-        (
-            "datasets",
-            "{name: a, doc: A., dtype: flaot32}",
-            "error",
-            "unknown dtype `flaot32`; did you mean `float32`?",
-        ),
-        (
-            "datasets",
-            "{name: a, doc: A., data_type_inc: VectorDat}",
-            "error",
-            "did you mean `VectorData`?",
-        ),
-        ("datasets", "{name: a}", "error", "dataset `a` needs a `doc`"),
-        ("datasets", "{doc: A.}", "error", "needs a `name` or a type"),
-        ("datasets", "{name: a/b, doc: A.}", "error", "holds `/`"),
-        ("datasets", "{name: a, doc: A., quantity: one_or_many}", "error", "at most one"),
-        (
-            "datasets",
-            "{name: a, doc: A., quantity: 0}",
-            "error",
-            "`quantity` must be a number from 1",
-        ),
-        ("datasets", "{name: a, doc: A., default_name: b}", "warning", "`default_name` is ignored"),
-        (
-            "datasets",
-            "{name: a, doc: A., shape: [null], dims: [x, y]}",
-            "error",
-            "must name each axis",
-        ),
-        ("datasets", "{name: a, doc: A., shape: [None]}", "error", "a list of lengths and nulls"),
-        ("datasets", "{name: a, doc: A., shape: []}", "error", "a list of lengths and nulls"),
-        ("datasets", "{name: a, doc: A., value: 1, default_value: 2}", "error", "can't have both"),
-        (
-            "datasets",
-            "{name: a, doc: A., dtype: uint, value: -1}",
-            "warning",
-            "-1, which is no uint32",
-        ),
-        (
-            "datasets",
-            "{name: a, doc: A., dtype: [{name: x, dtype: int}]}",
-            "error",
-            "the field `x` needs a `doc`",
-        ),
-        (
-            "datasets",
-            "{name: a, doc: A., dtype: {target_type: Dta, reftype: object}}",
-            "error",
-            "did you mean `Data`?",
-        ),
-        (
-            "datasets",
-            "{name: a, doc: A., dtype: {target_type: Data, reftype: region}}",
-            "warning",
-            "region reference",
-        ),
-        (
-            "datasets",
-            "{name: a, doc: A., data_type_inc: Container}",
-            "error",
-            "which is a type of group",
-        ),
-        (
-            "datasets",
-            "{name: id, doc: A., data_type_inc: VectorData}",
-            "error",
-            "`VectorData` is no subtype",
-        ),
-        (
-            "datasets",
-            "{name: id, doc: A., dtype: int8}",
-            "error",
-            "inherits the dtype int32 and can't have int8",
-        ),
-        (
-            "datasets",
-            "{name: id, doc: A., shape: [2, 2]}",
-            "warning",
-            "which nothing it inherits does",
-        ),
-        ("datasets", "{name: a, doc: A.}, {name: a, doc: B.}", "error", "is declared twice"),
-        (
-            "groups",
-            "{data_type_inc: Container, doc: A.}, {data_type_inc: Container, doc: B.}",
-            "error",
-            "second unnamed",
-        ),
-        ("groups", "{name: id, doc: A.}", "warning", "replaces a dataset of `DynamicTable`"),
-        ("groups", "{data_type_def: T, doc: A.}", "error", "`T` is already defined in types.yaml"),
-        ("groups", "just text", "error", "a group must be a mapping, not `just text`"),
-        ("attributes", "{name: a, doc: A.}", "error", "needs a `dtype`"),
-        ("attributes", "{name: a, doc: A., dtype: }", "error", "needs a `dtype`"),
-        ("attributes", "{name: a, doc: A., dtype: int, required: maybe}", "error", "true or false"),
-        ("attributes", "{name: id, doc: A., dtype: int}", "warning", "has the name of a dataset"),
-        ("links", "{name: a, doc: A.}", "error", "needs a `target_type`"),
+        ("{name: a, doc: A., default_name: b}", "`default_name` is ignored"),
+        ("{name: a, doc: A., dtype: uint, value: -1}", "-1, which is no uint32"),
+        ("{name: a, doc: A., dtype: {target_type: Data, reftype: region}}", "region reference"),
+        ("{name: id, doc: A., shape: [2, 2]}", "which nothing it inherits does"),
     ];
-    for (list, member, severity, cause) in cases {
-        let types = format!(
-            "groups:\n- data_type_def: T\n  data_type_inc: DynamicTable\n  doc: T.\n  {list}: [{member}]"
-        );
-        assert_only(messages(&load(&types)), &format!("types.yaml:5: {severity}: "), cause);
+    for (members, cause) in cases {
+        assert_member("datasets", members, "warning", cause);
     }
+}
+
+#[test]
+fn mistakes_in_other_members() {
+    assert_member(
+        "groups",
+        "{data_type_inc: Container, doc: A.}, {data_type_inc: Container, doc: B.}",
+        "error",
+        "second unnamed",
+    );
+    assert_member(
+        "groups",
+        "{name: id, doc: A.}",
+        "warning",
+        "replaces a dataset of `DynamicTable`",
+    );
+    assert_member(
+        "groups",
+        "{data_type_def: T, doc: A.}",
+        "error",
+        "`T` is already defined in types.yaml",
+    );
+    assert_member("groups", "just text", "error", "a group must be a mapping, not `just text`");
+    assert_member("attributes", "{name: a, doc: A.}", "error", "needs a `dtype`");
+    assert_member("attributes", "{name: a, doc: A., dtype: }", "error", "needs a `dtype`");
+    assert_member(
+        "attributes",
+        "{name: a, doc: A., dtype: int, required: maybe}",
+        "error",
+        "true or false",
+    );
+    assert_member(
+        "attributes",
+        "{name: id, doc: A., dtype: int}",
+        "warning",
+        "has the name of a dataset",
+    );
+    assert_member("links", "{name: a, doc: A.}", "error", "needs a `target_type`");
 }
 
 #[test]
@@ -208,4 +187,12 @@ fn specs_built_in_code_are_held_to_the_same_rules() {
          lab.extensions.yaml: error: unknown type `Containr`; did you mean `Container`?"
     );
     assert!(catalog.namespaces().is_empty());
+}
+
+#[test]
+fn a_file_that_cannot_be_read_keeps_its_cause() {
+    let folder = tempfile::tempdir().unwrap();
+    let error = Catalog::new().load(folder.path().join("absent.yaml")).unwrap_err();
+    let cause = error.source().unwrap().downcast_ref::<io::Error>().unwrap();
+    assert_eq!(cause.kind(), io::ErrorKind::NotFound);
 }

@@ -46,20 +46,20 @@ fn an_extension_keeps_a_name_that_its_base_later_took() {
     let loaded =
         load("groups: [{data_type_def: MeaningsTable, data_type_inc: DynamicTable, doc: Older.}]");
     assert!(messages(&loaded)[0].contains("warning: `hdmf-common` also defines `MeaningsTable`"));
-    let [ours, theirs] =
-        ["lab", "hdmf-common"].map(|home| loaded.catalog.get(home, "MeaningsTable").unwrap());
-    assert!(
-        ours.spec().attribute("target").is_none() && theirs.spec().attribute("target").is_some()
-    );
+    let ours = loaded.catalog.get("lab", "MeaningsTable").unwrap();
+    let theirs = loaded.catalog.get("hdmf-common", "MeaningsTable").unwrap();
+    assert!(ours.spec().attribute("target").is_none());
+    assert!(theirs.spec().attribute("target").is_some());
 }
 
 #[test]
 fn a_name_that_is_loaded_wins() {
-    let (mut first, mut second) = (Catalog::new(), Catalog::new());
+    let mut first = Catalog::new();
     first.add(defining("lab", "1.0", "Old")).unwrap();
     let loaded = Loader::onto(&first).namespace(defining("lab", "2.0", "New")).finish();
     assert_eq!(messages(&loaded), ["lab: warning: `lab` 2.0 is ignored, as 1.0 is already loaded"]);
 
+    let mut second = Catalog::new();
     second.add(defining("lab", "2.0", "New")).unwrap();
     second.add(defining("other", "1.0", "Other")).unwrap();
     let before = first.clone();
@@ -70,12 +70,12 @@ fn a_name_that_is_loaded_wins() {
 
 #[test]
 fn a_long_ancestry_is_cut() {
-    let link =
-        |n: usize| format!("- {{data_type_def: T{}, data_type_inc: T{n}, doc: T.}}\n", n + 1);
-    let loaded = load(&format!(
-        "groups:\n- {{data_type_def: T0, doc: T.}}\n{}",
-        (0..100).map(link).collect::<String>()
-    ));
+    let mut types = "groups:\n- {data_type_def: T0, doc: T.}\n".to_owned();
+    for parent in 0..100 {
+        let child = parent + 1;
+        types += &format!("- {{data_type_def: T{child}, data_type_inc: T{parent}, doc: T.}}\n");
+    }
+    let loaded = load(&types);
     assert_eq!(
         messages(&loaded),
         ["types.yaml:67: error: `T65` is past the limit of 64 ancestors"]
@@ -102,11 +102,12 @@ fn versions_order_by_number() {
 #[test]
 fn catalogs_can_cross_threads() {
     let catalog = Catalog::nwb();
-    let count = |catalog: &Catalog| {
-        catalog.types().map(|found| found.spec().members().len()).sum::<usize>()
-    };
-    let counts = std::thread::scope(|scope| {
-        [(); 2].map(|()| scope.spawn(|| count(&catalog))).map(|t| t.join().unwrap())
+    let count_members = || catalog.types().map(|found| found.spec().members().len()).sum::<usize>();
+    std::thread::scope(|scope| {
+        let first = scope.spawn(count_members);
+        let second = scope.spawn(count_members);
+        let count = first.join().unwrap();
+        assert_eq!(count, second.join().unwrap());
+        assert!(count > 500);
     });
-    assert!(counts[0] == counts[1] && counts[0] > 500);
 }

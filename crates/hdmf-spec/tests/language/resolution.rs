@@ -76,7 +76,8 @@ fn an_override_keeps_what_it_does_not_restate() {
     let catalog = catalog();
     let derived = catalog.get("lab", "Derived").unwrap().spec();
     let data = derived.child("data").unwrap();
-    assert_eq!((data.dtype(), data.is_linkable()), (Some(&DType::Float64), false));
+    assert_eq!(data.dtype(), Some(&DType::Float64));
+    assert!(!data.is_linkable());
     assert_eq!(
         data.shapes().iter().map(ToString::to_string).collect::<Vec<_>>(),
         ["[time]", "[time, y]"]
@@ -84,14 +85,14 @@ fn an_override_keeps_what_it_does_not_restate() {
     assert_eq!(data.attribute("gain").unwrap().origin(), Origin::Inherited);
 
     let unit = derived.attribute("unit").unwrap();
-    assert_eq!(
-        (unit.value(), unit.default_value(), unit.is_required()),
-        (Some(&"cm".into()), None, true)
-    );
+    assert_eq!(unit.value(), Some(&"cm".into()));
+    assert_eq!(unit.default_value(), None);
+    assert!(unit.is_required());
 
     let points = derived.child("points").unwrap();
     assert_eq!(points.dtype().unwrap().to_string(), "{x: float64, y: float32, z: float32}");
-    assert_eq!((points.shapes().len(), points.quantity()), (1, Quantity::ONE));
+    assert_eq!(points.shapes().len(), 1);
+    assert_eq!(points.quantity(), Quantity::ONE);
 }
 
 #[test]

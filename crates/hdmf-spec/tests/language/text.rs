@@ -70,8 +70,11 @@ fn anchors_and_merge_keys_apply() {
 
 #[test]
 fn documents_that_would_fill_memory_are_refused() {
-    let level = |n: usize| format!("a{}: &a{} [{}]\n", n + 1, n + 1, format!("*a{n}, ").repeat(9));
-    let aliases = format!("a0: &a0 x\n{}", (0..12).map(level).collect::<String>());
+    let mut aliases = "a0: &a0 x\n".to_owned();
+    for level in 1..=12 {
+        let nine_of_the_last = format!("*a{}, ", level - 1).repeat(9);
+        aliases += &format!("a{level}: &a{level} [{nine_of_the_last}]\n");
+    }
     assert!(messages(&load(&aliases))[0].ends_with("past the limit of 1000000 nodes"));
     for deep in [
         format!("groups: {}", "[".repeat(100_000)),
@@ -122,6 +125,53 @@ fn written_files_stay_in_their_folder_and_load_again() {
     assert_eq!(Catalog::new().load(path).unwrap().namespaces[0].types()[0].name(), "Map");
 }
 
+/// A namespace whose one type has this fixed value.
+fn with_value(value: impl Into<Value>) -> Namespace {
+    let spec = Spec::dataset("A type.").defines("T").value(value);
+    Catalog::new()
+        .add(NamespaceSpec::new("lab", "1", "Ours.").with(spec))
+        .expect("the namespace is valid")
+}
+
+#[track_caller]
+fn assert_written_as(value: impl Into<Value>, expected: &str) {
+    let namespace = with_value(value);
+    let (_, yaml) = &namespace.documents(Format::Yaml)[1];
+    assert!(yaml.ends_with(&format!("  value: {expected}\n")), "{yaml}");
+    let again = reloaded(&namespace, Format::Yaml);
+    assert_eq!(again.namespaces[0].types()[0].declaration(), namespace.types()[0].declaration());
+}
+
+#[test]
+fn text_that_any_version_of_yaml_would_misread_is_quoted() {
+    let keywords = ["yes", "No", "on", "OFF", "y", "true", "null", "~", "", "=", "<<"];
+    let numbers = ["1.10", "1_000", "0o7", "017", "0b1", "0x1F", "1e3", ".inf", "12:30:45"];
+    let dates = ["2024-01-02", "2024-01-02 03:04:05"];
+    for text in [&keywords[..], &numbers, &dates].concat() {
+        assert_written_as(text, &format!("\"{text}\""));
+    }
+    assert_written_as("Plain words, as they are.", "Plain words, as they are.");
+    assert_written_as("two\nlines", r#""two\nlines""#);
+}
+
+#[test]
+fn text_that_looks_like_the_writers_marks_survives() {
+    for text in ["\0", "\u{7}1", "a \"\0b", "a \"\u{7}b\"", r#"a "\0b"#, r#"a "\ab""#] {
+        let again = reloaded(&with_value(text), Format::Yaml);
+        assert_eq!(again.namespaces[0].types()[0].spec().value(), Some(&text.into()));
+    }
+}
+
+#[test]
+fn numbers_are_written_as_every_version_of_yaml_reads_them() {
+    assert_written_as(1e-7, "1.0e-7");
+    assert_written_as(-2.5e21, "-2.5e+21");
+    assert_written_as(1e15, "1000000000000000.0");
+    assert_written_as(0.0001, "0.0001");
+    assert_written_as(f64::NEG_INFINITY, "-.inf");
+    assert_written_as(u64::MAX, "18446744073709551615");
+}
+
 proptest! {
     #[test]
     fn any_text_survives_writing(doc in "(?s).{1,20}|[a-z:#, \\[\\]'-]{1,8}|null|No|1e3", number: f64) {
@@ -137,7 +187,8 @@ proptest! {
     #[test]
     fn a_damaged_file_is_diagnosed_or_loads_to_something_writable(at in 0..TYPES.len(), cut in 0..9_usize, junk in "[\\[\\]{}&*!|>'\":, \n0a-]{0,4}") {
         let bytes = TYPES.as_bytes();
-        let loaded = load_with(NAMESPACE, [&bytes[..at], junk.as_bytes(), &bytes[bytes.len().min(at + cut)..]].concat());
+        let rest = &bytes[bytes.len().min(at + cut)..];
+        let loaded = load_with(NAMESPACE, [&bytes[..at], junk.as_bytes(), rest].concat());
         if loaded.diagnostics.is_empty() {
             prop_assert_eq!(written(&reloaded(&loaded.namespaces[0], Format::Yaml)), written(&loaded));
         }
