@@ -1,10 +1,11 @@
 //! The fields of a type, with those inside its plain groups and datasets brought to one level.
 
-use std::collections::HashSet;
+use hdmf_spec::{DType, Kind, Resolved, Type, Value};
 
-use hdmf_spec::{DType, Kind, Resolved, Type};
+use crate::identifiers::{NamePool, plural, snake};
 
-use crate::names::{claim, plural, snake};
+/// The members that a table looks after itself, besides the indexes of its columns.
+const TABLE_MEMBERS: [&str; 4] = ["id", "colnames", "categories", "meanings_tables"];
 
 pub(crate) struct Field {
     /// The name of its methods.
@@ -16,7 +17,8 @@ pub(crate) struct Field {
     /// Whether all that lies around it is required.
     pub(crate) is_reachable: bool,
     /// The path of the dataset that it is an attribute of.
-    pub(crate) dataset: Option<String>,
+    dataset: Option<String>,
+    /// The names that would suit it, best first.
     wishes: Vec<String>,
 }
 
@@ -32,8 +34,18 @@ pub(crate) enum Role {
 }
 
 impl Field {
-    pub(crate) fn has_default(&self) -> bool {
-        self.slot.value().or(self.slot.default_value()).is_some()
+    /// Its fixed or default value.
+    pub(crate) fn default(&self) -> Option<&Value> {
+        self.slot.value().or(self.slot.default_value())
+    }
+
+    /// Whether every valid object of the type has it.
+    pub(crate) fn is_always_there(&self) -> bool {
+        self.is_reachable && self.slot.is_required()
+    }
+
+    pub(crate) fn is_one_reference(&self) -> bool {
+        self.slot.is_scalar() && matches!(self.slot.dtype(), Some(DType::Reference(_)))
     }
 
     /// Whether it must be given once what lies around it is there.
@@ -41,11 +53,16 @@ impl Field {
         match &self.role {
             Role::Collection(slots) => slots.iter().any(Resolved::is_required),
             Role::Column => self.slot.is_required() && is_a(&self.slot, "DynamicTableRegion"),
-            _ => self.slot.is_required() && !self.has_default(),
+            _ => self.slot.is_required() && self.default().is_none(),
         }
     }
 
-    /// The type that it links or refers to.
+    /// The path of the dataset that can't be given without this attribute.
+    pub(crate) fn needed_with_dataset(&self) -> Option<&String> {
+        if self.is_needed() { self.dataset.as_ref() } else { None }
+    }
+
+    /// The type that it holds, links to or refers to.
     pub(crate) fn target(&self) -> Option<Type> {
         match (&self.role, self.slot.dtype()) {
             (Role::Values, Some(DType::Reference(name))) => self.slot.find_type(name),
@@ -62,76 +79,131 @@ pub(crate) fn is_a(slot: &Resolved, type_name: &str) -> bool {
     slot.data_type().is_some_and(|found| found.is_a(type_name))
 }
 
-pub(crate) fn of(data_type: &Type) -> Vec<Field> {
+pub(crate) fn fields_of(data_type: &Type) -> Vec<Field> {
     let mut fields = Vec::new();
-    gather(data_type.spec(), &[], true, &mut fields);
+    let top = Holder { spec: data_type.spec(), path: Vec::new(), is_reachable: true };
+    top.gather(&mut fields);
+
     // Outer fields choose their names first.
-    let mut order: Vec<_> = (0..fields.len()).collect();
-    order.sort_by_key(|&at| fields[at].path.matches('/').count());
-    let mut taken = HashSet::new();
-    for at in order {
-        fields[at].name = claim(&mut taken, &fields[at].wishes);
+    let mut by_depth: Vec<&mut Field> = fields.iter_mut().collect();
+    by_depth.sort_by_key(|field| field.path.matches('/').count());
+    let mut names = NamePool::default();
+    for field in by_depth {
+        field.name = names.claim(&field.wishes);
     }
     fields
 }
 
-fn gather(holder: &Resolved, around: &[&str], is_reachable: bool, fields: &mut Vec<Field>) {
-    let is_table = around.is_empty() && is_a(holder, "DynamicTable");
-    let dataset = (holder.kind() == Kind::Dataset && !around.is_empty()).then(|| around.join("/"));
-    let field = |path, slot: &Resolved, role, wishes| Field {
-        name: String::new(),
-        path,
-        slot: slot.clone(),
-        role,
-        is_reachable,
-        dataset: dataset.clone(),
-        wishes,
-    };
-    for (slot, name) in holder.members().iter().filter_map(|slot| Some((slot, slot.name()?))) {
-        let inner = [around, &[name]].concat();
-        // A table looks after these itself.
-        if is_table
-            && (matches!(name, "id" | "colnames" | "categories" | "meanings_tables")
-                || is_a(slot, "VectorIndex"))
-        {
-            continue;
+/// The type itself, or a group or dataset in it that has no type of its own.
+struct Holder<'a> {
+    spec: &'a Resolved,
+    /// The names that lead from the type to it.
+    path: Vec<&'a str>,
+    /// Whether it and all that lies around it are required.
+    is_reachable: bool,
+}
+
+impl<'a> Holder<'a> {
+    fn gather(&self, fields: &mut Vec<Field>) {
+        for slot in self.spec.members() {
+            let Some(name) = slot.name() else { continue };
+            if self.is_table() && (TABLE_MEMBERS.contains(&name) || is_a(slot, "VectorIndex")) {
+                continue;
+            }
+            if let Some(role) = self.role_of(slot) {
+                fields.push(self.named_field(slot, name, role));
+            }
+            if slot.type_name().is_none() && matches!(slot.kind(), Kind::Group | Kind::Dataset) {
+                self.inner(slot, name).gather(fields);
+            }
         }
+        fields.extend(self.collection());
+    }
+
+    fn inner(&self, spec: &'a Resolved, name: &'a str) -> Self {
+        let is_reachable = self.is_reachable && spec.is_required();
+        Self { spec, path: self.path_to(name), is_reachable }
+    }
+
+    fn path_to<'n>(&self, name: &'n str) -> Vec<&'n str>
+    where
+        'a: 'n,
+    {
+        [self.path.as_slice(), &[name]].concat()
+    }
+
+    fn is_top(&self) -> bool {
+        self.path.is_empty()
+    }
+
+    fn is_table(&self) -> bool {
+        self.is_top() && is_a(self.spec, "DynamicTable")
+    }
+
+    fn is_inner_dataset(&self) -> bool {
+        !self.is_top() && self.spec.kind() == Kind::Dataset
+    }
+
+    /// A plain group has no role, as only what is in it makes fields.
+    fn role_of(&self, slot: &Resolved) -> Option<Role> {
         let is_plain = slot.type_name().is_none();
-        let role = match slot.kind() {
+        match slot.kind() {
             Kind::Link => Some(Role::Link),
             Kind::Group if is_plain => None,
-            Kind::Dataset if is_table && is_a(slot, "VectorData") => Some(Role::Column),
+            Kind::Dataset if self.is_table() && is_a(slot, "VectorData") => Some(Role::Column),
             _ if is_plain => Some(Role::Values),
             _ => Some(Role::Member),
-        };
-        if let Some(role) = role {
-            let last =
-                if slot.kind() == Kind::Attribute { format!("@{name}") } else { name.to_owned() };
-            // The attributes of `data` describe the whole object, and those of other datasets only these.
-            let short = (dataset.is_none() || around == ["data"]).then(|| snake(name));
-            let wishes = short.into_iter().chain([snake(&inner.join("_"))]).collect();
-            fields.push(field([around, &[&last]].concat().join("/"), slot, role, wishes));
-        }
-        if is_plain && matches!(slot.kind(), Kind::Group | Kind::Dataset) {
-            gather(slot, &inner, is_reachable && slot.is_required(), fields);
         }
     }
-    let is_open = |slot: &&Resolved| {
-        slot.name().is_none()
-            && !(is_table && (is_a(slot, "VectorData") || slot.kind() == Kind::Dataset))
-    };
-    let open: Vec<_> = holder.children().filter(is_open).cloned().collect();
-    let Some(first) = open.first() else { return };
-    let by_path = if around.is_empty() { "members".to_owned() } else { snake(&around.join("_")) };
-    let is_own_group = around.len() == 1 && holder.children().all(|slot| slot.name().is_none());
-    let is_one_type = open.iter().all(|slot| slot.type_name() == first.type_name());
-    let by_type = first.type_name().filter(|_| is_one_type && !is_own_group).map(plural);
-    let described =
-        if around.is_empty() || by_type.is_some() { first.clone() } else { holder.clone() };
-    fields.push(field(
-        around.join("/"),
-        &described,
-        Role::Collection(open),
-        by_type.into_iter().chain([by_path]).collect(),
-    ));
+
+    fn named_field(&self, slot: &Resolved, name: &str, role: Role) -> Field {
+        let mut wishes = Vec::new();
+        // The attributes of `data` describe the whole object, and those of other datasets only these.
+        if !self.is_inner_dataset() || self.path == ["data"] {
+            wishes.push(snake(name));
+        }
+        wishes.push(snake(&self.path_to(name).join("_")));
+
+        let marker = if slot.kind() == Kind::Attribute { "@" } else { "" };
+        let path = self.path_to(&format!("{marker}{name}")).join("/");
+        self.field(path, slot, role, wishes)
+    }
+
+    /// The one field for all its children that have no fixed name.
+    fn collection(&self) -> Option<Field> {
+        let is_column = |slot: &Resolved| {
+            self.is_table() && (slot.kind() == Kind::Dataset || is_a(slot, "VectorData"))
+        };
+        let unnamed = self.spec.children().filter(|slot| slot.name().is_none() && !is_column(slot));
+        let slots: Vec<Resolved> = unnamed.cloned().collect();
+        let first = slots.first()?.clone();
+
+        let by_type = self.collection_name_by_type(&slots);
+        let by_path =
+            if self.is_top() { "members".to_owned() } else { snake(&self.path.join("_")) };
+        let described_by = if self.is_top() || by_type.is_some() { &first } else { self.spec };
+        let wishes = by_type.into_iter().chain([by_path]).collect();
+        Some(self.field(self.path.join("/"), described_by, Role::Collection(slots), wishes))
+    }
+
+    /// Slots of one type are named after it, unless they have a group of the type to themselves.
+    fn collection_name_by_type(&self, slots: &[Resolved]) -> Option<String> {
+        let type_name = slots.first()?.type_name()?;
+        let is_one_type = slots.iter().all(|slot| slot.type_name() == Some(type_name));
+        let is_own_group =
+            self.path.len() == 1 && self.spec.children().all(|slot| slot.name().is_none());
+        (is_one_type && !is_own_group).then(|| plural(type_name))
+    }
+
+    fn field(&self, path: String, slot: &Resolved, role: Role, wishes: Vec<String>) -> Field {
+        Field {
+            name: String::new(),
+            path,
+            slot: slot.clone(),
+            role,
+            is_reachable: self.is_reachable,
+            dataset: self.is_inner_dataset().then(|| self.path.join("/")),
+            wishes,
+        }
+    }
 }
