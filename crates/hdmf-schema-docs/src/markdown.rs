@@ -1,59 +1,69 @@
 //! Pages as Markdown.
 
-use crate::hierarchy;
-use crate::page::{Block, Layout, Line, Page, Span, escape};
+use crate::line::{Line, Span, escape};
+use crate::page::{Block, Layout, Page, Row, join_parts};
 
 const SPECIAL: &str = "\\`*_[]<>|#&~$";
 
 pub(crate) fn render(page: &Page, layout: Layout) -> String {
-    let heading = |level: usize, text: &str| {
-        format!("{} {}", "#".repeat(page.level(layout) + level), escape(text, SPECIAL))
-    };
     let mut parts = Vec::new();
     if layout == Layout::Single {
         parts.push(format!("<a id=\"{}\"></a>", page.id));
     }
-    parts.push(heading(1, &page.title));
-    parts.extend(page.blocks.iter().map(|block| match block {
-        Block::Heading(text) => heading(2, text),
-        Block::Paragraph(spans) => line(spans, layout),
-        Block::List(items) => lines(items.iter().map(|item| format!("- {}", line(item, layout)))),
-        Block::Table(columns, rows) => table(columns, rows, layout),
-        Block::Hierarchy(_) if layout == Layout::Files => {
-            format!("![Type hierarchy]({}.svg)", page.id)
-        }
-        Block::Hierarchy(rows) => lines(hierarchy::lines(rows).map(|line| format!("    {line}"))),
-    }));
-    parts.retain(|part| !part.is_empty());
-    parts.join("\n\n") + "\n"
+    parts.push(heading(&page.title, page.level(layout)));
+    for block in &page.blocks {
+        parts.push(render_block(block, page, layout));
+    }
+    join_parts(parts)
 }
 
-fn lines(lines: impl Iterator<Item = String>) -> String {
-    lines.collect::<Vec<_>>().join("\n")
+fn render_block(block: &Block, page: &Page, layout: Layout) -> String {
+    match block {
+        Block::Heading(text) => heading(text, page.level(layout) + 1),
+        Block::Paragraph(line) => render_line(line, layout),
+        Block::List(items) => prefixed("- ", items.iter().map(|item| render_line(item, layout))),
+        Block::Table { columns, rows } => table(columns, rows, layout),
+        Block::Hierarchy(hierarchy) => match layout {
+            Layout::Files => format!("![Type hierarchy]({}.svg)", page.id),
+            Layout::Single => prefixed("    ", hierarchy.lines()),
+        },
+    }
 }
 
-fn table(columns: &[&str], rows: &[Vec<Line>], layout: Layout) -> String {
-    let row = |cells: &Vec<Line>| {
-        format!(
-            "| {} |",
-            cells.iter().map(|cell| line(cell, layout)).collect::<Vec<_>>().join(" | ")
-        )
-    };
-    let head =
-        [format!("| {} |", columns.join(" | ")), format!("|{}", "---|".repeat(columns.len()))];
-    lines(head.into_iter().chain(rows.iter().map(row)))
+fn heading(text: &str, level: usize) -> String {
+    format!("{} {}", "#".repeat(level + 1), escape(text, SPECIAL))
 }
 
-fn line(spans: &Line, layout: Layout) -> String {
-    let span = |span: &Span| match (span, layout) {
-        (Span::Text(text), _) => escape(text, SPECIAL),
-        (Span::Code(code), _) => format!("`{}`", escape(code, "|")),
-        (Span::Link { text, page }, Layout::Files) => {
-            format!("[{}]({page}.md)", escape(text, SPECIAL))
+fn prefixed(prefix: &str, lines: impl Iterator<Item = String>) -> String {
+    let lines: Vec<String> = lines.map(|line| format!("{prefix}{line}")).collect();
+    lines.join("\n")
+}
+
+fn table(columns: &[&str], rows: &[Row], layout: Layout) -> String {
+    let header = format!("| {} |", columns.join(" | "));
+    let rule = format!("|{}", "---|".repeat(columns.len()));
+    let mut lines = vec![header, rule];
+    for row in rows {
+        let cells: Vec<String> = row.iter().map(|cell| render_line(cell, layout)).collect();
+        lines.push(format!("| {} |", cells.join(" | ")));
+    }
+    lines.join("\n")
+}
+
+fn render_line(line: &Line, layout: Layout) -> String {
+    line.iter().map(|span| render_span(span, layout)).collect()
+}
+
+fn render_span(span: &Span, layout: Layout) -> String {
+    match span {
+        Span::Text(text) => escape(text, SPECIAL),
+        Span::Code(code) => format!("`{}`", escape(code, "|")),
+        Span::Link { text, page } => {
+            let text = escape(text, SPECIAL);
+            match layout {
+                Layout::Files => format!("[{text}]({page}.md)"),
+                Layout::Single => format!("[{text}](#{page})"),
+            }
         }
-        (Span::Link { text, page }, Layout::Single) => {
-            format!("[{}](#{page})", escape(text, SPECIAL))
-        }
-    };
-    spans.iter().map(span).collect()
+    }
 }

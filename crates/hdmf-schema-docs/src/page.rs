@@ -1,6 +1,7 @@
 //! A page in no particular markup.
 
-use crate::hierarchy::Row;
+use crate::hierarchy::Hierarchy;
+use crate::line::{Line, Span, joined, plain};
 
 /// Whether each page is a file, or a section of one document.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,52 +21,71 @@ pub(crate) struct Page {
     pub(crate) subpages: Vec<String>,
 }
 
-pub(crate) enum Block {
-    Heading(String),
-    Paragraph(Line),
-    List(Vec<Line>),
-    Table(&'static [&'static str], Vec<Vec<Line>>),
-    Hierarchy(Vec<Row>),
-}
-
-pub(crate) type Line = Vec<Span>;
-
-pub(crate) enum Span {
-    Text(String),
-    Code(String),
-    Link { text: String, page: String },
-}
-
-impl Span {
-    pub(crate) fn text(text: impl AsRef<str>) -> Self {
-        Self::Text(one_line(text.as_ref()))
-    }
-
-    pub(crate) fn code(text: impl AsRef<str>) -> Self {
-        // Neither markup can escape a backtick inside code.
-        Self::Code(one_line(text.as_ref()).trim().replace('`', "'"))
-    }
-}
-
-pub(crate) fn one_line(text: &str) -> String {
-    text.replace(|c: char| c.is_whitespace() || c.is_control(), " ")
-}
-
-/// `text` with a backslash before each of the `special` characters.
-pub(crate) fn escape(text: &str, special: &str) -> String {
-    text.chars().flat_map(|c| special.contains(c).then_some('\\').into_iter().chain([c])).collect()
-}
-
 impl Page {
-    pub(crate) fn hierarchy(&self) -> Option<&[Row]> {
+    pub(crate) fn hierarchy(&self) -> Option<&Hierarchy> {
         self.blocks.iter().find_map(|block| match block {
-            Block::Hierarchy(rows) => Some(&rows[..]),
+            Block::Hierarchy(hierarchy) => Some(hierarchy),
             _ => None,
         })
     }
 
     /// The level of its title, from 0.
     pub(crate) fn level(&self, layout: Layout) -> usize {
-        if layout == Layout::Single { self.depth } else { 0 }
+        match layout {
+            Layout::Files => 0,
+            Layout::Single => self.depth,
+        }
     }
+}
+
+/// The cells of one row of a table.
+pub(crate) type Row = Vec<Line>;
+
+pub(crate) enum Block {
+    Heading(String),
+    Paragraph(Line),
+    List(Vec<Line>),
+    Table { columns: &'static [&'static str], rows: Vec<Row> },
+    Hierarchy(Hierarchy),
+}
+
+impl Block {
+    pub(crate) fn paragraph(text: &str) -> Self {
+        Self::Paragraph(plain(text.trim()))
+    }
+}
+
+/// A list whose items are `label: content`. An item with no content is left out.
+#[derive(Default)]
+pub(crate) struct Facts {
+    items: Vec<Line>,
+}
+
+impl Facts {
+    pub(crate) fn add(&mut self, label: &str, content: impl IntoIterator<Item = Span>) {
+        self.add_joined(label, content, "");
+    }
+
+    pub(crate) fn add_joined(
+        &mut self,
+        label: &str,
+        content: impl IntoIterator<Item = Span>,
+        separator: &str,
+    ) {
+        let mut line = joined(content, separator);
+        if !line.is_empty() {
+            line.insert(0, Span::text(format!("{label}: ")));
+            self.items.push(line);
+        }
+    }
+
+    pub(crate) fn into_block(self) -> Block {
+        Block::List(self.items)
+    }
+}
+
+/// The text of a page, with an empty line between those of its parts that have any text.
+pub(crate) fn join_parts(mut parts: Vec<String>) -> String {
+    parts.retain(|part| !part.is_empty());
+    parts.join("\n\n") + "\n"
 }

@@ -1,72 +1,100 @@
 //! Pages as reStructuredText.
 
-use crate::hierarchy;
-use crate::page::{Block, Layout, Line, Page, Span, escape};
+use crate::line::{Line, Span, escape};
+use crate::page::{Block, Layout, Page, Row, join_parts};
 
 const SPECIAL: &str = "\\`*_|<>";
+/// The characters with which a list or a directive may start.
+const BLOCK_MARKERS: &str = "-+.:#(=[";
+/// What underlines a heading of each level.
+const UNDERLINES: [&str; 3] = ["=", "-", "~"];
+const SHORTEST_UNDERLINE: usize = 4;
+const INDENT: &str = "   ";
 
 pub(crate) fn render(page: &Page, layout: Layout) -> String {
-    let heading = |level: usize, title: &str| {
-        let (title, rule) = (escape(title, SPECIAL), ["=", "-", "~"][page.level(layout) + level]);
-        // Bytes are never fewer than the columns that the title takes.
-        format!("{title}\n{}", rule.repeat(title.len().max(4)))
-    };
     let mut parts = Vec::new();
     // Sphinx links files by name, and keeps the label `index` for itself.
     if layout == Layout::Single {
         parts.push(format!(".. _{}:", page.id));
     }
-    parts.push(heading(0, &page.title));
-    parts.extend(page.blocks.iter().map(|block| match block {
-        Block::Heading(text) => heading(1, text),
-        Block::Paragraph(spans) => line(spans, layout),
-        Block::List(items) => indented("- ", items.iter().map(|item| line(item, layout))),
-        Block::Table(_, rows) if rows.is_empty() => String::new(),
-        Block::Table(columns, rows) => table(columns, rows, layout),
-        Block::Hierarchy(_) if layout == Layout::Files => {
-            format!(".. image:: {}.svg\n   :alt: Type hierarchy", page.id)
-        }
-        Block::Hierarchy(rows) => format!("::\n\n{}", indented("   ", hierarchy::lines(rows))),
-    }));
-    if layout == Layout::Files && !page.subpages.is_empty() {
-        parts.push(format!(
-            ".. toctree::\n   :hidden:\n\n{}",
-            indented("   ", page.subpages.iter().cloned())
-        ));
+    parts.push(heading(&page.title, page.level(layout)));
+    for block in &page.blocks {
+        parts.push(render_block(block, page, layout));
     }
-    parts.retain(|part| !part.is_empty());
-    parts.join("\n\n") + "\n"
+    if layout == Layout::Files && !page.subpages.is_empty() {
+        let subpages = prefixed(INDENT, page.subpages.iter().cloned());
+        parts.push(format!(".. toctree::\n{INDENT}:hidden:\n\n{subpages}"));
+    }
+    join_parts(parts)
 }
 
-fn indented(lead: &str, lines: impl Iterator<Item = String>) -> String {
-    lines.map(|line| format!("{lead}{line}").trim_end().to_owned()).collect::<Vec<_>>().join("\n")
+fn render_block(block: &Block, page: &Page, layout: Layout) -> String {
+    match block {
+        Block::Heading(text) => heading(text, page.level(layout) + 1),
+        Block::Paragraph(line) => render_line(line, layout),
+        Block::List(items) => prefixed("- ", items.iter().map(|item| render_line(item, layout))),
+        Block::Table { rows, .. } if rows.is_empty() => String::new(),
+        Block::Table { columns, rows } => table(columns, rows, layout),
+        Block::Hierarchy(hierarchy) => match layout {
+            Layout::Files => format!(".. image:: {}.svg\n{INDENT}:alt: Type hierarchy", page.id),
+            Layout::Single => format!("::\n\n{}", prefixed(INDENT, hierarchy.lines())),
+        },
+    }
 }
 
-fn table(columns: &[&str], rows: &[Vec<Line>], layout: Layout) -> String {
-    let head = columns.iter().map(|&column| column.to_owned()).collect();
-    let body = rows.iter().map(|row| row.iter().map(|cell| line(cell, layout)).collect::<Vec<_>>());
-    let cells = std::iter::once(head).chain(body).flat_map(|row| {
-        let cell = |(nth, cell)| format!("{} - {cell}", if nth == 0 { '*' } else { ' ' });
-        row.into_iter().enumerate().map(cell)
-    });
-    format!(".. list-table::\n   :header-rows: 1\n\n{}", indented("   ", cells))
+fn heading(text: &str, level: usize) -> String {
+    let text = escape(text, SPECIAL);
+    // Bytes are never fewer than the columns that the title takes.
+    let underline = UNDERLINES[level].repeat(text.len().max(SHORTEST_UNDERLINE));
+    format!("{text}\n{underline}")
 }
 
-fn line(spans: &Line, layout: Layout) -> String {
-    let span = |span: &Span| match (span, layout) {
-        (Span::Text(text), _) => escape(text, SPECIAL).replace("::", ":\\:"),
-        (Span::Code(code), _) if code.is_empty() => String::new(),
-        (Span::Code(code), _) => format!("``{code}``"),
-        (Span::Link { text, page }, Layout::Files) => {
-            format!(":doc:`{} <{page}>`", escape(text, SPECIAL))
+fn prefixed(prefix: &str, lines: impl IntoIterator<Item = String>) -> String {
+    let with_prefix = |line| format!("{prefix}{line}").trim_end().to_owned();
+    let lines: Vec<String> = lines.into_iter().map(with_prefix).collect();
+    lines.join("\n")
+}
+
+fn table(columns: &[&str], rows: &[Row], layout: Layout) -> String {
+    let mut lines = table_row(columns.iter().map(ToString::to_string));
+    for row in rows {
+        lines.extend(table_row(row.iter().map(|cell| render_line(cell, layout))));
+    }
+    format!(".. list-table::\n{INDENT}:header-rows: 1\n\n{}", prefixed(INDENT, lines))
+}
+
+/// A row is an item of a list, and holds a list of its cells.
+fn table_row(cells: impl Iterator<Item = String>) -> Vec<String> {
+    let mut lines = Vec::new();
+    for cell in cells {
+        let row_marker = if lines.is_empty() { '*' } else { ' ' };
+        lines.push(format!("{row_marker} - {cell}"));
+    }
+    lines
+}
+
+fn render_line(line: &Line, layout: Layout) -> String {
+    let rendered: String = line.iter().map(|span| render_span(span, layout)).collect();
+    match line.first() {
+        // Text that starts like a list or a directive must stay text.
+        Some(Span::Text(text)) if text.starts_with(|c| BLOCK_MARKERS.contains(c)) => {
+            format!("\\{rendered}")
         }
-        (Span::Link { text, page }, Layout::Single) => {
-            format!("`{} <{page}_>`__", escape(text, SPECIAL))
+        _ => rendered.trim_start().to_owned(),
+    }
+}
+
+fn render_span(span: &Span, layout: Layout) -> String {
+    match span {
+        Span::Text(text) => escape(text, SPECIAL).replace("::", ":\\:"),
+        Span::Code(code) if code.is_empty() => String::new(),
+        Span::Code(code) => format!("``{code}``"),
+        Span::Link { text, page } => {
+            let text = escape(text, SPECIAL);
+            match layout {
+                Layout::Files => format!(":doc:`{text} <{page}>`"),
+                Layout::Single => format!("`{text} <{page}_>`__"),
+            }
         }
-    };
-    let line: String = spans.iter().map(span).collect();
-    // Text that starts like a list or a directive must stay text.
-    let is_markup = |text: &str| text.starts_with(|c: char| "-+.:#(=[".contains(c));
-    let guard = matches!(spans.first(), Some(Span::Text(text)) if is_markup(text));
-    format!("{}{}", if guard { "\\" } else { "" }, line.trim_start())
+    }
 }

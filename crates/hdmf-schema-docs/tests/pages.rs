@@ -7,14 +7,21 @@ fn page<'a>(files: &'a [(String, String)], name: &str) -> &'a str {
     files.iter().find(|(found, _)| found == name).map_or("", |(_, text)| text)
 }
 
+/// The row of a member table that starts with `name`.
+fn row<'a>(text: &'a str, name: &str) -> Option<&'a str> {
+    text.lines().find(|line| line.starts_with(&format!("| `{name}` |")))
+}
+
+fn link_targets(markdown: &str) -> Vec<&str> {
+    let after_link_texts = markdown.split("](").skip(1);
+    after_link_texts.filter_map(|rest| rest.split_once(')')).map(|(target, _)| target).collect()
+}
+
 #[test]
 fn a_page_shows_what_is_own_overridden_and_inherited() {
     let files = pages(Catalog::nwb().namespaces(), Markup::Markdown);
     let text = page(&files, "core.ElectricalSeries.md");
     let (own, inherited) = text.split_once("## Inherited from TimeSeries").unwrap();
-    let row = |text: &str, name: &str| {
-        text.lines().find(|line| line.starts_with(&format!("| `{name}` |"))).map(str::to_owned)
-    };
     assert!(own.contains("- Extends: [TimeSeries](core.TimeSeries.md) → "));
     assert!(own.contains("- Extended by: [SpikeEventSeries](core.SpikeEventSeries.md)"));
     assert!(
@@ -30,23 +37,19 @@ fn a_page_shows_what_is_own_overridden_and_inherited() {
 #[test]
 fn every_link_leads_to_a_page() {
     let catalog = Catalog::nwb();
-    let targets = |text: &str| -> Vec<String> {
-        text.split("](")
-            .skip(1)
-            .filter_map(|rest| Some(rest.split_once(')')?.0.to_owned()))
-            .collect()
-    };
     let files = pages(catalog.namespaces(), Markup::Markdown);
-    let linked: Vec<_> = files.iter().flat_map(|(_, text)| targets(text)).collect();
+    let linked: Vec<_> = files.iter().flat_map(|(_, text)| link_targets(text)).collect();
     for (name, _) in &files[1..] {
-        assert!(linked.contains(name), "nothing links to {name}");
+        assert!(linked.contains(&name.as_str()), "nothing links to {name}");
     }
-    linked.iter().for_each(|target| assert_ne!(page(&files, target), "", "{target}"));
+    for target in linked {
+        assert_ne!(page(&files, target), "", "{target}");
+    }
 
     let single = document(catalog.namespaces(), Markup::Markdown);
-    targets(&single).iter().for_each(|target| {
-        assert!(single.contains(&format!("id=\"{}\"", &target[1..])), "{target}")
-    });
+    for target in link_targets(&single) {
+        assert!(single.contains(&format!("id=\"{}\"", &target[1..])), "{target}");
+    }
 }
 
 #[test]
