@@ -2,6 +2,9 @@
 //!
 //! A *key* is text that an *object* uses. An *entity* is what the key means, such as a taxon or an ORCID.
 //!
+//! Start at [`Annotations`], which holds the ties and stores them in a file or in a zip archive. This
+//! crate knows nothing of backends, and never looks an entity up on the network.
+//!
 //! ```
 //! use hdmf_common::{DynamicTable, NewColumn};
 //! use hdmf_container::TypedFile;
@@ -21,14 +24,17 @@
 //! ```
 
 mod add;
+mod annotations;
 mod archive;
 mod columns;
 mod query;
+mod sheet;
 mod stored;
 mod tables;
 mod target;
 
 pub use add::KeyUse;
+pub use annotations::Annotations;
 pub use query::Tie;
-pub use tables::{Annotations, Entity, Key, Object};
+pub use tables::{Entity, Key, Object};
 pub use target::Target;

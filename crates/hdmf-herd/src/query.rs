@@ -23,30 +23,31 @@ pub struct Tie<'a> {
 impl Annotations {
     /// Every tie once, in the order in which objects took their keys.
     pub fn ties(&self) -> impl Iterator<Item = Tie<'_>> {
-        // Python repeats rows in both tables of pairs.
-        let (mut entities, mut seen) = (vec![Vec::new(); self.keys().len()], HashSet::new());
-        for &(entity, key) in self.entity_keys().iter().filter(|&pair| seen.insert(*pair)) {
-            entities[key as usize].push(entity);
+        let mut entities_by_key = vec![Vec::new(); self.keys().len()];
+        for (entity, key) in distinct(self.entity_keys()) {
+            entities_by_key[key as usize].push(entity);
         }
-        seen.clear();
-        let uses = self.object_keys().iter().filter(move |&pair| seen.insert(*pair));
-        uses.flat_map(move |&(object, key)| {
-            let object = &self.objects()[object as usize];
-            entities[key as usize].clone().into_iter().map(move |entity| Tie {
-                file_id: &self.files()[object.file as usize],
-                object,
-                key: Key(key),
-                text: &self.keys()[key as usize],
-                entity: &self.entities()[entity as usize],
-            })
+        distinct(self.object_keys()).flat_map(move |(object, key)| {
+            let entities = entities_by_key[key as usize].clone();
+            entities.into_iter().map(move |entity| self.tie(object, key, entity))
         })
+    }
+
+    /// Joins these rows.
+    fn tie(&self, object: u32, key: u32, entity: u32) -> Tie<'_> {
+        let object = &self.objects()[object as usize];
+        Tie {
+            file_id: &self.files()[object.file as usize],
+            object,
+            key: Key(key),
+            text: &self.keys()[key as usize],
+            entity: &self.entities()[entity as usize],
+        }
     }
 
     /// The ties of one target.
     pub fn ties_of<'a>(&'a self, target: &'a Target) -> impl Iterator<Item = Tie<'a>> {
-        self.ties().filter(|Tie { file_id, object, .. }| {
-            target.place == [*file_id, &object.object_id, &object.relative_path, &object.field]
-        })
+        self.ties().filter(|tie| target.place.is_of(tie.object, tie.file_id))
     }
 
     /// The ties of all objects of exactly this type, whatever their paths and fields.
@@ -55,23 +56,46 @@ impl Annotations {
     }
 
     /// The ties to the entity with this id.
+    ///
+    /// ```
+    /// # use hdmf_common::{DynamicTable, NewColumn};
+    /// # use hdmf_container::TypedFile;
+    /// # use hdmf_herd::{Annotations, Entity, Target};
+    /// # let column = NewColumn::new("species", "Common name.", vec!["mouse", "rat"]);
+    /// # let animals = DynamicTable::builder("animals", "Animals in the study.").column(column);
+    /// # let animals = TypedFile::new(&hdmf_build::File::in_memory()).create(animals)?;
+    /// let mut herd = Annotations::new();
+    /// herd.add(&Target::at(&animals, "species")?, "mouse", &Entity::new("NCBITaxon:10090", ""))?;
+    ///
+    /// let texts: Vec<&str> = herd.ties_to("NCBITaxon:10090").map(|tie| tie.text).collect();
+    /// assert_eq!(texts, ["mouse"]);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
     pub fn ties_to<'a>(&'a self, entity_id: &'a str) -> impl Iterator<Item = Tie<'a>> {
         self.ties().filter(move |tie| tie.entity.id == entity_id)
     }
 
     /// The entity with this id.
     pub fn entity(&self, id: &str) -> Option<&Entity> {
-        self.lookup.entities.get(id).map(|&row| &self.entities()[row as usize])
+        let row = *self.index.entities.get(id)?;
+        Some(&self.entities()[row as usize])
     }
 
     /// The target's key with this text.
     pub fn key_of(&self, target: &Target, text: &str) -> Option<Key> {
-        let object = *self.lookup.objects.get(&target.place)?;
-        self.lookup.keys.get(&(object, text.to_owned())).copied().map(Key)
+        let object = *self.index.objects.get(&target.place)?;
+        self.index.keys.get(&(object, text.to_owned())).copied().map(Key)
     }
 
     /// Every key with this text. Objects that don't share a key each have their own.
     pub fn keys_with<'a>(&'a self, text: &'a str) -> impl Iterator<Item = Key> {
-        (0..).zip(self.keys()).filter(move |(_, key)| *key == text).map(|(row, _)| Key(row))
+        let rows = (0..).zip(self.keys());
+        rows.filter(move |(_, key)| *key == text).map(|(row, _)| Key(row))
     }
+}
+
+/// Each pair once, as Python repeats rows in both tables of pairs.
+fn distinct(pairs: &[(u32, u32)]) -> impl Iterator<Item = (u32, u32)> {
+    let mut seen = HashSet::new();
+    pairs.iter().copied().filter(move |&pair| seen.insert(pair))
 }

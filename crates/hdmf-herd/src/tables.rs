@@ -1,7 +1,5 @@
 //! The six tables.
 
-use std::collections::{HashMap, HashSet};
-
 use hdmf_build::{Error, Result};
 
 /// A row of the table of keys.
@@ -9,7 +7,7 @@ use hdmf_build::{Error, Result};
 pub struct Key(pub(crate) u32);
 
 impl Key {
-    /// Its position in [`Annotations::keys`].
+    /// Its position in [`Annotations::keys`](crate::Annotations::keys).
     pub fn row(self) -> u32 {
         self.0
     }
@@ -26,7 +24,12 @@ pub struct Entity {
 }
 
 impl Entity {
-    /// An entity with this id and URI.
+    /// An entity with this id and URI, without any space around them.
+    ///
+    /// ```
+    /// let mouse = hdmf_herd::Entity::new(" NCBITaxon:10090 ", "");
+    /// assert_eq!(mouse.id, "NCBITaxon:10090");
+    /// ```
     pub fn new(id: &str, uri: &str) -> Self {
         Self { id: id.trim().to_owned(), uri: uri.trim().to_owned() }
     }
@@ -36,7 +39,7 @@ impl Entity {
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Object {
-    /// Its file's position in [`Annotations::files`].
+    /// Its file's position in [`Annotations::files`](crate::Annotations::files).
     pub file: u32,
     /// The id of the nearest typed object.
     pub object_id: String,
@@ -46,6 +49,33 @@ pub struct Object {
     pub relative_path: String,
     /// The field of a compound, or nothing.
     pub field: String,
+}
+
+/// What tells an [`Object`] from all others, in whichever tables.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Place {
+    pub(crate) file_id: String,
+    pub(crate) object_id: String,
+    pub(crate) relative_path: String,
+    pub(crate) field: String,
+}
+
+impl Place {
+    pub(crate) fn of(object: &Object, file_id: &str) -> Self {
+        Self {
+            file_id: file_id.to_owned(),
+            object_id: object.object_id.clone(),
+            relative_path: object.relative_path.clone(),
+            field: object.field.clone(),
+        }
+    }
+
+    pub(crate) fn is_of(&self, object: &Object, file_id: &str) -> bool {
+        self.file_id == file_id
+            && self.object_id == object.object_id
+            && self.relative_path == object.relative_path
+            && self.field == object.field
+    }
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -58,110 +88,42 @@ pub(crate) struct Tables {
     pub(crate) entity_keys: Vec<(u32, u32)>,
 }
 
-/// The file's id, the object's id, the relative path and the field.
-pub(crate) type Place = [String; 4];
+impl Tables {
+    /// Checks that no row points outside another table.
+    pub(crate) fn check(&self) -> Result<()> {
+        let files = self.objects.iter().map(|object| object.file);
+        check_pointers("objects", files, "files", self.files.len())?;
+        self.check_pairs("object_keys", &self.object_keys, "objects", self.objects.len())?;
+        self.check_pairs("entity_keys", &self.entity_keys, "entities", self.entities.len())
+    }
 
-/// Rows by what they hold, so that adding to large tables stays fast.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Lookup {
-    pub(crate) files: HashMap<String, u32>,
-    pub(crate) entities: HashMap<String, u32>,
-    pub(crate) objects: HashMap<Place, u32>,
-    pub(crate) keys: HashMap<(u32, String), u32>,
-    pub(crate) entity_keys: HashSet<(u32, u32)>,
-}
-
-/// The tables of a HERD, in memory. They can describe any number of files.
-///
-/// Two are equal when all their tables are, row by row.
-#[derive(Debug, Clone, Default)]
-pub struct Annotations {
-    pub(crate) tables: Tables,
-    pub(crate) lookup: Lookup,
-}
-
-impl PartialEq for Annotations {
-    fn eq(&self, other: &Self) -> bool {
-        self.tables == other.tables
+    /// Checks a table that pairs rows of the table `target` with keys.
+    fn check_pairs(
+        &self,
+        table: &str,
+        pairs: &[(u32, u32)],
+        target: &str,
+        target_len: usize,
+    ) -> Result<()> {
+        check_pointers(table, pairs.iter().map(|&(row, _)| row), target, target_len)?;
+        check_pointers(table, pairs.iter().map(|&(_, key)| key), "keys", self.keys.len())
     }
 }
 
-impl Eq for Annotations {}
-
-fn check_rows(
-    place: &str,
-    mut rows: impl Iterator<Item = u32>,
-    (table, len): (&str, usize),
+/// Checks the column of `table` that points into `target`.
+fn check_pointers(
+    table: &str,
+    pointers: impl Iterator<Item = u32>,
+    target: &str,
+    target_len: usize,
 ) -> Result<()> {
-    let outside = rows.by_ref().enumerate().find(|&(_, row)| row as usize >= len);
-    outside.map_or(Ok(()), |(at, row)| {
-        let cause = format!("{place} is {row} in row {at}, but `{table}` has only {len} row(s)");
-        Err(Error::corrupt(cause))
-    })
-}
-
-impl Annotations {
-    /// Empty tables.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Takes tables that were read, unless a row points outside another table.
-    pub(crate) fn checked(tables: Tables) -> Result<Self> {
-        let Tables { keys, files, entities, objects, object_keys, entity_keys } = &tables;
-        let rows = objects.iter().map(|object| object.file);
-        check_rows("`files_idx` of `objects`", rows, ("files", files.len()))?;
-        for (name, pairs, other) in [
-            ("object_keys", object_keys, ("objects", objects.len())),
-            ("entity_keys", entity_keys, ("entities", entities.len())),
-        ] {
-            let (own, keys_idx) =
-                (pairs.iter().map(|pair| pair.0), pairs.iter().map(|pair| pair.1));
-            check_rows(&format!("`{}_idx` of `{name}`", other.0), own, other)?;
-            check_rows(&format!("`keys_idx` of `{name}`"), keys_idx, ("keys", keys.len()))?;
+    for (row, pointer) in pointers.enumerate() {
+        if pointer as usize >= target_len {
+            return Err(Error::corrupt(format!(
+                "`{target}_idx` of `{table}` is {pointer} in row {row}, \
+                 but `{target}` has only {target_len} row(s)"
+            )));
         }
-        let place = |object: &Object| {
-            [&files[object.file as usize], &object.object_id, &object.relative_path, &object.field]
-                .map(String::clone)
-        };
-        let key = |&(object, key): &(u32, u32)| ((object, keys[key as usize].clone()), key);
-        let lookup = Lookup {
-            files: files.iter().cloned().zip(0..).collect(),
-            entities: entities.iter().map(|entity| entity.id.clone()).zip(0..).collect(),
-            objects: objects.iter().map(place).zip(0..).collect(),
-            keys: object_keys.iter().map(key).collect(),
-            entity_keys: entity_keys.iter().copied().collect(),
-        };
-        Ok(Self { tables, lookup })
     }
-
-    /// The text of each key.
-    pub fn keys(&self) -> &[String] {
-        &self.tables.keys
-    }
-
-    /// The object id of each file's root.
-    pub fn files(&self) -> &[String] {
-        &self.tables.files
-    }
-
-    /// The entities.
-    pub fn entities(&self) -> &[Entity] {
-        &self.tables.entities
-    }
-
-    /// The objects.
-    pub fn objects(&self) -> &[Object] {
-        &self.tables.objects
-    }
-
-    /// The positions of an object and of a key that it uses.
-    pub fn object_keys(&self) -> &[(u32, u32)] {
-        &self.tables.object_keys
-    }
-
-    /// The positions of an entity and of a key that stands for it.
-    pub fn entity_keys(&self) -> &[(u32, u32)] {
-        &self.tables.entity_keys
-    }
+    Ok(())
 }

@@ -19,6 +19,11 @@ pub struct Target {
 
 impl Target {
     /// An object, or the values of a dataset.
+    ///
+    /// # Errors
+    ///
+    /// The kind is `Invalid` if it belongs to no typed object, or if that object or the file's root has
+    /// no object id.
     pub fn new(object: &Container) -> Result<Self> {
         Self::of(object.clone(), None)
     }
@@ -26,6 +31,24 @@ impl Target {
     /// What `path` leads to from an object, such as `species`, `general/experimenter` or `data/unit`.
     ///
     /// Where a member and an attribute share a name, `@name` is the attribute.
+    ///
+    /// ```
+    /// # use hdmf_common::{DynamicTable, NewColumn};
+    /// # use hdmf_container::TypedFile;
+    /// # use hdmf_herd::{Annotations, Entity, Target};
+    /// # let column = NewColumn::new("species", "Common name.", vec!["mouse", "rat"]);
+    /// # let animals = DynamicTable::builder("animals", "Animals in the study.").column(column);
+    /// # let animals = TypedFile::new(&hdmf_build::File::in_memory()).create(animals)?;
+    /// let mut herd = Annotations::new();
+    /// let description = Target::at(&animals, "@description")?;
+    /// herd.add(&description, "Animals", &Entity::new("NCBITaxon:33208", ""))?;
+    /// assert_eq!(herd.objects()[0].relative_path, "description");
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The kind is `NotFound` if the path leads to nothing. Otherwise it fails as [`Self::new`] does.
     pub fn at(object: &Container, path: &str) -> Result<Self> {
         let (parent, name) = path.rsplit_once('/').unwrap_or(("", path));
         if let Some(holder) = object.find(parent)? {
@@ -43,46 +66,52 @@ impl Target {
     }
 
     pub(crate) fn of(holder: Container, attribute: Option<String>) -> Result<Self> {
-        let owner =
-            if holder.stored_type()?.is_some() { Some(holder.clone()) } else { holder.parent()? };
-        let untyped = || Error::invalid("it belongs to no typed object");
-        let owner = holder.locate(owner.ok_or_else(untyped))?;
-        let id = |object: &Container| {
-            let absent = || Error::invalid("it has no object id, by which HERD would know it");
-            object.locate(object.object_id()?.ok_or_else(absent))
+        let owner = nearest_typed(&holder)?;
+        let path = match &attribute {
+            Some(name) => holder.path().join(name),
+            None => holder.path().clone(),
         };
-        let path = attribute.iter().fold(holder.path().clone(), |path, name| path.join(name));
-        let relative = path.relative_to(owner.path()).unwrap_or_default().to_owned();
-        let place = [id(&owner.typed_file().root())?, id(&owner)?, relative, String::new()];
+        let place = Place {
+            file_id: id_of(&owner.typed_file().root())?,
+            object_id: id_of(&owner)?,
+            relative_path: path.relative_to(owner.path()).unwrap_or_default().to_owned(),
+            field: String::new(),
+        };
         let object_type = owner.stored_type()?.map(|found| found.name.clone()).unwrap_or_default();
         Ok(Self { holder, attribute, object_type, place })
     }
 
     /// One field of these values, which must be a compound.
+    ///
+    /// # Errors
+    ///
+    /// The kind is `NotFound` if the values are no compound or have no such field, and `Invalid` if the
+    /// target is a group.
     pub fn field(mut self, name: &str) -> Result<Self> {
         let fields = self.field_names()?;
         if !fields.iter().any(|field| field == name) {
             let cause = format!("no compound field `{name}`; there are {fields:?}");
             return self.holder.locate(Err(Error::not_found(cause)));
         }
-        self.place[3] = name.to_owned();
+        self.place.field = name.to_owned();
         Ok(self)
     }
 
     pub(crate) fn field_names(&self) -> Result<Vec<String>> {
         let dtype = match &self.attribute {
-            Some(_) => self.array()?.dtype().clone(),
+            Some(name) => self.attribute_values(name)?.dtype().clone(),
             None => self.holder.dataset()?.dtype().clone(),
         };
         let DataType::Compound(fields) = dtype else { return Ok(Vec::new()) };
         Ok(fields.into_iter().map(|field| field.name).collect())
     }
 
-    fn array(&self) -> Result<Array> {
-        if let Some(name) = &self.attribute {
-            let absent = || Error::not_found(format!("no attribute `{name}`"));
-            return self.holder.locate(Ok(self.holder.attribute(name)?.ok_or_else(absent)?.value));
-        }
+    fn attribute_values(&self, name: &str) -> Result<Array> {
+        let absent = || Error::not_found(format!("no attribute `{name}`"));
+        Ok(self.holder.attribute(name)?.ok_or_else(absent)?.value)
+    }
+
+    fn dataset_values(&self) -> Result<Array> {
         let values = self.holder.dataset()?.select(..)?;
         // An enumeration stores codes, and its keys are what they stand for.
         let elements = self.holder.attribute("elements")?;
@@ -90,18 +119,22 @@ impl Target {
             return Ok(values);
         };
         let elements = self.holder.dereference::<Container>(elements)?.dataset()?;
-        elements.select(Index::List(self.holder.locate(values.into_vec())?))
+        let codes = self.holder.locate(values.into_vec())?;
+        elements.select(Index::List(codes))
     }
 
     /// Its texts, each once.
     pub(crate) fn texts(&self) -> Result<Vec<String>> {
-        let array = self.array()?;
+        let array = match &self.attribute {
+            Some(name) => self.attribute_values(name)?,
+            None => self.dataset_values()?,
+        };
         if array.values().is_empty() {
             return Ok(Vec::new());
         }
-        let array = array.field(&self.place[3]).unwrap_or(array);
-        let (mut texts, mut seen) =
-            (self.holder.locate(array.into_vec::<String>())?, HashSet::new());
+        let array = array.field(&self.place.field).unwrap_or(array);
+        let mut texts = self.holder.locate(array.into_vec::<String>())?;
+        let mut seen = HashSet::new();
         texts.retain(|text| seen.insert(text.clone()));
         Ok(texts)
     }
@@ -109,4 +142,18 @@ impl Target {
     pub(crate) fn refuse<T>(&self, cause: impl std::fmt::Display) -> Result<T> {
         self.holder.locate(Err(Error::invalid(cause)))
     }
+}
+
+/// The object itself if it has a type, and else the typed object that it belongs to.
+fn nearest_typed(object: &Container) -> Result<Container> {
+    if object.stored_type()?.is_some() {
+        return Ok(object.clone());
+    }
+    let untyped = || Error::invalid("it belongs to no typed object");
+    object.locate(object.parent()?.ok_or_else(untyped))
+}
+
+fn id_of(object: &Container) -> Result<String> {
+    let absent = || Error::invalid("it has no object id, by which HERD would know it");
+    object.locate(object.object_id()?.ok_or_else(absent))
 }
