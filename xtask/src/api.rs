@@ -7,6 +7,9 @@ use anyhow::{Context, Result, ensure};
 
 use crate::shell;
 
+/// The method of a standard trait says nothing that the line of its `impl` doesn't.
+const IMPLIED_METHODS: &str = "clone fmt eq cmp partial_cmp hash default from deref drop as_ref";
+
 /// Write the public API of every library to api/, one item a line
 #[derive(clap::Args)]
 pub(crate) struct Api {
@@ -17,46 +20,20 @@ pub(crate) struct Api {
 
 impl Api {
     pub(crate) fn run(self) -> Result<()> {
-        let mut names = Vec::new();
-        for entry in fs::read_dir(shell::root().join("crates"))? {
-            let entry = entry?;
-            names.extend(
-                entry
-                    .path()
-                    .join("src/lib.rs")
-                    .exists()
-                    .then(|| entry.file_name().to_string_lossy().into_owned()),
-            );
-        }
-        let mut cargo = shell::cargo();
-        cargo
-            .args(["doc", "--quiet", "--lib", "--no-deps", "--all-features"])
-            .args(names.iter().map(|name| format!("--package={name}")));
-        cargo
-            .env("RUSTDOC", shell::root().join(".cargo/rustdoc-json"))
-            .env("RUSTDOCFLAGS", "-Z unstable-options --output-format json");
-        shell::run(&mut cargo)?;
+        let libraries = library_names()?;
+        write_rustdoc_json(&libraries)?;
 
         let mut stale = Vec::new();
-        for name in names {
-            let json = shell::target().join(format!("doc/{}.json", name.replace('-', "_")));
-            let items = public_api::Builder::from_rustdoc_json(json)
-                .omit_blanket_impls(true)
-                .omit_auto_trait_impls(true)
-                .build();
-            let items = items.with_context(|| format!("the API of {name}"))?;
-            let lines: Vec<_> =
-                items.items().map(ToString::to_string).filter(|line| !is_implied(line)).collect();
-            let (path, text) =
-                (shell::root().join(format!("api/{name}.txt")), lines.join("\n") + "\n");
-            let old = fs::read_to_string(&path).unwrap_or_default();
+        for name in libraries {
+            let path = shell::root().join(format!("api/{name}.txt"));
+            let current = snapshot(&name)?;
             if !self.check {
-                fs::write(path, text)?;
-            } else if old != text {
-                let (old, new): (BTreeSet<_>, BTreeSet<_>) =
-                    (old.lines().collect(), text.lines().collect());
-                old.difference(&new).for_each(|line| eprintln!("- {line}"));
-                new.difference(&old).for_each(|line| eprintln!("+ {line}"));
+                fs::write(path, current)?;
+                continue;
+            }
+            let committed = fs::read_to_string(path).unwrap_or_default();
+            if committed != current {
+                print_difference(&committed, &current);
                 stale.push(name);
             }
         }
@@ -68,24 +45,61 @@ impl Api {
     }
 }
 
-/// The method of a standard trait says nothing that the line of its `impl` doesn't.
+fn library_names() -> Result<Vec<String>> {
+    let mut names = Vec::new();
+    for entry in fs::read_dir(shell::root().join("crates"))? {
+        let entry = entry?;
+        if entry.path().join("src/lib.rs").exists() {
+            names.push(entry.file_name().to_string_lossy().into_owned());
+        }
+    }
+    Ok(names)
+}
+
+fn write_rustdoc_json(libraries: &[String]) -> Result<()> {
+    let mut cargo = shell::cargo();
+    cargo.args(["doc", "--quiet", "--lib", "--no-deps", "--all-features"]);
+    cargo.args(libraries.iter().map(|name| format!("--package={name}")));
+    cargo.env("RUSTDOC", shell::root().join(".cargo/rustdoc-json"));
+    cargo.env("RUSTDOCFLAGS", "-Z unstable-options --output-format json");
+    shell::run(&mut cargo)
+}
+
+/// A library's public items, one a line.
+fn snapshot(library: &str) -> Result<String> {
+    let json = shell::target().join(format!("doc/{}.json", library.replace('-', "_")));
+    let api = public_api::Builder::from_rustdoc_json(json)
+        .omit_blanket_impls(true)
+        .omit_auto_trait_impls(true)
+        .build()
+        .with_context(|| format!("the API of {library}"))?;
+    let mut lines: Vec<String> = api.items().map(ToString::to_string).collect();
+    lines.retain(|line| !is_implied(line));
+    Ok(lines.join("\n") + "\n")
+}
+
+fn print_difference(old: &str, new: &str) {
+    let old: BTreeSet<&str> = old.lines().collect();
+    let new: BTreeSet<&str> = new.lines().collect();
+    for line in old.difference(&new) {
+        eprintln!("- {line}");
+    }
+    for line in new.difference(&old) {
+        eprintln!("+ {line}");
+    }
+}
+
+/// Whether the line follows from that of an `impl`.
 fn is_implied(line: &str) -> bool {
-    let methods = [
-        "clone",
-        "fmt",
-        "eq",
-        "cmp",
-        "partial_cmp",
-        "hash",
-        "default",
-        "from",
-        "deref",
-        "drop",
-        "as_ref",
-    ];
-    let name = line.strip_prefix("pub fn ").and_then(|rest| {
-        rest.split('(').next()?.rsplit("::").find(|part| !part.ends_with('>') || part.contains('<'))
-    });
-    line.starts_with("impl core::marker::StructuralPartialEq")
-        || name.is_some_and(|name| methods.contains(&name))
+    if line.starts_with("impl core::marker::StructuralPartialEq") {
+        return true;
+    }
+    function_name(line).is_some_and(|name| IMPLIED_METHODS.split(' ').any(|method| method == name))
+}
+
+/// The last part of the path of the function that the line declares.
+fn function_name(line: &str) -> Option<&str> {
+    let path = line.strip_prefix("pub fn ")?.split('(').next()?;
+    // A part that only closes brackets is the end of a path in a generic bound.
+    path.rsplit("::").find(|part| !part.ends_with('>') || part.contains('<'))
 }

@@ -15,23 +15,24 @@ pub(crate) struct Bench {
 
 impl Bench {
     pub(crate) fn run(self) -> Result<()> {
-        shell::run(shell::cargo().args([
-            "build",
-            "--release",
-            "-p",
-            "hdmf-cli",
-            "-p",
-            "hdmf-benches",
-        ]))?;
-        let tools = shell::target().join("tools/zarrs");
-        if !tools.join("bin/zarrs_reencode").exists() {
-            let install =
-                ["install", "zarrs_tools@0.8.1", "--bin", "zarrs_reencode", "--locked", "--root"];
-            shell::run(shell::cargo().args(install).arg(tools))?;
-        }
+        let mut build = shell::cargo();
+        build.args(["build", "--release", "-p", "hdmf-cli", "-p", "hdmf-benches"]);
+        shell::run(&mut build)?;
+        install_zarrs_tools()?;
+
         let mut python = Environment::Zarr3.python()?;
-        shell::run(
-            python.args(["benches/run.py", "--target"]).arg(shell::target()).args(self.arguments),
-        )
+        python.args(["benches/run.py", "--target"]).arg(shell::target()).args(self.arguments);
+        shell::run(&mut python)
     }
+}
+
+fn install_zarrs_tools() -> Result<()> {
+    let folder = shell::target().join("tools/zarrs");
+    if folder.join("bin/zarrs_reencode").exists() {
+        return Ok(());
+    }
+    let mut install = shell::cargo();
+    install.args(["install", "zarrs_tools@0.8.1", "--bin", "zarrs_reencode", "--locked"]);
+    install.arg("--root").arg(folder);
+    shell::run(&mut install)
 }

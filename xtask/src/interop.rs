@@ -15,20 +15,24 @@ pub(crate) struct Interop {
 
 impl Interop {
     pub(crate) fn run(self) -> Result<()> {
-        // The tests of MPI are skipped where it isn't installed, except in CI.
-        let has_mpi = shell::command("mpicc").arg("--version").output().is_ok();
-        let features = has_mpi.then_some("--features=hdmf-cli/mpi");
-        shell::run(
-            shell::cargo().args(["build", "--workspace", "--bins", "--examples"]).args(features),
-        )?;
+        build_programs()?;
         for environment in [Environment::Zarr3, Environment::Zarr2] {
             let mut pytest = environment.python()?;
-            pytest
-                .args(["-m", "pytest", "--quiet"])
-                .args(&self.arguments)
-                .env("HDMF_BUILD", shell::target().join("debug"));
+            pytest.args(["-m", "pytest", "--quiet"]).args(&self.arguments);
+            pytest.env("HDMF_BUILD", shell::target().join("debug"));
             shell::run(&mut pytest)?;
         }
         Ok(())
     }
+}
+
+fn build_programs() -> Result<()> {
+    let mut cargo = shell::cargo();
+    cargo.args(["build", "--workspace", "--bins", "--examples"]);
+    // The tests of MPI are skipped where it isn't installed, except in CI.
+    let has_mpi = shell::command("mpicc").arg("--version").output().is_ok();
+    if has_mpi {
+        cargo.arg("--features=hdmf-cli/mpi");
+    }
+    shell::run(&mut cargo)
 }

@@ -3,6 +3,7 @@
 mod api;
 mod bench;
 mod codegen;
+mod downstream;
 mod interop;
 mod python;
 mod schema_docs;
@@ -15,7 +16,7 @@ use clap::Parser;
 #[command(bin_name = "cargo xtask")]
 enum Task {
     Codegen(codegen::Codegen),
-    Downstream(codegen::Downstream),
+    Downstream(downstream::Downstream),
     Api(api::Api),
     Bench(bench::Bench),
     Interop(interop::Interop),

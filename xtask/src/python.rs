@@ -1,7 +1,7 @@
 //! The two Python environments that hold the reference tools.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result};
@@ -33,59 +33,80 @@ impl Python {
 }
 
 impl Environment {
-    pub(crate) fn name(self) -> &'static str {
-        ["zarr2", "zarr3"][self as usize]
+    fn name(self) -> &'static str {
+        match self {
+            Self::Zarr2 => "zarr2",
+            Self::Zarr3 => "zarr3",
+        }
+    }
+
+    /// The versions of Python that the pinned packages support, best first.
+    fn python_versions(self) -> [&'static str; 3] {
+        match self {
+            Self::Zarr2 => ["3.11", "3.12", "3.13"],
+            Self::Zarr3 => ["3.13", "3.12", "3.14"],
+        }
     }
 
     /// The environment's interpreter, installed under `target/` when its requirements have changed.
     pub(crate) fn python(self) -> Result<Command> {
         let folder = shell::target().join("python").join(self.name());
-        let requirements =
+        let python = folder.join("bin/python");
+        let requirements_file =
             shell::root().join(format!("tests/python/requirements-{}.txt", self.name()));
-        let (python, stamp, wanted) =
-            (folder.join("bin/python"), folder.join("installed.txt"), fs::read(&requirements)?);
+        let requirements = fs::read(&requirements_file)?;
+
         if !python.exists() {
-            shell::run(shell::command(self.base()?).args(["-m", "venv", "--clear"]).arg(&folder))?;
+            let mut venv = shell::command(self.base_python()?);
+            venv.args(["-m", "venv", "--clear"]).arg(&folder);
+            shell::run(&mut venv)?;
         }
-        if fs::read(&stamp).ok().as_ref() != Some(&wanted) {
-            shell::run(
-                shell::command(&python)
-                    .args(["-m", "pip", "install", "--quiet", "--requirement"])
-                    .arg(&requirements),
-            )?;
-            fs::write(stamp, wanted)?;
+        let stamp = folder.join("installed.txt");
+        let is_current = fs::read(&stamp).is_ok_and(|installed| installed == requirements);
+        if !is_current {
+            let mut pip = shell::command(&python);
+            pip.args(["-m", "pip", "install", "--quiet", "--requirement"]).arg(&requirements_file);
+            shell::run(&mut pip)?;
+            fs::write(stamp, requirements)?;
         }
         let mut command = shell::command(python);
         command.env("PYTHONDONTWRITEBYTECODE", "1");
         Ok(command)
     }
 
-    /// A Python that the pinned packages support, from `PATH` or from pyenv.
-    fn base(self) -> Result<PathBuf> {
-        let versions = [["3.11", "3.12", "3.13"], ["3.13", "3.12", "3.14"]][self as usize];
-        let pyenv = std::env::var_os("PYENV_ROOT")
-            .map(PathBuf::from)
-            .or_else(|| Some(std::env::home_dir()?.join(".pyenv")));
-        let installed: Vec<_> = pyenv
-            .into_iter()
-            .flat_map(|root| fs::read_dir(root.join("versions")))
-            .flatten()
-            .flatten()
-            .collect();
-        let candidates = versions.into_iter().flat_map(|version| {
-            let name = format!("python{version}");
-            let from_pyenv: Vec<_> =
-                installed.iter().map(|entry| entry.path().join("bin").join(&name)).collect();
-            from_pyenv.into_iter().chain([name.into()])
-        });
-        let works = |python: &PathBuf| {
-            Command::new(python)
-                .args(["-c", "import ensurepip"])
-                .output()
-                .is_ok_and(|output| output.status.success())
-        };
-        candidates.into_iter().find(works).with_context(|| {
-            format!("{} needs Python {} with venv", self.name(), versions.join(" or "))
+    /// A Python that the pinned packages support, from pyenv or from `PATH`.
+    fn base_python(self) -> Result<PathBuf> {
+        let installations = pyenv_installations();
+        let mut candidates = Vec::new();
+        for version in self.python_versions() {
+            let program = format!("python{version}");
+            for installation in &installations {
+                candidates.push(installation.join("bin").join(&program));
+            }
+            candidates.push(PathBuf::from(program));
+        }
+        candidates.into_iter().find(|python| can_make_venv(python)).with_context(|| {
+            let versions = self.python_versions().join(" or ");
+            format!("{} needs Python {versions} with venv", self.name())
         })
     }
+}
+
+fn pyenv_root() -> Option<PathBuf> {
+    match std::env::var_os("PYENV_ROOT") {
+        Some(root) => Some(root.into()),
+        None => Some(std::env::home_dir()?.join(".pyenv")),
+    }
+}
+
+/// The folder of each Python that pyenv has installed.
+fn pyenv_installations() -> Vec<PathBuf> {
+    let Some(root) = pyenv_root() else { return Vec::new() };
+    let Ok(entries) = fs::read_dir(root.join("versions")) else { return Vec::new() };
+    entries.flatten().map(|entry| entry.path()).collect()
+}
+
+fn can_make_venv(python: &Path) -> bool {
+    let output = Command::new(python).args(["-c", "import ensurepip"]).output();
+    output.is_ok_and(|output| output.status.success())
 }

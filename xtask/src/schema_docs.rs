@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use hdmf_schema_docs::Markup;
-use hdmf_spec::{Catalog, Loader};
+use hdmf_spec::{Catalog, Loader, Namespace};
 
 use crate::shell;
 
@@ -21,17 +21,24 @@ pub(crate) struct SchemaDocs {
 
 impl SchemaDocs {
     pub(crate) fn run(self) -> Result<()> {
-        let namespaces = if self.namespaces.is_empty() {
-            Catalog::nwb().namespaces().to_vec()
-        } else {
-            let loader = self.namespaces.iter().fold(Loader::new().with_built_ins(), Loader::file);
-            loader.finish().checked()?.namespaces
-        };
+        let namespaces = self.load()?;
         let output = self.output.unwrap_or_else(|| shell::target().join("schema-docs"));
         for (markup, name) in [(Markup::Markdown, "markdown"), (Markup::ReStructuredText, "rst")] {
-            hdmf_schema_docs::write(&namespaces, markup, &output.join(name))?;
-            println!("{}", output.join(name).display());
+            let folder = output.join(name);
+            hdmf_schema_docs::write(&namespaces, markup, &folder)?;
+            println!("{}", folder.display());
         }
         Ok(())
+    }
+
+    fn load(&self) -> Result<Vec<Namespace>> {
+        if self.namespaces.is_empty() {
+            return Ok(Catalog::nwb().namespaces().to_vec());
+        }
+        let mut loader = Loader::new().with_built_ins();
+        for file in &self.namespaces {
+            loader = loader.file(file);
+        }
+        Ok(loader.finish().checked()?.namespaces)
     }
 }

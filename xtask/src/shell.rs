@@ -18,12 +18,11 @@ pub(crate) fn command(program: impl AsRef<OsStr>) -> Command {
     let mut command = Command::new(program);
     command.current_dir(root());
     // Cargo sets these for xtask itself, and a build that sees them change starts over.
-    for (name, _) in std::env::vars_os().filter(|(name, _)| {
-        ["CARGO_PKG_", "CARGO_MANIFEST_"]
-            .iter()
-            .any(|prefix| name.to_string_lossy().starts_with(prefix))
-    }) {
-        command.env_remove(name);
+    for (name, _) in std::env::vars_os() {
+        let text = name.to_string_lossy();
+        if text.starts_with("CARGO_PKG_") || text.starts_with("CARGO_MANIFEST_") {
+            command.env_remove(name);
+        }
     }
     command
 }
@@ -33,13 +32,8 @@ pub(crate) fn cargo() -> Command {
 }
 
 pub(crate) fn run(command: &mut Command) -> Result<()> {
-    let status =
-        command.status().with_context(|| format!("can't run {:?}", command.get_program()))?;
-    ensure!(
-        status.success(),
-        "{:?} {:?} ended with {status}",
-        command.get_program(),
-        command.get_args()
-    );
+    let program = command.get_program().to_owned();
+    let status = command.status().with_context(|| format!("can't run {program:?}"))?;
+    ensure!(status.success(), "{program:?} {:?} ended with {status}", command.get_args());
     Ok(())
 }
