@@ -21,8 +21,8 @@ fn volume(depth: usize) -> Array3<f32> {
 }
 
 fn general(nwb: &NwbFile) -> Result<()> {
-    let (data, series) =
-        (nwb.acquisition(), |name| TimeSeries::builder(name, line(), "m").rate(1.0));
+    let data = nwb.acquisition();
+    let series = |name| TimeSeries::builder(name, line(), "m").rate(1.0);
     let plain = data.add(series("plain"))?;
     let place = || SpatialSeries::builder("place", plane()).reference_frame("The nest.").rate(1.0);
     data.add(BehavioralEpochs::builder(
@@ -65,8 +65,8 @@ fn extracellular(nwb: &NwbFile, device: &Device) -> Result<()> {
     let group =
         nwb.electrode_groups().add(group.position(Coordinates { x: 1.0, y: 2.0, z: 3.0 }))?;
     nwb.electrodes_or_new()?.add_rows([group.electrode("CA1"), group.electrode("CA3")])?;
-    let (results, both) =
-        (nwb.module_or_new("ecephys", "Results.")?.members(), || nwb.electrode_region(.., "Both."));
+    let results = nwb.module_or_new("ecephys", "Results.")?.members();
+    let both = || nwb.electrode_region(.., "Both.");
     let voltage =
         || both().map(|both| ElectricalSeries::builder("voltage", plane(), both).rate(1.0));
     let raw = nwb.acquisition().add(voltage()?)?;
@@ -92,7 +92,8 @@ fn intracellular(nwb: &NwbFile, device: &Device) -> Result<()> {
         "Whole cell.",
         device,
     ))?;
-    let (data, stimuli) = (nwb.acquisition(), nwb.stimulus_presentation());
+    let data = nwb.acquisition();
+    let stimuli = nwb.stimulus_presentation();
     data.add(
         PatchClampSeries::builder("patch", line(), "volts", "step", &pipette).gain(1.0).rate(1.0),
     )?;
@@ -117,6 +118,10 @@ fn intracellular(nwb: &NwbFile, device: &Device) -> Result<()> {
         pipette.recording(Some(&command), Some(&response))?,
         pipette.recording(None, Some(&alone))?,
     ])?;
+    sweep_tables(nwb, &response)
+}
+
+fn sweep_tables(nwb: &NwbFile, response: &VoltageClampSeries) -> Result<()> {
     nwb.simultaneous_recordings_or_new()?.add_row(row! { recordings: vec![0, 1] })?;
     nwb.sequential_recordings_or_new()?
         .add_row(row! { simultaneous_recordings: 0, stimulus_type: "step" })?;
@@ -124,11 +129,12 @@ fn intracellular(nwb: &NwbFile, device: &Device) -> Result<()> {
     nwb.experimental_conditions_or_new()?.add_row(row! { repetitions: 0 })?;
     nwb.set("general/intracellular_ephys/sweep_table", SweepTable::builder("Series by sweep."))?;
     nwb.get::<SweepTable>("general/intracellular_ephys/sweep_table")?
-        .add_row(row! { sweep_number: 0, series: &response })
+        .add_row(row! { sweep_number: 0, series: response })
 }
 
 fn optical(nwb: &NwbFile, device: &Device) -> Result<()> {
-    let (data, results) = (nwb.acquisition(), nwb.module_or_new("ophys", "Results.")?.members());
+    let data = nwb.acquisition();
+    let results = nwb.module_or_new("ophys", "Results.")?.members();
     let green = OpticalChannel::builder("green", "GCaMP.", 510.0);
     let layer = nwb
         .imaging_planes()
@@ -165,7 +171,10 @@ fn optical(nwb: &NwbFile, device: &Device) -> Result<()> {
     };
     results.add(Fluorescence::builder(traces()))?;
     results.add(DfOverF::builder(traces()))?;
+    Ok(())
+}
 
+fn stimuli(nwb: &NwbFile, device: &Device) -> Result<()> {
     let site = OptogeneticStimulusSite::builder("site", "A fiber.", 470.0, "VTA", device);
     let site = nwb.optogenetic_stimulus_sites().add(site)?;
     nwb.stimulus_presentation()
@@ -181,8 +190,13 @@ fn optical(nwb: &NwbFile, device: &Device) -> Result<()> {
     images.set("order_of_images", Data::references(order))?;
     nwb.stimulus_presentation()
         .add(IndexSeries::builder("shown", vec![0_u32, 2]).indexed_images(&images).rate(1.0))?;
+    Ok(())
+}
 
-    let (size, view, vessels) = (|| vec![3, 2], || vec![0.1, 0.1], Array2::<u16>::ones((3, 2)));
+fn retinotopy(nwb: &NwbFile) -> Result<()> {
+    let size = || vec![3, 2];
+    let view = || vec![0.1, 0.1];
+    let vessels = Array2::<u16>::ones((3, 2));
     let maps = ImagingRetinotopy::builder(
         plane(),
         size(),
@@ -199,7 +213,8 @@ fn optical(nwb: &NwbFile, device: &Device) -> Result<()> {
         view(),
         "raw",
     );
-    results.add(maps).map(drop)
+    nwb.module_or_new("ophys", "Results.")?.members().add(maps)?;
+    Ok(())
 }
 
 fn write(file: &File) -> Result<()> {
@@ -208,7 +223,11 @@ fn write(file: &File) -> Result<()> {
     let model = nwb.device_models().add(DeviceModel::builder("model", "The workshop"))?;
     let device = nwb.devices().add(Device::builder("rig").model(&model))?;
     general(&nwb)?;
-    [extracellular, intracellular, optical].iter().try_for_each(|add| add(&nwb, &device))
+    extracellular(&nwb, &device)?;
+    intracellular(&nwb, &device)?;
+    optical(&nwb, &device)?;
+    stimuli(&nwb, &device)?;
+    retinotopy(&nwb)
 }
 
 fn read(file: &File) -> Result<()> {

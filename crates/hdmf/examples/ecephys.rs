@@ -18,7 +18,12 @@ fn write(file: &File) -> Result<()> {
             .keywords(vec!["hippocampus", "running"])
             .subject(Subject::builder().subject_id("m17").species("Mus musculus").age("P90D"))
             .create(file)?;
+    add_electrodes(&nwb)?;
+    add_signals(&nwb)?;
+    add_units_and_trials(&nwb)
+}
 
+fn add_electrodes(nwb: &NwbFile) -> Result<()> {
     let probe = nwb.devices().add(Device::builder("probe").description("Two shanks."))?;
     let mut electrodes = nwb.electrodes_writer()?;
     for name in ["shank0", "shank1"] {
@@ -29,7 +34,10 @@ fn write(file: &File) -> Result<()> {
         }
     }
     electrodes.finish()?;
+    Ok(())
+}
 
+fn add_signals(nwb: &NwbFile) -> Result<()> {
     let samples = Array2::from_shape_fn((3000, 4), |(time, channel)| (time % 100 + channel) as i16);
     let slow = samples.slice(s![..;30, ..2]).to_owned();
     let compressed =
@@ -43,7 +51,10 @@ fn write(file: &File) -> Result<()> {
     nwb.module_or_new("ecephys", "Filtered signals.")?
         .members()
         .add(Lfp::builder(lfp.rate(1000.0)))?;
+    Ok(())
+}
 
+fn add_units_and_trials(nwb: &NwbFile) -> Result<()> {
     nwb.units_or_new()?
         .add_column(NewColumn::empty::<String>("quality", "How well it is isolated."))?;
     let mut units = nwb.units_writer()?;

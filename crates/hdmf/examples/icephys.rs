@@ -21,7 +21,8 @@ fn write(file: &File) -> Result<()> {
 
     let mut recordings = nwb.intracellular_recordings_or_new()?.writer()?;
     for sweep in 0..3 {
-        let (name, step) = (format!("sweep{sweep}"), sweep as f32);
+        let name = format!("sweep{sweep}");
+        let step = sweep as f32;
         let stimulus =
             CurrentClampStimulusSeries::builder(&name, vec![step; 100], "step", &pipette);
         let stimulus = nwb
@@ -54,9 +55,8 @@ fn read(file: &File) -> Result<()> {
     // One row for each sweep, with the columns of all five tables.
     let sweeps = conditions.hierarchy()?.without(&["id"]).flattened(1);
     let kinds = sweeps.column("stimulus_type")?.clone().into_vec::<String>()?;
-    for (kind, samples) in
-        kinds.iter().zip(sweeps.column("response")?.clone().into_vec::<Samples>()?)
-    {
+    let responses = sweeps.column("response")?.clone().into_vec::<Samples>()?;
+    for (kind, samples) in kinds.iter().zip(responses) {
         let response: CurrentClampSeries = nwb.dereference(&samples.timeseries)?;
         let first = response.data_in_units(0)?;
         println!(

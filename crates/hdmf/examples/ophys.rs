@@ -40,7 +40,8 @@ fn write(file: &File) -> Result<()> {
     let traces = Array2::from_shape_fn((10, 2), |(time, cell)| (time * (cell + 1)) as f32);
     let traces =
         RoiResponseSeries::builder("traces", traces, "counts", cells.region(.., "Both cells."));
-    module.members().add(Fluorescence::builder(traces.timed_like(&movie))).map(drop)
+    module.members().add(Fluorescence::builder(traces.timed_like(&movie)))?;
+    Ok(())
 }
 
 fn read(file: &File) -> Result<()> {

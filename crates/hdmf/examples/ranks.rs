@@ -17,17 +17,16 @@ const CELLS: u64 = 64;
 fn lay_out(file: &File) -> Result<Vec<ObjectPath>> {
     let storage =
         Storage::default().chunks([5000, CELLS]).codec(Codec::Shuffle).codec(Codec::Gzip(1));
-    let voltage = file.root().create_dataset(
-        "voltage",
-        &DatasetInfo::new(DataType::Float32, [STEPS, CELLS]).with_storage(storage),
-    )?;
+    let info = DatasetInfo::new(DataType::Float32, [STEPS, CELLS]).with_storage(storage);
+    let voltage = file.root().create_dataset("voltage", &info)?;
     voltage.set_attribute("unit", "millivolts")?;
     Ok(vec![voltage.path().clone()])
 }
 
 /// Stands for the costly work that the ranks share.
 fn simulate(_: &ObjectPath, block: &Block) -> Result<Array2<f32>> {
-    let (start, shape) = (block.start(), (block.shape()[0] as usize, block.shape()[1] as usize));
+    let start = block.start();
+    let shape = (block.shape()[0] as usize, block.shape()[1] as usize);
     Ok(Array2::from_shape_fn(shape, |(step, cell)| {
         ((start[0] + step as u64) % 1000 + start[1] + cell as u64) as f32
     }))

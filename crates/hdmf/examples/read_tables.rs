@@ -16,7 +16,10 @@ fn read(path: &str) -> Result<String> {
         nwb.electrodes()?;
         nwb.subject()?;
     }
-    let (mut objects, mut tables, mut rows, mut samples) = (0, 0, 0, 0);
+    let mut objects = 0;
+    let mut samples = 0;
+    let mut tables = 0;
+    let mut rows = 0;
     for object in std::iter::once(Ok(root.clone())).chain(root.descendants::<Container>()) {
         let object = object?;
         object.spec()?;
@@ -24,21 +27,26 @@ fn read(path: &str) -> Result<String> {
         if object.is_a("TimeSeries")? {
             samples += object.cast::<TimeSeries>()?.sample_count()?;
         } else if object.is_a("DynamicTable")? {
-            let table: DynamicTable = object.cast()?;
-            table.linked_tables()?;
-            let len = table.len()?;
-            let mut whole_rows = len;
-            for name in table.column_paths()? {
-                let cells = table.column(&name)?.read(..)?.len() as u64;
-                if cells != len {
-                    eprintln!("{path}: {}: `{name}` has {cells} of {len} rows", table.path());
-                }
-                whole_rows = whole_rows.min(cells);
-            }
-            (tables, rows) = (tables + 1, rows + table.select(..whole_rows)?.len());
+            tables += 1;
+            rows += read_table(path, &object.cast()?)?;
         }
     }
     Ok(format!("{objects} objects, {samples} samples, {tables} tables, {rows} rows"))
+}
+
+/// Reads each column, and then the rows that all of them have. It gives the number of those.
+fn read_table(path: &str, table: &DynamicTable) -> Result<usize> {
+    table.linked_tables()?;
+    let len = table.len()?;
+    let mut whole_rows = len;
+    for name in table.column_paths()? {
+        let cells = table.column(&name)?.read(..)?.len() as u64;
+        if cells != len {
+            eprintln!("{path}: {}: `{name}` has {cells} of {len} rows", table.path());
+        }
+        whole_rows = whole_rows.min(cells);
+    }
+    Ok(table.select(..whole_rows)?.len())
 }
 
 fn main() -> ExitCode {

@@ -58,8 +58,8 @@ fn run() -> Result<()> {
     let path =
         arguments.next().ok_or_else(|| Error::invalid("usage: record OUT [hdf5|zarr2|zarr3]"))?;
     let mut options = OpenOptions::new(Mode::CreateNew);
-    (options.format, options.for_recording) =
-        (arguments.next().map(|name| name.parse()).transpose()?, true);
+    options.format = arguments.next().map(|name| name.parse()).transpose()?;
+    options.for_recording = true;
     let stop = Arc::new(AtomicBool::new(false));
     for signal in [SIGINT, SIGTERM, SIGXFSZ] {
         signal_hook::flag::register(signal, stop.clone())?;

@@ -93,8 +93,8 @@ fn write(file: &File) -> Result<()> {
         TypedFile::new(file).create(Draft::in_namespace(&namespace, "Survey").with(days))?;
     survey.get::<DynamicTable>("days")?.add_rows(["clear", "rain"].map(|sky| row! { sky: sky }))?;
 
-    let (mut mapper, site) =
-        (Mapper::new(), Arc::new(Site { name: "ridge".to_owned(), meters: 1200.0 }));
+    let mut mapper = Mapper::new();
+    let site = Arc::new(Site { name: "ridge".to_owned(), meters: 1200.0 });
     mapper.add(&survey.collection("sites"), &site)?;
     for (name, celsius) in [("north", vec![4.0, 2.5]), ("south", vec![7.0, 3.5])] {
         let station = Station { name: name.to_owned(), celsius, site: site.clone() };
@@ -104,8 +104,8 @@ fn write(file: &File) -> Result<()> {
 }
 
 fn read(file: &File) -> Result<()> {
-    let (stations, mut mapper) =
-        (TypedFile::new(file).root().collection("stations"), Mapper::new());
+    let stations = TypedFile::new(file).root().collection("stations");
+    let mut mapper = Mapper::new();
     let north: Arc<Station> = mapper.read(&stations.get("north")?)?;
     let south: Arc<Station> = mapper.read(&stations.get("south")?)?;
     println!("{}: {:.1?} at {} m", north.name, north.celsius, north.site.meters);

@@ -3,17 +3,14 @@
 use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
-use std::sync::Arc;
 
-use hdmf_build::store::ByteSource;
 use hdmf_build::{Error, File, Mode, Result};
 
 use crate::local::LocalFile;
 use crate::location::{local_path, refuse_broken_link};
+use crate::packaging::Packaging;
 
-const HDF5_SIGNATURE: [u8; 8] = *b"\x89HDF\r\n\x1a\n";
-
-/// A storage format. Parses from `hdf5`, `zarr2` and `zarr3`.
+/// A storage format. It parses from `hdf5`, `zarr2` and `zarr3`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
@@ -31,64 +28,88 @@ pub enum Format {
     not(all(feature = "hdf5", feature = "zarr")),
     allow(dead_code, reason = "each field is read by one backend")
 )]
-pub(crate) struct Tuning {
+pub(crate) struct BackendSettings {
+    /// Nobody else reads the store until it is closed.
     pub(crate) is_private: bool,
     pub(crate) large_attributes: bool,
     pub(crate) for_recording: bool,
 }
 
 impl Format {
-    /// The format of a new file by its name: Zarr v3 if that ends in `.zarr`, else HDF5.
+    const ALL: [Self; 3] = [Self::Hdf5, Self::Zarr2, Self::Zarr3];
+
+    /// The format of a new file by its name: Zarr v3 if that ends in `.zarr`, and otherwise HDF5.
+    ///
+    /// ```
+    /// use hdmf::Format;
+    ///
+    /// assert_eq!(Format::for_name("session.nwb"), Format::Hdf5);
+    /// assert_eq!(Format::for_name("session.nwb.zarr"), Format::Zarr3);
+    /// ```
     pub fn for_name(path: impl AsRef<Path>) -> Self {
-        if path.as_ref().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zarr"))
-        {
-            Self::Zarr3
-        } else {
-            Self::Hdf5
+        let ending = path.as_ref().extension().unwrap_or_default();
+        if ending.eq_ignore_ascii_case("zarr") { Self::Zarr3 } else { Self::Hdf5 }
+    }
+
+    /// The format of what is at `path`. It goes by the content, as real stores are named `*.nwb` too.
+    ///
+    /// # Errors
+    ///
+    /// The kind is [`NotFound`](crate::ErrorKind::NotFound) if nothing is there,
+    /// [`Corrupt`](crate::ErrorKind::Corrupt) for a file or folder of no known format, and
+    /// [`Unsupported`](crate::ErrorKind::Unsupported) for a zip archive or the URL of a server.
+    pub fn detect(path: impl AsRef<Path>) -> Result<Self> {
+        let path = &*local_path(path.as_ref())?;
+        Self::of_path(path).map_err(|error| error.in_file(path.display()))
+    }
+
+    fn of_path(path: &Path) -> Result<Self> {
+        refuse_broken_link(path)?;
+        if path.metadata()?.is_dir() {
+            return Self::of_folder(path);
+        }
+        match Packaging::of(&LocalFile::open(path)?)? {
+            Packaging::Hdf5 => Ok(Self::Hdf5),
+            Packaging::Zip => {
+                Err(Error::unsupported("this is a zip archive, which can only be read"))
+            }
         }
     }
 
-    /// The format of what is at `path`, by its content, as real stores are named `*.nwb` too.
-    pub fn detect(path: impl AsRef<Path>) -> Result<Self> {
-        let path = &*local_path(path.as_ref())?;
-        let detect = || {
-            refuse_broken_link(path)?;
-            if !path.metadata()?.is_dir() {
-                return match Packaging::of(&LocalFile::open(path)?)? {
-                    Packaging::Hdf5 => Ok(Self::Hdf5),
-                    Packaging::Zip => {
-                        Err(Error::unsupported("this is a zip archive, which can only be read"))
-                    }
-                };
+    fn of_folder(folder: &Path) -> Result<Self> {
+        for (name, format) in [("zarr.json", Self::Zarr3), (".zgroup", Self::Zarr2)] {
+            let metadata = folder.join(name);
+            refuse_broken_link(&metadata)?;
+            if metadata.try_exists()? {
+                return Ok(format);
             }
-            for (name, format) in [("zarr.json", Self::Zarr3), (".zgroup", Self::Zarr2)] {
-                refuse_broken_link(&path.join(name))?;
-                if path.join(name).try_exists()? {
-                    return Ok(format);
-                }
-            }
-            Err(Error::corrupt(
-                "this folder is not a Zarr store: it has neither zarr.json nor .zgroup",
-            ))
-        };
-        detect().map_err(|error: Error| error.in_file(path.display()))
+        }
+        Err(Error::corrupt("this folder is not a Zarr store: it has neither zarr.json nor .zgroup"))
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Hdf5 => "hdf5",
+            Self::Zarr2 => "zarr2",
+            Self::Zarr3 => "zarr3",
+        }
     }
 
     #[allow(unused_variables, reason = "a build may have no backend")]
-    pub(crate) fn open(self, path: &Path, mode: Mode, tuning: Tuning) -> Result<File> {
+    pub(crate) fn open(self, path: &Path, mode: Mode, settings: BackendSettings) -> Result<File> {
         match self {
             #[cfg(feature = "hdf5")]
             Self::Hdf5 => {
                 let mut options = hdmf_io_hdf5::Options::default();
-                options.large_attributes = tuning.large_attributes;
-                options.for_recording = tuning.for_recording;
+                options.large_attributes = settings.large_attributes;
+                options.for_recording = settings.for_recording;
                 options.open(path, mode)
             }
             #[cfg(feature = "zarr")]
             Self::Zarr2 | Self::Zarr3 => {
                 let mut options = hdmf_io_zarr::Options::default();
                 options.version = self.zarr_version().unwrap_or_default();
-                options.is_private = tuning.is_private;
+                options.is_private = settings.is_private;
                 options.open(path, mode)
             }
             #[cfg(not(all(feature = "hdf5", feature = "zarr")))]
@@ -123,59 +144,9 @@ impl Format {
     }
 }
 
-/// What a single file is.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Packaging {
-    Hdf5,
-    /// Presumably of a Zarr store.
-    Zip,
-}
-
-impl Packaging {
-    pub(crate) fn of(bytes: &dyn ByteSource) -> Result<Self> {
-        // HDF5's signature comes first, or after a user block whose size is a power of two.
-        for offset in std::iter::once(0)
-            .chain((9..63).map(|power| 1_u64 << power))
-            .take_while(|offset| offset + 8 <= bytes.size())
-        {
-            let mut found = [0; 8];
-            bytes.read_at(offset, &mut found)?;
-            match found {
-                HDF5_SIGNATURE => return Ok(Self::Hdf5),
-                [b'P', b'K', 3, 4, ..] if offset == 0 => return Ok(Self::Zip),
-                _ => {}
-            }
-        }
-        let mut start = vec![0; bytes.size().min(64) as usize];
-        bytes.read_at(0, &mut start)?;
-        let cause = if start.starts_with(b"version https://git-lfs") {
-            "this is a pointer of Git LFS, whose content was never fetched (git lfs pull)"
-        } else if start.starts_with(b"/annex/objects/") {
-            "this is a pointer of git-annex, whose content was never fetched (datalad get, or git annex get)"
-        } else {
-            "this is neither an HDF5 file nor a Zarr store"
-        };
-        Err(Error::corrupt(cause))
-    }
-
-    pub(crate) fn open(self, bytes: Arc<dyn ByteSource>) -> Result<File> {
-        match self {
-            #[cfg(feature = "hdf5")]
-            Self::Hdf5 => hdmf_io_hdf5::open_bytes(bytes),
-            #[cfg(feature = "zarr")]
-            Self::Zip => hdmf_io_zarr::open_zip(bytes),
-            #[cfg(not(all(feature = "hdf5", feature = "zarr")))]
-            _ => {
-                Err(Error::unsupported("this build leaves out its format")
-                    .in_file(bytes.location()))
-            }
-        }
-    }
-}
-
 impl fmt::Display for Format {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(["hdf5", "zarr2", "zarr3"][*self as usize])
+        f.write_str(self.name())
     }
 }
 
@@ -183,9 +154,7 @@ impl FromStr for Format {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let found = [Self::Hdf5, Self::Zarr2, Self::Zarr3]
-            .into_iter()
-            .find(|format| format.to_string() == text);
+        let found = Self::ALL.into_iter().find(|format| format.name() == text);
         found.ok_or_else(|| Error::invalid("the formats are hdf5, zarr2 and zarr3"))
     }
 }

@@ -1,13 +1,22 @@
 //! Open, convert and compare HDMF and NWB files, in HDF5, Zarr v2 and Zarr v3.
 //!
+//! This crate is the front door. It turns a path or a URL into a [`File`] of the right backend, and
+//! re-exports the other crates, so most programs need no other. It knows nothing of how a format is
+//! laid out, or of what a schema means.
+//!
+//! Start with [`open()`], [`create`] and [`convert`]. The module [`nwb`] has the typed view of an NWB
+//! file, and [`validate`] checks a file against its schema.
+//!
 //! ```
 //! use hdmf::ndarray::{Array2, s};
 //! use hdmf::{ConvertOptions, Format};
 //!
 //! # let folder = tempfile::tempdir()?;
-//! # let (session, store) = (folder.path().join("session.nwb"), folder.path().join("session.zarr"));
+//! # let session = folder.path().join("session.nwb");
+//! # let store = folder.path().join("session.zarr");
 //! hdmf::create(&session, Format::Hdf5, |file| {
-//!     file.root().create_group("probe")?.put("data", Array2::<i16>::ones((100, 4))).map(drop)
+//!     file.root().create_group("probe")?.put("data", Array2::<i16>::ones((100, 4)))?;
+//!     Ok(())
 //! })?;
 //! hdmf::convert(&hdmf::open(&session)?, &store, Format::Zarr3, &ConvertOptions::default())?;
 //!
@@ -22,8 +31,10 @@ mod location;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod open;
+mod packaging;
 #[cfg(feature = "remote")]
 mod remote;
+mod target;
 #[cfg(all(feature = "remote", feature = "zarr"))]
 mod upload;
 mod write;

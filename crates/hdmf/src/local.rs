@@ -23,16 +23,17 @@ pub(crate) struct LocalFile {
 impl LocalFile {
     pub(crate) fn open(path: &Path) -> Result<Self> {
         // Opening a pipe would wait for its writer.
-        let metadata = Some(path.metadata()?)
-            .filter(fs::Metadata::is_file)
-            .ok_or_else(|| Error::invalid("this is not a regular file"))?;
+        let metadata = path.metadata()?;
+        if !metadata.is_file() {
+            return Err(Error::invalid("this is not a regular file"));
+        }
         Ok(Self {
             file: Mutex::new(fs::File::open(path)?),
             location: path.display().to_string(),
             size: metadata.len(),
             modified: metadata.modified().ok(),
             may_change: true,
-            // Taken now, as we go on reading this file even if another takes its name.
+            // It is taken now, as we go on reading this file even if another takes its name.
             stamp: local_stamp(path).ok(),
         })
     }
@@ -45,8 +46,18 @@ impl LocalFile {
     fn has_changed(&self, now: &fs::Metadata) -> bool {
         now.len() != self.size || now.modified().ok() != self.modified
     }
+
+    fn read_range(&self, range: &Range<u64>) -> Result<Vec<u8>> {
+        let Some(range) = Part::Range(range.clone()).within(self.size) else {
+            return Err(Error::corrupt("the file is cut short"));
+        };
+        let mut bytes = vec![0; (range.end - range.start) as usize];
+        self.read_at(range.start, &mut bytes)?;
+        Ok(bytes)
+    }
 }
 
+#[allow(clippy::missing_trait_methods, reason = "it reads the disk itself, and wraps nothing")]
 impl ByteSource for LocalFile {
     fn location(&self) -> &str {
         &self.location
@@ -71,14 +82,6 @@ impl ByteSource for LocalFile {
     }
 
     fn read_ranges(&self, ranges: &[Range<u64>]) -> Result<Vec<Vec<u8>>> {
-        let read = |range: &Range<u64>| {
-            let range = Part::Range(range.clone())
-                .within(self.size)
-                .ok_or_else(|| Error::corrupt("the file is cut short"))?;
-            let mut bytes = vec![0; (range.end - range.start) as usize];
-            self.read_at(range.start, &mut bytes)?;
-            Ok(bytes)
-        };
-        ranges.iter().map(read).collect()
+        ranges.iter().map(|range| self.read_range(range)).collect()
     }
 }

@@ -6,12 +6,14 @@ use std::path::{Path, PathBuf};
 use hdmf_build::{Error, Result};
 use percent_encoding::percent_decode_str;
 
+const SERVER_SCHEMES: [&str; 3] = ["http", "https", "s3"];
+
 /// The URL that `path` is, if it is that of a server.
-pub(crate) fn url(path: &Path) -> Option<&str> {
-    let is_known = |scheme: &str| {
-        ["http", "https", "s3"].iter().any(|known| scheme.eq_ignore_ascii_case(known))
-    };
-    path.to_str().filter(|text| text.split_once("://").is_some_and(|(scheme, _)| is_known(scheme)))
+pub(crate) fn server_url(path: &Path) -> Option<&str> {
+    let text = path.to_str()?;
+    let (scheme, _) = text.split_once("://")?;
+    let is_known = SERVER_SCHEMES.iter().any(|known| scheme.eq_ignore_ascii_case(known));
+    is_known.then_some(text)
 }
 
 /// What follows `file:` in a URL of that scheme.
@@ -26,8 +28,11 @@ pub(crate) fn file_url(path: &Path) -> Option<&str> {
 /// assert_eq!(hdmf::location_of("https://example.org/a.nwb?token=secret"), "https://example.org/a.nwb");
 /// ```
 pub fn location_of(path: impl AsRef<Path>) -> String {
-    url(path.as_ref())
-        .map_or_else(|| path.as_ref().display().to_string(), hdmf_build::store::without_secrets)
+    let path = path.as_ref();
+    match server_url(path) {
+        Some(url) => hdmf_build::store::without_secrets(url),
+        None => path.display().to_string(),
+    }
 }
 
 /// The place on this machine that a path or a `file://` URL names.
@@ -42,10 +47,10 @@ pub fn location_of(path: impl AsRef<Path>) -> String {
 ///
 /// # Errors
 ///
-/// Of kind [`Unsupported`](crate::ErrorKind::Unsupported) for the URL of a server or of another machine.
+/// The kind is [`Unsupported`](crate::ErrorKind::Unsupported) for the URL of a server or of another machine.
 pub fn local_path(path: &Path) -> Result<Cow<'_, Path>> {
     let refused = |cause: &str| Err(Error::unsupported(cause).in_file(location_of(path)));
-    if url(path).is_some() {
+    if server_url(path).is_some() {
         return refused("this needs a file on a disk, not on a server");
     }
     let Some(rest) = file_url(path) else { return Ok(path.into()) };
@@ -70,12 +75,12 @@ fn path_from(bytes: Vec<u8>) -> PathBuf {
     String::from_utf8_lossy(&bytes).trim_start_matches('/').into()
 }
 
-/// An error that says so if a path can't be found because of a broken symbolic link.
+/// Fails, and says why, if a path can't be found because of a broken symbolic link.
 pub(crate) fn refuse_broken_link(path: &Path) -> Result<()> {
     if path.exists() {
         return Ok(());
     }
-    // Without its final slash, or the link itself would be followed.
+    // It loses its final slash, or the link itself would be followed.
     let path: PathBuf = path.components().collect();
     let nearest = path.ancestors().find(|place| place.symlink_metadata().is_ok());
     let Some(link) = nearest.filter(|place| !place.exists()) else { return Ok(()) };

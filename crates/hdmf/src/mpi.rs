@@ -5,6 +5,7 @@ use std::time::Duration;
 use hdmf_build::{Error, Result};
 use hdmf_convert::Team;
 use mpi::environment::Universe;
+use mpi::point_to_point::MatchedReceiveVec;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, Destination, Source};
 
@@ -15,7 +16,7 @@ const POLL: Duration = Duration::from_micros(200);
 pub struct Mpi {
     /// A communicator of our own, so that our messages never meet the program's.
     ranks: SimpleCommunicator,
-    /// Ends MPI when dropped, if we started it.
+    /// It ends MPI when dropped, if we started it.
     _universe: Option<Universe>,
 }
 
@@ -38,20 +39,20 @@ impl Team for Mpi {
     }
 
     fn send(&self, rank: usize, message: &[u8]) -> Result<()> {
-        i32::try_from(message.len())
-            .map_err(|_| Error::limit("the size of a chunk that is sent between ranks", "2 GiB"))?;
+        if message.len() > i32::MAX as usize {
+            return Err(Error::limit("the size of a chunk that is sent between ranks", "2 GiB"));
+        }
         self.ranks.process_at_rank(rank as i32).send(message);
         Ok(())
     }
 
     fn receive(&self) -> Result<Vec<u8>> {
         loop {
-            match self.ranks.any_process().immediate_matched_probe() {
-                Some(found) => {
-                    return Ok(mpi::point_to_point::MatchedReceiveVec::matched_receive_vec(found).0);
-                }
-                None => std::thread::sleep(POLL),
+            if let Some(found) = self.ranks.any_process().immediate_matched_probe() {
+                let (message, _status) = found.matched_receive_vec();
+                return Ok(message);
             }
+            std::thread::sleep(POLL);
         }
     }
 }

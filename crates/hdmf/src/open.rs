@@ -6,21 +6,50 @@ use std::sync::Arc;
 use hdmf_build::backend::Opener;
 use hdmf_build::{Error, ErrorKind, File, Mode, Result};
 
-use crate::Format;
-use crate::format::{Packaging, Tuning};
+use crate::format::{BackendSettings, Format};
 use crate::local::LocalFile;
-use crate::location::{file_url, local_path, location_of, refuse_broken_link, url};
+use crate::location::{file_url, local_path, location_of, refuse_broken_link, server_url};
+use crate::packaging::Packaging;
 
 /// Opens a file, a store or a zipped store of any format for reading. Only its root is read.
 ///
 /// `path` may be a `file://` URL, and with the feature `remote` an `http://`, `https://` or `s3://` URL.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("session.zarr");
+/// # hdmf::create(&path, hdmf::Format::Zarr3, |file| file.root().put("speed", vec![0.0, 0.4]))?;
+/// let file = hdmf::open(&path)?;
+/// let speed: Vec<f64> = file.dataset("speed")?.select(..)?.into_vec()?;
+/// assert_eq!(speed, [0.0, 0.4]);
+/// # Ok::<(), hdmf::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// The kind is [`NotFound`](ErrorKind::NotFound) if nothing is there, [`Corrupt`](ErrorKind::Corrupt)
+/// if it is damaged or of no known format, [`Denied`](ErrorKind::Denied) if a server refuses, and
+/// [`Unsupported`](ErrorKind::Unsupported) if this build leaves out what is needed to read it.
 pub fn open(path: impl AsRef<Path>) -> Result<File> {
     OpenOptions::default().open(path)
 }
 
 /// Makes a recording that was cut off open normally, and tells whether there was anything to mend.
 ///
-/// A sound file isn't touched, and one that we are still recording is refused.
+/// A sound file isn't touched.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("session.nwb");
+/// hdmf::create(&path, hdmf::Format::Hdf5, |_| Ok(()))?;
+/// assert!(!hdmf::recover(&path)?);
+/// # Ok::<(), hdmf::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// It fails as [`Format::detect`] does, and with [`Io`](ErrorKind::Io) if the file can't be
+/// written. A file that we are still recording is refused.
 pub fn recover(path: impl AsRef<Path>) -> Result<bool> {
     let path = local_path(path.as_ref())?;
     Format::detect(&path)?.recover(&path)
@@ -36,6 +65,7 @@ pub fn recover(path: impl AsRef<Path>) -> Result<bool> {
 /// let file = OpenOptions::new(Mode::Append).open(&path)?;
 /// file.root().set_attribute("reviewed", true)?;
 /// file.close()?;
+/// assert!(hdmf::open(&path)?.root().attribute("reviewed")?.is_some());
 /// # Ok::<(), hdmf::Error>(())
 /// ```
 #[derive(Debug, Clone, Default)]
@@ -45,10 +75,10 @@ pub struct OpenOptions {
     pub mode: Mode,
     /// The format of a new file; by default [`Format::for_name`]. One that exists keeps its own.
     pub format: Option<Format>,
-    /// Allow [`File::start_recording`], for which an HDF5 file needs the layout of HDF5 1.10.
+    /// Whether to allow [`File::start_recording`], for which an HDF5 file needs the layout of HDF5 1.10.
     pub for_recording: bool,
-    /// Follow external links that lead to a server, or out of a file that is on one. Otherwise a file
-    /// could make you contact any host, with your credentials.
+    /// Whether to follow external links that lead to a server, or out of a file that is on one.
+    /// It is off by default, as a file could make you contact any host, with your credentials.
     pub follow_remote_links: bool,
     /// How servers are reached.
     #[cfg(feature = "remote")]
@@ -62,19 +92,26 @@ impl OpenOptions {
     }
 
     /// Opens a file with these settings. External links are followed for reading.
+    ///
+    /// # Errors
+    ///
+    /// It fails as [`open()`] does. The kind is also [`AlreadyExists`](ErrorKind::AlreadyExists) if
+    /// the mode asks for a new file and one is there, and [`Unsupported`](ErrorKind::Unsupported) for
+    /// a file on a server or a zip archive in any mode but reading.
     pub fn open(&self, path: impl AsRef<Path>) -> Result<File> {
         let path = path.as_ref();
-        let file = match url(path) {
+        let opened = match server_url(path) {
             Some(_) if self.mode != Mode::Read => {
                 Err(Error::unsupported("a file on a server can only be opened for reading"))
             }
             #[cfg(feature = "remote")]
-            Some(url) => crate::remote::open(url, self),
+            Some(url) => crate::remote::open(url, &self.remote),
             #[cfg(not(feature = "remote"))]
             Some(_) => Err(Error::unsupported("this build leaves out the feature remote")),
             None => self.open_local(&local_path(path)?),
         };
-        Ok(self.complete(file.map_err(|error| error.in_file(location_of(path)))?))
+        let file = opened.map_err(|error| error.in_file(location_of(path)))?;
+        Ok(self.complete(file))
     }
 
     fn open_local(&self, path: &Path) -> Result<File> {
@@ -93,46 +130,51 @@ impl OpenOptions {
         } else {
             Format::detect(path)?
         };
-        format.open(
-            path,
-            self.mode,
-            Tuning { for_recording: self.for_recording, ..Tuning::default() },
-        )
+        let settings =
+            BackendSettings { for_recording: self.for_recording, ..BackendSettings::default() };
+        format.open(path, self.mode, settings)
     }
 
     /// Gives a backend's file what needs all backends or a schema.
     pub(crate) fn complete(&self, file: File) -> File {
-        let neighbours = Neighbours {
-            options: Self { mode: Mode::Read, ..self.clone() },
-            working_folder: std::env::current_dir().ok(),
-        };
-        file.map_source(hdmf_build::schema::with_schema_types).with_opener(Arc::new(neighbours))
+        let opener = LinkedFileOpener::new(self);
+        file.map_source(hdmf_build::schema::with_schema_types).with_opener(Arc::new(opener))
     }
 }
 
 /// Opens the files that one file links to.
-struct Neighbours {
+struct LinkedFileOpener {
     options: OpenOptions,
     /// What a relative path of that file was relative to when it was opened.
     working_folder: Option<PathBuf>,
 }
 
-impl Neighbours {
+impl LinkedFileOpener {
+    fn new(options: &OpenOptions) -> Self {
+        Self {
+            options: OpenOptions { mode: Mode::Read, ..options.clone() },
+            working_folder: std::env::current_dir().ok(),
+        }
+    }
+
     fn open_local(&self, from: &Path, target: &Path) -> Result<File> {
-        let path = from.parent().unwrap_or(Path::new("")).join(local_path(target)?);
+        let folder = from.parent().unwrap_or(Path::new(""));
+        let path = folder.join(local_path(target)?);
         // The path stays as short as it was typed, for as long as it means the same.
         match &self.working_folder {
-            Some(then) if std::env::current_dir().ok().as_ref() != Some(then) => {
-                self.options.open(then.join(path))
+            Some(earlier) if std::env::current_dir().ok().as_ref() != Some(earlier) => {
+                self.options.open(earlier.join(path))
             }
             _ => self.options.open(path),
         }
     }
 }
 
-impl Opener for Neighbours {
+impl Opener for LinkedFileOpener {
     fn open(&self, from: &str, target: &str) -> Result<File> {
-        if [from, target].iter().all(|place| url(Path::new(place)).is_none()) {
+        let is_from_server = server_url(Path::new(from)).is_some();
+        let is_to_server = server_url(Path::new(target)).is_some();
+        if !is_from_server && !is_to_server {
             return self.open_local(Path::new(from), Path::new(target));
         }
         if !self.options.follow_remote_links {
@@ -140,13 +182,11 @@ impl Opener for Neighbours {
             return Err(Error::new(ErrorKind::Denied, cause));
         }
         if file_url(Path::new(target)).is_some() {
-            return Err(Error::new(
-                ErrorKind::Denied,
-                "a file on a server can't lead to your own disk",
-            ));
+            let cause = "a file on a server can't lead to your own disk";
+            return Err(Error::new(ErrorKind::Denied, cause));
         }
         #[cfg(feature = "remote")]
-        if url(Path::new(target)).is_none() {
+        if !is_to_server {
             return self.options.open(hdmf_remote::join(from, target)?);
         }
         self.options.open(target)

@@ -1,15 +1,34 @@
 //! Making files that appear whole or not at all.
 
-use std::fs;
 use std::path::Path;
 
-use hdmf_build::{Array, Block, File, Mode, ObjectPath, Result};
-use hdmf_convert::{ConvertOptions, Report, Staging, Target, Team};
+use hdmf_build::{Array, Block, Error, ErrorKind, File, Mode, ObjectPath, Result};
+use hdmf_convert::{ConvertOptions, Report, Staging, Target, Team, agree};
 
-use crate::format::Tuning;
-use crate::{Format, OpenOptions, local_path};
+use crate::format::Format;
+use crate::location::{local_path, server_url};
+use crate::target::LocalTarget;
 
 /// Makes a new file with what `fill` puts in it. If anything fails, nothing appears at `path`.
+///
+/// ```
+/// use hdmf::Format;
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("speeds.h5");
+/// hdmf::create(&path, Format::Hdf5, |file| {
+///     file.root().put("speed", vec![0.0, 0.4])?;
+///     Ok(())
+/// })?;
+/// assert_eq!(hdmf::open(&path)?.dataset("speed")?.shape(), [2]);
+/// # Ok::<(), hdmf::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// The kind is [`AlreadyExists`](ErrorKind::AlreadyExists) if something is at `path`,
+/// [`Unsupported`](ErrorKind::Unsupported) for the URL of a server, and [`Io`](ErrorKind::Io) if
+/// the disk fails. An error of `fill` is passed on.
 pub fn create<T>(
     path: impl AsRef<Path>,
     format: Format,
@@ -17,55 +36,99 @@ pub fn create<T>(
 ) -> Result<T> {
     let path = &*local_path(path.as_ref())?;
     let staging = Staging::new(path, false)?;
-    let write = || {
-        let file = OpenOptions::default().complete(format.open(
-            staging.path(),
-            Mode::CreateNew,
-            Tuning { is_private: true, ..Tuning::default() },
-        )?);
-        let outcome = fill(&file);
-        // Closed even after an error, so that no handle that is still about writes to what is being removed.
-        let closed = file.close();
-        outcome.and_then(|value| closed.map(|()| value))
-    };
-    let value = write().map_err(|error| {
-        if error.file() == staging.path().to_str() {
-            error.with_file(path.display())
-        } else {
-            error
-        }
+    let value = write_new(staging.path(), format, fill).map_err(|error| {
+        let names_staging = error.file() == staging.path().to_str();
+        if names_staging { error.with_file(path.display()) } else { error }
     })?;
-    staging.publish(true).map(|()| value)
+    staging.publish(true)?;
+    Ok(value)
+}
+
+fn write_new<T>(path: &Path, format: Format, fill: impl FnOnce(&File) -> Result<T>) -> Result<T> {
+    let file = LocalTarget::new(format).open(path, Mode::CreateNew)?;
+    let filled = fill(&file);
+    // It is closed even after an error, so that no handle writes to what is being removed.
+    let closed = file.close();
+    let value = filled?;
+    closed?;
+    Ok(value)
 }
 
 /// Copies `source` to a new file of any format, which appears whole or not at all.
 ///
-/// Everything is kept, and what can't be is an error that names the object. Settings of storage
-/// that the format lacks are listed in the report. A destination that is the source, lies inside it
-/// or holds it is refused.
+/// Everything is kept. Settings of storage that the format lacks are listed in the report.
+///
+/// ```
+/// use hdmf::{ConvertOptions, File, Format};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let store = folder.path().join("speeds.zarr");
+/// let source = File::in_memory();
+/// source.root().put("speed", vec![0.0, 0.4])?;
+///
+/// let mut options = ConvertOptions::default();
+/// options.copy.verify = true;
+/// hdmf::convert(&source, &store, Format::Zarr2, &options)?;
+/// assert_eq!(Format::detect(&store)?, Format::Zarr2);
+/// # Ok::<(), hdmf::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// The kind is [`AlreadyExists`](ErrorKind::AlreadyExists) for a destination that may not be
+/// overwritten, and [`Invalid`](ErrorKind::Invalid) for one that is the source, lies inside it or
+/// holds it. Whatever can't be read or kept gives an error that names the object.
 pub fn convert(
     source: &File,
     destination: impl AsRef<Path>,
     format: Format,
     options: &ConvertOptions,
 ) -> Result<Report> {
-    if let Some(url) = crate::location::url(destination.as_ref()) {
-        #[cfg(all(feature = "remote", feature = "zarr"))]
-        return crate::upload(source, url, format, options, &crate::RemoteOptions::default());
-        #[cfg(not(all(feature = "remote", feature = "zarr")))]
-        return Err(crate::Error::unsupported("this build can't write to a bucket")
-            .in_file(crate::location_of(url)));
+    if let Some(url) = server_url(destination.as_ref()) {
+        return convert_to_bucket(source, url, format, options);
     }
     let destination = local_path(destination.as_ref())?;
-    with_large_attributes_if_needed(format, |target| {
-        hdmf_convert::convert(source, &destination, target, options)
-    })
+    let attempt = |target| hdmf_convert::convert(source, &destination, &target, options);
+    match attempt(LocalTarget::new(format)) {
+        Err(error) if format == Format::Hdf5 && is_limit_of_copy(&error, source) => {
+            attempt(LocalTarget::new(format).with_large_attributes())
+        }
+        outcome => outcome,
+    }
 }
 
-/// Like [`convert`] to a shared disk, with the work shared among a team such as an MPI job.
+#[cfg(all(feature = "remote", feature = "zarr"))]
+fn convert_to_bucket(
+    source: &File,
+    url: &str,
+    format: Format,
+    options: &ConvertOptions,
+) -> Result<Report> {
+    crate::upload::upload(source, url, format, options, &hdmf_remote::Options::default())
+}
+
+#[cfg(not(all(feature = "remote", feature = "zarr")))]
+fn convert_to_bucket(_: &File, url: &str, _: Format, _: &ConvertOptions) -> Result<Report> {
+    let error = Error::unsupported("this build can't write to a bucket");
+    Err(error.in_file(crate::location::location_of(url)))
+}
+
+/// Whether the copy went past a limit, which a newer layout of HDF5 may lift.
 ///
-/// Every rank calls it with the same arguments. The first rank's report has the notes. If any rank
-/// fails, all do, and nothing is published.
+/// Attributes are copied before any large dataset, so a second attempt does little twice.
+fn is_limit_of_copy(error: &Error, source: &File) -> bool {
+    error.kind() == ErrorKind::Limit && error.file() != Some(source.location())
+}
+
+/// Does what [`convert`] does on a shared disk, with the work shared among a team such as an MPI job.
+///
+/// Every rank calls it with the same arguments. The first rank's report has the notes.
+///
+/// # Errors
+///
+/// It fails as [`convert`] does, and with [`Unsupported`](ErrorKind::Unsupported) for a URL or a
+/// request to resume. If any rank fails, all do, and nothing is published. The kind on the other
+/// ranks is [`Io`](ErrorKind::Io).
 pub fn convert_together(
     team: &dyn Team,
     source: &File,
@@ -74,16 +137,36 @@ pub fn convert_together(
     options: &ConvertOptions,
 ) -> Result<Report> {
     let destination = &*local_path(destination.as_ref())?;
-    with_large_attributes_if_needed(format, |target| {
-        hdmf_convert::convert_together(team, source, destination, target, options)
-    })
+    let attempt =
+        |target| hdmf_convert::convert_together(team, source, destination, &target, options);
+    match attempt(LocalTarget::new(format)) {
+        // Only the rank that failed knows why, and all must try again together.
+        Err(error)
+            if format == Format::Hdf5 && any_rank(team, is_limit_of_copy(&error, source)) =>
+        {
+            attempt(LocalTarget::new(format).with_large_attributes())
+        }
+        outcome => outcome,
+    }
 }
 
-/// Makes a new file with a team, which appears whole or not at all. Every rank calls it with the same arguments.
+/// Whether `holds` is true on any rank. Every rank must ask.
+fn any_rank(team: &dyn Team, holds: bool) -> bool {
+    let vote = if holds { Err(Error::invalid("it holds on this rank")) } else { Ok(()) };
+    agree(team, vote).is_err()
+}
+
+/// Makes a new file with a team, which appears whole or not at all.
 ///
-/// The first rank runs `lay_out`, which creates every object and returns the datasets that are to
-/// be filled. Then each rank's `fill` is asked, from several threads, for the blocks that are its
-/// share of those. No two ranks get parts of one chunk or shard. The example `ranks` shows it.
+/// Every rank calls it with the same arguments. The first rank runs `lay_out`, which creates every
+/// object and returns the datasets that are to be filled. Then each rank's `fill` is asked, from
+/// several threads, for the blocks that are its share of those. No two ranks get parts of one
+/// chunk or shard. The example `ranks` shows it.
+///
+/// # Errors
+///
+/// It fails as [`create`] does, and passes on an error of `lay_out` or `fill`. If any rank fails,
+/// all do, and the kind on the others is [`Io`](ErrorKind::Io).
 pub fn create_together<T: Into<Array>>(
     team: &dyn Team,
     path: impl AsRef<Path>,
@@ -91,73 +174,62 @@ pub fn create_together<T: Into<Array>>(
     lay_out: impl FnOnce(&File) -> Result<Vec<ObjectPath>>,
     fill: impl Fn(&ObjectPath, &Block) -> Result<T> + Send + Sync + 'static,
 ) -> Result<()> {
-    hdmf_convert::create_together(
-        team,
-        &*local_path(path.as_ref())?,
-        &Local::new(format, false),
-        &ConvertOptions::default(),
-        lay_out,
-        fill,
-    )
+    let path = &*local_path(path.as_ref())?;
+    let target = LocalTarget::new(format);
+    hdmf_convert::create_together(team, path, &target, &ConvertOptions::default(), lay_out, fill)
 }
 
-/// Attributes are copied before any large dataset, so little is done twice.
-fn with_large_attributes_if_needed(
-    format: Format,
-    attempt: impl Fn(&Local) -> Result<Report>,
-) -> Result<Report> {
-    match attempt(&Local::new(format, false)) {
-        // By its text, as that is all that other ranks learn of it.
-        #[cfg(feature = "hdf5")]
-        Err(error) if error.cause().contains(hdmf_io_hdf5::OLDEST_LAYOUT_LIMIT) => {
-            attempt(&Local::new(format, true))
+#[cfg(all(test, feature = "hdf5"))]
+mod tests {
+    use std::sync::mpsc::{Receiver, Sender, channel};
+
+    use super::*;
+
+    /// One of a team of two threads.
+    struct ThreadRank {
+        rank: usize,
+        other: Sender<Vec<u8>>,
+        inbox: Receiver<Vec<u8>>,
+    }
+
+    impl Team for ThreadRank {
+        fn rank(&self) -> usize {
+            self.rank
         }
-        outcome => outcome,
-    }
-}
 
-struct Local {
-    format: Format,
-    tuning: Tuning,
-}
-
-impl Local {
-    fn new(format: Format, large_attributes: bool) -> Self {
-        Self { format, tuning: Tuning { is_private: true, large_attributes, for_recording: false } }
-    }
-}
-
-impl Target for Local {
-    fn has_many_writers(&self) -> bool {
-        self.format != Format::Hdf5
-    }
-
-    fn name(&self) -> String {
-        self.format.to_string()
-    }
-
-    fn open(&self, path: &Path, mode: Mode) -> Result<File> {
-        self.format.open(path, mode, self.tuning).map(|file| OpenOptions::default().complete(file))
-    }
-
-    #[cfg(feature = "hdf5")]
-    fn is_being_written(&self, path: &Path) -> bool {
-        hdmf_io_hdf5::is_being_written(path)
-    }
-
-    /// The old file is never parsed, as it may be the wreck of a run that was cut off.
-    fn may_replace(&self, path: &Path) -> bool {
-        let has_data_name = path.extension().is_some_and(|found| {
-            ["nwb", "h5", "hdf5", "hdf", "zarr"]
-                .iter()
-                .any(|known| found.eq_ignore_ascii_case(known))
-        });
-        match fs::read_dir(path) {
-            Ok(mut entries) => entries.next().is_none() || Format::detect(path).is_ok(),
-            Err(_) => path.metadata().is_ok_and(|metadata| {
-                metadata.is_file()
-                    && (has_data_name || metadata.len() == 0 || Format::detect(path).is_ok())
-            }),
+        fn size(&self) -> usize {
+            2
         }
+
+        fn send(&self, _: usize, message: &[u8]) -> Result<()> {
+            self.other.send(message.to_vec()).map_err(Error::caller)
+        }
+
+        fn receive(&self) -> Result<Vec<u8>> {
+            self.inbox.recv().map_err(Error::caller)
+        }
+    }
+
+    #[test]
+    fn every_rank_tries_again_for_an_attribute_past_the_oldest_layout() -> Result<()> {
+        let folder = tempfile::tempdir()?;
+        let path = folder.path().join("copy.h5");
+        let source = File::in_memory();
+        source.root().set_attribute("large", vec![0.5; 20_000])?;
+
+        let (to_first, first_inbox) = channel();
+        let (to_second, second_inbox) = channel();
+        let first = ThreadRank { rank: 0, other: to_second, inbox: first_inbox };
+        let second = ThreadRank { rank: 1, other: to_first, inbox: second_inbox };
+        let run = |team: ThreadRank| {
+            convert_together(&team, &source, &path, Format::Hdf5, &ConvertOptions::default())
+        };
+        std::thread::scope(|scope| {
+            let other = scope.spawn(|| run(second));
+            run(first)?;
+            other.join().unwrap()
+        })?;
+        assert!(crate::open(&path)?.root().attribute("large")?.is_some());
+        Ok(())
     }
 }

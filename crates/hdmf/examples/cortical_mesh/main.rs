@@ -35,7 +35,8 @@ fn write(file: &File) -> Result<()> {
         .named("right")
         .set("vertices", -&vertices)
         .set("faces", faces);
-    surfaces.cortical_surfaces().add(right).map(drop)
+    surfaces.cortical_surfaces().add(right)?;
+    Ok(())
 }
 
 fn read(file: &File) -> Result<()> {

@@ -10,8 +10,10 @@ use hdmf::{Error, File, Format, Result};
 pub(crate) fn run(write: fn(&File) -> Result<()>, read: fn(&File) -> Result<()>) -> Result<()> {
     let mut arguments = std::env::args().skip(1);
     let path = arguments.next().ok_or_else(|| Error::invalid("usage: FILE [hdf5|zarr2|zarr3]"))?;
-    let format =
-        arguments.next().map_or_else(|| Ok(Format::for_name(&path)), |name| name.parse())?;
+    let format = match arguments.next() {
+        Some(name) => name.parse()?,
+        None => Format::for_name(&path),
+    };
     if !Path::new(&path).exists() {
         hdmf::create(&path, format, write)?;
     }

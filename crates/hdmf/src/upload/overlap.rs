@@ -11,12 +11,12 @@ use std::path::Path;
 use hdmf_build::backend::Entry;
 use hdmf_build::store::Part;
 use hdmf_build::{Error, ErrorKind, File, Link, Result};
-use hdmf_remote::Remote;
+use hdmf_remote::{Options, Remote};
 use percent_encoding::percent_decode_str;
 
-use super::{Place, UNFINISHED, is_metadata};
-use crate::RemoteOptions;
-use crate::location::url;
+use super::keys::{UNFINISHED, is_stray};
+use crate::location::{location_of, server_url};
+use crate::remote::is_unanswered;
 
 const OVERLAP: &str = "the destination is the source, lies inside it or holds it";
 
@@ -42,15 +42,15 @@ pub(super) fn refuse_by_name(source: &str, destination: &str) -> Result<()> {
     if overlap_by_name(source, destination) { Err(Error::invalid(OVERLAP)) } else { Ok(()) }
 }
 
-/// An error if the source, or a file that it links to, overlaps a place that has just got `marker`.
+/// Fails if the source, or a file that it links to, overlaps a `location` that has just got `marker`.
 pub(super) fn refuse(
     source: &File,
-    place: &Place,
+    location: &str,
     present: &BTreeMap<String, u64>,
     marker: &str,
-    settings: &RemoteOptions,
+    settings: &Options,
 ) -> Result<()> {
-    let destination = Destination { location: place.remote.location(), present, marker, settings };
+    let destination = Destination { location, present, marker, settings };
     if destination.holds(source.location())?
         || destination.lies_in(source.location())?
         || destination.has_file_like(source)?
@@ -60,20 +60,26 @@ pub(super) fn refuse(
     if present.is_empty() {
         return Ok(());
     }
+    refuse_linked_files(source, &destination)
+}
+
+/// Fails if the destination holds a file that the source links to, directly or not.
+fn refuse_linked_files(source: &File, destination: &Destination<'_>) -> Result<()> {
     let mut seen = HashSet::from([source.location().to_owned()]);
     let mut pending = vec![source.clone()];
     while let Some(file) = pending.pop() {
         for name in linked_names(&file) {
             let is_endangered = match file.linked_file(&name) {
-                Ok(linked) if !seen.insert(linked.location().to_owned()) => false,
+                Ok(linked) if seen.contains(linked.location()) => false,
                 Ok(linked) => {
+                    seen.insert(linked.location().to_owned());
                     pending.push(linked.clone());
                     destination.holds(linked.location())? || destination.has_file_like(&linked)?
                 }
                 Err(_) => destination.holds_unopened(file.location(), &name)?,
             };
             if is_endangered {
-                let name = crate::location_of(&name);
+                let name = location_of(&name);
                 let cause =
                     format!("the source links to {name}, which this upload would overwrite");
                 return Err(Error::invalid(cause));
@@ -85,35 +91,37 @@ pub(super) fn refuse(
 
 /// The files that external links name. What can't be listed fails the copy, before anything is removed.
 fn linked_names(file: &File) -> BTreeSet<String> {
-    let name = |(_, entry)| match entry {
-        Entry::Link(Link::External { file, .. }) => Some(file),
-        _ => None,
-    };
-    file.root().walk().flatten().filter_map(name).collect()
+    let mut names = BTreeSet::new();
+    for (_, entry) in file.root().walk().flatten() {
+        if let Entry::Link(Link::External { file, .. }) = entry {
+            names.insert(file);
+        }
+    }
+    names
 }
 
+/// Where the upload goes, with the files that were there before it got the marker.
 struct Destination<'a> {
     location: &'a str,
     present: &'a BTreeMap<String, u64>,
     marker: &'a str,
-    settings: &'a RemoteOptions,
+    settings: &'a Options,
 }
 
 impl Destination<'_> {
     /// Whether our marker is at `key` below a URL or a local folder.
     fn is_seen_at(&self, folder: &str, key: &str) -> Result<bool> {
-        if url(Path::new(folder)).is_none() {
+        if server_url(Path::new(folder)).is_none() {
             let found = std::fs::read(Path::new(folder).join(key));
             return Ok(found.is_ok_and(|found| found == self.marker.as_bytes()));
         }
         // Only a part, as some servers answer any path below a file with all of that file.
         let part = Part::Range(0..self.marker.len() as u64);
-        match Remote::new(folder, self.settings)
-            .and_then(|remote| remote.store().get_part(key, part))
-        {
+        let remote = Remote::new(folder, self.settings);
+        match remote.and_then(|remote| remote.store().get_part(key, part)) {
             Ok(found) => Ok(found.as_deref() == Some(self.marker.as_bytes())),
             // Silence proves nothing. A server that answers has many ways to say that it lacks a file.
-            Err(error) if error.downcast_ref::<std::io::Error>().is_some() => {
+            Err(error) if is_unanswered(&error) => {
                 Err(error.context("it can't be told whether the source is the destination"))
             }
             Err(_) => Ok(false),
@@ -131,12 +139,14 @@ impl Destination<'_> {
 
     /// Whether the destination is `location`, or a folder above it.
     fn holds(&self, location: &str) -> Result<bool> {
-        let real = Path::new(location).canonicalize();
-        let location = real.as_ref().map_or(location.into(), |path| path.to_string_lossy());
+        let location = match Path::new(location).canonicalize() {
+            Ok(real) => real.to_string_lossy().into_owned(),
+            Err(_) => location.to_owned(),
+        };
         if overlap_by_name(&location, self.location) || self.is_seen_at(&location, UNFINISHED)? {
             return Ok(true);
         }
-        let start = location.find("://").map_or(0, |scheme| scheme + 3);
+        let start = location.find("://").map_or(0, |scheme| scheme + "://".len());
         for (slash, _) in location[start..].match_indices('/') {
             let (folder, key) = location.split_at(start + slash);
             if self.has(&key[1..]) && self.is_seen_at(folder, UNFINISHED)? {
@@ -148,20 +158,24 @@ impl Destination<'_> {
 
     /// The same for a link that wasn't followed, whose host we may not be allowed to contact.
     fn holds_unopened(&self, from: &str, name: &str) -> Result<bool> {
-        if url(Path::new(name)).is_some() {
-            let target = crate::location_of(name);
-            let (_, path) = self.location.split_once("://").unwrap_or_default();
-            let (bucket, prefix) = path.split_once('/').unwrap_or((path, ""));
-            let spellings = [format!("/{bucket}/"), format!("//{bucket}.")];
-            let names_bucket = spellings.iter().any(|spelling| target.contains(spelling));
-            let decoded = format!("{}/", percent_decode_str(&target).decode_utf8_lossy());
-            let names_prefix = prefix.is_empty() || decoded.contains(&format!("/{prefix}/"));
-            return Ok(overlap_by_name(&target, self.location) || (names_bucket && names_prefix));
+        if server_url(Path::new(name)).is_some() {
+            return Ok(self.seems_to_hold(&location_of(name)));
         }
-        match url(Path::new(from)) {
+        match server_url(Path::new(from)) {
             Some(from) => self.holds(&hdmf_remote::join(from, name)?),
             None => Ok(false),
         }
+    }
+
+    /// Whether a URL is spelled as if it led to the destination's bucket and prefix.
+    fn seems_to_hold(&self, url: &str) -> bool {
+        let (_, path) = self.location.split_once("://").unwrap_or_default();
+        let (bucket, prefix) = path.split_once('/').unwrap_or((path, ""));
+        let names_bucket =
+            url.contains(&format!("/{bucket}/")) || url.contains(&format!("//{bucket}."));
+        let decoded = format!("{}/", percent_decode_str(url).decode_utf8_lossy());
+        let names_prefix = prefix.is_empty() || decoded.contains(&format!("/{prefix}/"));
+        overlap_by_name(url, self.location) || (names_bucket && names_prefix)
     }
 
     /// Whether the destination is a folder inside `location`.
@@ -181,30 +195,25 @@ impl Destination<'_> {
     fn has_file_like(&self, file: &File) -> Result<bool> {
         let mut strays =
             self.present.iter().filter(|(key, size)| **size > 0 && is_stray(key)).peekable();
-        if strays.peek().is_none() || url(Path::new(file.location())).is_none() {
+        if strays.peek().is_none() || server_url(Path::new(file.location())).is_none() {
             return Ok(false);
         }
         let Some(stamp) = file.source().stamp()? else { return Ok(false) };
         for (key, _) in strays {
-            let remote = Remote::new(&format!("{}/{key}", self.location), self.settings);
-            let stray_stamp = match remote.and_then(|remote| remote.file()) {
-                Ok(stray) => stray.and_then(|stray| stray.stamp()),
-                // No URL can name it, so it isn't the source.
-                Err(error) if error.kind() == ErrorKind::Invalid => None,
-                Err(error) => return Err(error),
-            };
-            if stray_stamp.is_some_and(|stray_stamp| stamp.contains(&stray_stamp)) {
+            if self.stamp_of(key)?.is_some_and(|stray_stamp| stamp.contains(&stray_stamp)) {
                 return Ok(true);
             }
         }
         Ok(false)
     }
-}
 
-/// Whether a key is named like neither metadata nor a chunk.
-fn is_stray(key: &str) -> bool {
-    let name = key.rsplit('/').next().unwrap_or(key);
-    let is_chunk =
-        name.trim_start_matches('c').chars().all(|letter| letter.is_ascii_digit() || letter == '.');
-    !(is_chunk || is_metadata(key))
+    fn stamp_of(&self, key: &str) -> Result<Option<String>> {
+        let remote = Remote::new(&format!("{}/{key}", self.location), self.settings);
+        match remote.and_then(|remote| remote.file()) {
+            Ok(file) => Ok(file.and_then(|file| file.stamp())),
+            // No URL can name it, so it isn't the source.
+            Err(error) if error.kind() == ErrorKind::Invalid => Ok(None),
+            Err(error) => Err(error),
+        }
+    }
 }
