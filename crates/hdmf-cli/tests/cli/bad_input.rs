@@ -57,7 +57,12 @@ fn each_limit_on_a_store_is_named() -> Result<()> {
     let cases: [(&str, &str, &[u8], &str); 7] = [
         (&numbers(1 << 40), "{}", b"", "past the limit of 4 GiB"),
         (&numbers(3 << 30), "{}", &boastful_frame(3 << 30), "the memory that is free"),
-        (&numbers(10), "{}", &boastful_frame(1 << 30), "expands past the 10 bytes of its shape"),
+        (
+            &numbers(10),
+            "{}",
+            &boastful_frame(1 << 30),
+            "expands past the 10 bytes that its shape allows",
+        ),
         (&text, "{}", &boastful_frame(1 << 40), "a chunk of text is past the limit of 1 GiB"),
         (&numbers(1), &deep, b"", "nesting of the JSON document is past the limit of 64"),
         (&objects("pickle"), "{}", &doubling, "expansion of the pickle"),

@@ -6,6 +6,8 @@ use hdmf::{Codec, Format, Result, Storage};
 
 use crate::ScratchFolder;
 
+const GZIP_HEADER_BYTES: usize = 10;
+
 #[test]
 fn the_sample_goes_through_every_format_unchanged() {
     let folder = ScratchFolder::new();
@@ -103,7 +105,11 @@ fn a_write_that_fails_leaves_the_old_destination() {
 fn a_damaged_chunk_is_named_and_nothing_is_published() {
     let folder = ScratchFolder::new();
     folder.output("hdmf convert session.nwb a.zarr", 0);
-    fs::write(folder.path("a.zarr/acquisition/probe/data/c/2/0"), "rot").unwrap();
+    let chunk = folder.path("a.zarr/acquisition/probe/data/c/2/0");
+    let mut bytes = fs::read(&chunk).unwrap();
+    // The header and the length stay, so that only decoding shows the damage.
+    bytes[GZIP_HEADER_BYTES..].fill(0xff);
+    fs::write(&chunk, bytes).unwrap();
     for flag in ["--verify", "--codec none"] {
         folder.refuses(
             &format!("hdmf convert a.zarr b.nwb {flag}"),
