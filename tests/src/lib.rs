@@ -23,6 +23,7 @@ mod manual {
         backends: "docs/backends.md",
         large_data: "docs/large-data.md",
         library: "docs/library.md",
+        schemas: "docs/schemas.md",
         tables: "docs/tables-and-reports.md",
         tutorial: "docs/tutorial.md",
     );
