@@ -296,6 +296,9 @@ def canonical(values):
     if values.dtype.names:
         return [canonical(values[name]) for name in values.dtype.names]
     little = values.dtype.newbyteorder("<")
+    if values.dtype.kind == "f":
+        # Zarr v2 has one spelling for all the NaNs that a fill value may be.
+        values = np.where(np.isnan(values), np.nan, values)
     return values.shape, little.str, values.astype(little).tobytes()
 
 

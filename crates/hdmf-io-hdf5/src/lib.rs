@@ -47,5 +47,5 @@ mod writers;
 
 pub use options::{Options, open, open_bytes};
 pub use recovery::recover;
-pub use sys::OLDEST_LAYOUT_LIMIT;
+pub use sys::{OLDEST_LAYOUT_LIMIT, needs_large_attributes};
 pub use writers::is_being_written;

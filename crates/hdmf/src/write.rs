@@ -2,8 +2,10 @@
 
 use std::path::Path;
 
-use hdmf_build::{Array, Block, Error, ErrorKind, File, Mode, ObjectPath, Result};
+use hdmf_build::{Array, Block, Error, File, Mode, ObjectPath, Result};
 use hdmf_convert::{ConvertOptions, Report, Staging, Target, Team, agree};
+#[cfg(feature = "hdf5")]
+use hdmf_io_hdf5::needs_large_attributes;
 
 use crate::format::Format;
 use crate::location::{local_path, server_url};
@@ -26,8 +28,8 @@ use crate::target::LocalTarget;
 ///
 /// # Errors
 ///
-/// The kind is [`AlreadyExists`](ErrorKind::AlreadyExists) if something is at `path`,
-/// [`Unsupported`](ErrorKind::Unsupported) for the URL of a server, and [`Io`](ErrorKind::Io) if
+/// The kind is [`AlreadyExists`](crate::ErrorKind::AlreadyExists) if something is at `path`,
+/// [`Unsupported`](crate::ErrorKind::Unsupported) for the URL of a server, and [`Io`](crate::ErrorKind::Io) if
 /// the disk fails. An error of `fill` is passed on.
 pub fn create<T>(
     path: impl AsRef<Path>,
@@ -75,8 +77,8 @@ fn write_new<T>(path: &Path, format: Format, fill: impl FnOnce(&File) -> Result<
 ///
 /// # Errors
 ///
-/// The kind is [`AlreadyExists`](ErrorKind::AlreadyExists) for a destination that may not be
-/// overwritten, and [`Invalid`](ErrorKind::Invalid) for one that is the source, lies inside it or
+/// The kind is [`AlreadyExists`](crate::ErrorKind::AlreadyExists) for a destination that may not be
+/// overwritten, and [`Invalid`](crate::ErrorKind::Invalid) for one that is the source, lies inside it or
 /// holds it. Whatever can't be read or kept gives an error that names the object.
 pub fn convert(
     source: &File,
@@ -90,7 +92,8 @@ pub fn convert(
     let destination = local_path(destination.as_ref())?;
     let attempt = |target| hdmf_convert::convert(source, &destination, &target, options);
     match attempt(LocalTarget::new(format)) {
-        Err(error) if format == Format::Hdf5 && is_limit_of_copy(&error, source) => {
+        // Attributes are copied before any large dataset, so a second attempt does little twice.
+        Err(error) if needs_large_attributes(&error) => {
             attempt(LocalTarget::new(format).with_large_attributes())
         }
         outcome => outcome,
@@ -113,11 +116,10 @@ fn convert_to_bucket(_: &File, url: &str, _: Format, _: &ConvertOptions) -> Resu
     Err(error.in_file(crate::location::location_of(url)))
 }
 
-/// Whether the copy went past a limit, which a newer layout of HDF5 may lift.
-///
-/// Attributes are copied before any large dataset, so a second attempt does little twice.
-fn is_limit_of_copy(error: &Error, source: &File) -> bool {
-    error.kind() == ErrorKind::Limit && error.file() != Some(source.location())
+/// No error of a build without HDF5 is about its layout.
+#[cfg(not(feature = "hdf5"))]
+fn needs_large_attributes(_: &Error) -> bool {
+    false
 }
 
 /// Does what [`convert`] does on a shared disk, with the work shared among a team such as an MPI job.
@@ -126,9 +128,9 @@ fn is_limit_of_copy(error: &Error, source: &File) -> bool {
 ///
 /// # Errors
 ///
-/// It fails as [`convert`] does, and with [`Unsupported`](ErrorKind::Unsupported) for a URL or a
+/// It fails as [`convert`] does, and with [`Unsupported`](crate::ErrorKind::Unsupported) for a URL or a
 /// request to resume. If any rank fails, all do, and nothing is published. The kind on the other
-/// ranks is [`Io`](ErrorKind::Io).
+/// ranks is [`Io`](crate::ErrorKind::Io).
 pub fn convert_together(
     team: &dyn Team,
     source: &File,
@@ -141,9 +143,7 @@ pub fn convert_together(
         |target| hdmf_convert::convert_together(team, source, destination, &target, options);
     match attempt(LocalTarget::new(format)) {
         // Only the rank that failed knows why, and all must try again together.
-        Err(error)
-            if format == Format::Hdf5 && any_rank(team, is_limit_of_copy(&error, source)) =>
-        {
+        Err(error) if format == Format::Hdf5 && any_rank(team, needs_large_attributes(&error)) => {
             attempt(LocalTarget::new(format).with_large_attributes())
         }
         outcome => outcome,
@@ -166,7 +166,7 @@ fn any_rank(team: &dyn Team, holds: bool) -> bool {
 /// # Errors
 ///
 /// It fails as [`create`] does, and passes on an error of `lay_out` or `fill`. If any rank fails,
-/// all do, and the kind on the others is [`Io`](ErrorKind::Io).
+/// all do, and the kind on the others is [`Io`](crate::ErrorKind::Io).
 pub fn create_together<T: Into<Array>>(
     team: &dyn Team,
     path: impl AsRef<Path>,

@@ -145,7 +145,12 @@ impl<R: ChunkReader> ChunkedDataset<'_, R> {
     fn decode_checked(&self, chunk: &Block, stored: R::Stored) -> Result<Values> {
         let element_bytes =
             self.info.dtype.size().map_or(VARIABLE_ELEMENT_BYTES, |size| size as u64);
-        let peak = chunk.bytes(element_bytes).saturating_mul(COPIES_WHILE_DECODING);
+        let decoded_bytes = chunk.bytes(element_bytes);
+        // No amount of memory lifts this limit, so it is the cause to name.
+        if self.info.dtype.size().is_some() && decoded_bytes > limits::CHUNK_BYTES {
+            return Err(Error::limit("the decoded size of the chunk", "4 GiB"));
+        }
+        let peak = decoded_bytes.saturating_mul(COPIES_WHILE_DECODING);
         limits::check_memory(peak, "decoding it")?;
         let values = self.reader.decode(stored)?;
         let count = chunk.count()?;

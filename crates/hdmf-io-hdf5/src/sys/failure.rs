@@ -126,6 +126,21 @@ pub(super) fn is_unwritten_chunk(error: &Error) -> bool {
     matches!(error.downcast_ref(), Some(Failure::UnwrittenChunk(_)))
 }
 
+/// Whether this is the error that [`Options::large_attributes`](crate::Options) prevents.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// let file = hdmf_io_hdf5::open(folder.path().join("session.h5"), hdmf_build::Mode::Create)?;
+/// let error = file.root().set_attribute("weights", vec![0.5_f64; 100_000]).unwrap_err();
+/// assert!(hdmf_io_hdf5::needs_large_attributes(&error));
+/// # Ok::<(), hdmf_build::Error>(())
+/// ```
+pub fn needs_large_attributes(error: &Error) -> bool {
+    let error: &(dyn std::error::Error + 'static) = error;
+    let mut causes = std::iter::successors(Some(error), |error| error.source());
+    causes.any(|cause| matches!(cause.downcast_ref(), Some(Failure::HeaderTooLarge)))
+}
+
 /// `None` for what is damaged or absent in the file.
 ///
 /// A failure to read at all stays an error, or it would pass for a dangling reference.
