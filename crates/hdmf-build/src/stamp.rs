@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use crate::{Error, Result};
@@ -17,31 +17,47 @@ use crate::{Error, Result};
 /// [`NotFound`](crate::ErrorKind::NotFound) if `path` is missing, and [`Io`](crate::ErrorKind::Io)
 /// if a folder in it can't be listed.
 pub fn local_stamp(path: &Path) -> Result<String> {
-    // A sum, because a folder lists its files in any order.
+    let path = path.canonicalize()?;
+    let metadata = path.metadata()?;
+    let sum = if metadata.is_dir() { sum_of_files(path)? } else { hash_of(&path, &metadata) };
+    Ok(format!("{sum:016x}"))
+}
+
+/// The hashes of all the files below a folder. It is a sum, because folders list in any order.
+fn sum_of_files(root: PathBuf) -> Result<u64> {
     let mut sum = 0_u64;
-    let mut seen_folders = HashSet::new();
-    let mut pending = vec![path.canonicalize()?];
-    while let Some(path) = pending.pop() {
-        let name_path = |error: io::Error| Error::from(error).context(path.display());
-        let metadata = match path.metadata() {
-            Ok(metadata) => metadata,
-            // A broken symbolic link fails when it is read, and a recorder's spare files come and
-            // go.
-            Err(error) if error.kind() == io::ErrorKind::NotFound => continue,
-            Err(error) => return Err(name_path(error)),
-        };
-        if metadata.is_dir() {
-            let is_new = !path.is_symlink() || seen_folders.insert(path.canonicalize()?);
-            if is_new {
-                for entry in fs::read_dir(&path).map_err(name_path)? {
-                    pending.push(entry.map_err(name_path)?.path());
-                }
+    let mut linked_folders = HashSet::new();
+    let mut pending = vec![root];
+    while let Some(folder) = pending.pop() {
+        let Some(entries) = unless_absent(fs::read_dir(&folder), &folder)? else { continue };
+        for entry in entries {
+            let entry = entry.map_err(|error| Error::from(error).context(folder.display()))?;
+            let path = entry.path();
+            let Some(kind) = unless_absent(entry.file_type(), &path)? else { continue };
+            if kind.is_dir() {
+                pending.push(path);
+                continue;
             }
-        } else {
-            sum = sum.wrapping_add(hash_of(&path, &metadata));
+            // An entry's own metadata is quicker to get, but is that of the link for a link.
+            let metadata = if kind.is_symlink() { path.metadata() } else { entry.metadata() };
+            let Some(metadata) = unless_absent(metadata, &path)? else { continue };
+            if !metadata.is_dir() {
+                sum = sum.wrapping_add(hash_of(&path, &metadata));
+            } else if linked_folders.insert(path.canonicalize()?) {
+                pending.push(path);
+            }
         }
     }
-    Ok(format!("{sum:016x}"))
+    Ok(sum)
+}
+
+/// A broken symbolic link fails when it is read, and a recorder's spare files come and go.
+fn unless_absent<T>(result: io::Result<T>, path: &Path) -> Result<Option<T>> {
+    match result {
+        Ok(value) => Ok(Some(value)),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+        Err(error) => Err(Error::from(error).context(path.display())),
+    }
 }
 
 fn hash_of(path: &Path, metadata: &fs::Metadata) -> u64 {

@@ -35,7 +35,8 @@ use crate::{Collection, Container, Data, Draft, View};
 ///     }
 /// }
 ///
-/// let (file, mut mapper) = (hdmf_build::File::in_memory(), Mapper::new());
+/// let file = hdmf_build::File::in_memory();
+/// let mut mapper = Mapper::new();
 /// let green = std::sync::Arc::new(Filter { color: "green".into(), micrometers: 0.5, uses: 7 });
 /// let root = TypedFile::new(&file).create(mapper.draft(&green)?)?;
 /// assert_eq!(root.value::<f64>("emission_lambda")?, 500.0);
