@@ -4,8 +4,8 @@
 
 use std::process::ExitCode;
 
-use hdmf::Result;
 use hdmf::container::TypedFile;
+use hdmf::{ErrorKind, Result};
 use nwb::{Container, DynamicTable, NwbFile, TimeSeries};
 
 fn read(path: &str) -> Result<String> {
@@ -25,13 +25,25 @@ fn read(path: &str) -> Result<String> {
         object.spec()?;
         objects += 1;
         if object.is_a("TimeSeries")? {
-            samples += object.cast::<TimeSeries>()?.sample_count()?;
+            samples += count_samples(&object.cast()?)?;
         } else if object.is_a("DynamicTable")? {
             tables += 1;
             rows += read_table(path, &object.cast()?)?;
         }
     }
     Ok(format!("{objects} objects, {samples} samples, {tables} tables, {rows} rows"))
+}
+
+/// A file may not tell the count, as for a movie that lies beside it. Such a series is named, and
+/// adds nothing to the total.
+fn count_samples(series: &TimeSeries) -> Result<u64> {
+    match series.sample_count() {
+        Err(error) if error.kind() == ErrorKind::NotFound => {
+            eprintln!("{error}");
+            Ok(0)
+        }
+        count => count,
+    }
 }
 
 /// Reads each column, and then the rows that all of them have. It gives the number of those.
