@@ -49,3 +49,12 @@ pub fn check_memory(bytes: u64, what: &str) -> Result<()> {
         Error::limit(need, "the memory that is free").caused_by(refusal)
     })
 }
+
+/// An error if a chunk decodes to more than [`CHUNK_BYTES`]. It is no part of the API.
+#[doc(hidden)]
+pub fn check_decoded_chunk(bytes: u64) -> Result<()> {
+    if bytes > CHUNK_BYTES {
+        return Err(Error::limit("the decoded size of the chunk", "4 GiB"));
+    }
+    Ok(())
+}

@@ -200,10 +200,7 @@ pub trait WritableStore: Store {
     ///
     /// If there is no such file of that size, or the copy can't be stored.
     fn copy_file(&self, from: &str, to: &str, size: u64) -> Result<()> {
-        match self.get(from)? {
-            Some(bytes) if bytes.len() as u64 == size => self.put(to, &bytes),
-            _ => Err(Error::not_found(format!("{from} has changed or gone"))),
-        }
+        copy_by_reading(self, from, to, size)
     }
 
     /// Removes a folder with all that is in it, if it is there.
@@ -256,4 +253,18 @@ fn secrets_are_dropped() {
         "https://example.org/a@b"
     );
     assert_eq!(without_secrets("s3://bucket/what?.zarr/"), "s3://bucket/what?.zarr");
+}
+
+/// What [`WritableStore::copy_file`] does by default. It is no part of the API.
+#[doc(hidden)]
+pub fn copy_by_reading<S: WritableStore + ?Sized>(
+    store: &S,
+    from: &str,
+    to: &str,
+    size: u64,
+) -> Result<()> {
+    match store.get(from)? {
+        Some(bytes) if bytes.len() as u64 == size => store.put(to, &bytes),
+        _ => Err(Error::not_found(format!("{from} has changed or gone"))),
+    }
 }

@@ -3,6 +3,7 @@
 pub use crate::file_id::FileId;
 pub use crate::nwb_version::{nwb_1_cause, nwb_version};
 pub use crate::search::search_checked;
+pub use crate::sync::lock;
 pub use crate::tree::{
     Claim, Gatherer, as_layer_over, on_chunks, present_path, reference_to, retire,
     store_waiting_rows, with_adopted_references,

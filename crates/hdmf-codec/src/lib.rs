@@ -235,8 +235,8 @@ impl Pipeline {
     /// `Corrupt` if the chunk is damaged or has another size, `Unsupported` for a codec that isn't
     /// built in, and `Limit` past 4 GiB, or 1 GiB where the size isn't known.
     pub fn decode(&self, stored: Vec<u8>, size: Option<usize>) -> Result<Vec<u8>> {
-        if size.is_some_and(|size| size as u64 > limits::CHUNK_BYTES) {
-            return Err(Error::limit("the decoded size of the chunk", "4 GiB"));
+        if let Some(size) = size {
+            limits::check_decoded_chunk(size as u64)?;
         }
         self.decode_to(stored, size.map_or(Size::Unknown, Size::Exact))
     }

@@ -41,7 +41,6 @@ mod field;
 mod field_rules;
 mod ids;
 mod location;
-mod lock;
 mod mapping;
 mod navigation;
 mod overlay;

@@ -6,11 +6,11 @@ use std::sync::{Arc, Mutex, MutexGuard};
 
 use hdmf_build::schema::{FileSchema, StoredType, cached_namespaces, spec_in_slot, write_cached};
 use hdmf_build::support::FileId;
+use hdmf_build::support::lock;
 use hdmf_build::{Error, ErrorKind, File, Node, ObjectPath, Result};
 use hdmf_spec::{Catalog, Loader, Namespace, Resolved, Type};
 
 use crate::ValueCheck;
-use crate::lock::lock;
 use crate::type_and_shape::TypeAndShape;
 use crate::value_check::{Checks, PlacedCheck, TypeCheck, checks_at};
 

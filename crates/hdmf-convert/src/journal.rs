@@ -18,9 +18,8 @@ use std::path::Path;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
+use hdmf_build::support::lock;
 use hdmf_build::{Error, File, Result};
-
-use crate::work::lock;
 
 /// The parts of a dataset depend on the release that cut them, so only that release resumes.
 const FIRST_LINE: &str = concat!("hdmf journal 2, from release ", env!("CARGO_PKG_VERSION"));

@@ -5,10 +5,11 @@ use std::fs;
 use std::io::{Read, Seek, SeekFrom, Write};
 use std::sync::{Mutex, MutexGuard};
 
+use hdmf_build::support::lock;
 use hdmf_build::{Block, ByteOrder, DataType, Dataset, Error, Grid, Result, Values};
 
 use crate::tiling::{BLOCKS_IN_A_BUDGET, Tiling, unit};
-use crate::work::{Task, Workers, lock};
+use crate::work::{Task, Workers};
 
 /// A block that is being spilled is held as chunks, as values, as a piece and as that piece's
 /// bytes.

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Condvar, LazyLock, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, LazyLock, Mutex, PoisonError};
 
+use hdmf_build::support::lock;
 use hdmf_build::{Error, ErrorKind, Result};
 
 use crate::{Progress, Resources, Stage};
@@ -13,10 +14,6 @@ const BYTES_A_THREAD: u64 = 32 << 20;
 
 static CORES: LazyLock<usize> =
     LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
-
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 fn threads(resources: &Resources) -> usize {
     resources.threads.unwrap_or_else(|| *CORES).max(1)

@@ -4,12 +4,12 @@ use std::collections::{BTreeMap, HashSet};
 use std::sync::{Arc, Mutex};
 
 use hdmf_build::backend::{DatasetReader, DatasetWriter, Entry, Fit, Sink, Source};
+use hdmf_build::support::lock;
 use hdmf_build::{Array, Attribute, DatasetInfo, Error, Link, Note, ObjectPath, Result, limits};
 
 use crate::array::{self, ZarrDataset};
 use crate::beyond_python::BeyondPython;
 use crate::json::Json;
-use crate::sync::lock;
 use crate::tree::{Node, Tree};
 use crate::{attributes, names};
 

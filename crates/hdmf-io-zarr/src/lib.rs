@@ -37,7 +37,6 @@ mod pickle;
 mod pointers;
 mod record;
 mod store;
-mod sync;
 mod tree;
 mod values;
 mod version;

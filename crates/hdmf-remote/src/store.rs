@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use hdmf_build::store::{Part, Store};
+use hdmf_build::support::lock;
 use hdmf_build::{Error, ErrorKind, Result};
 
 use crate::address::{self, BucketPrefix};
@@ -26,10 +27,6 @@ pub(crate) struct RemoteStore {
     listed_sizes: Mutex<HashMap<String, u64>>,
     /// Where a web address turned out to be listed, if anywhere.
     found_prefix: OnceLock<Option<BucketPrefix>>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 pub(crate) fn list(

@@ -147,8 +147,8 @@ impl<R: ChunkReader> ChunkedDataset<'_, R> {
             self.info.dtype.size().map_or(VARIABLE_ELEMENT_BYTES, |size| size as u64);
         let decoded_bytes = chunk.bytes(element_bytes);
         // No amount of memory lifts this limit, so it is the cause to name.
-        if self.info.dtype.size().is_some() && decoded_bytes > limits::CHUNK_BYTES {
-            return Err(Error::limit("the decoded size of the chunk", "4 GiB"));
+        if self.info.dtype.size().is_some() {
+            limits::check_decoded_chunk(decoded_bytes)?;
         }
         let peak = decoded_bytes.saturating_mul(COPIES_WHILE_DECODING);
         limits::check_memory(peak, "decoding it")?;

@@ -4,9 +4,8 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use hdmf_build::backend::{DatasetReader, DatasetWriter, EncodedReader, Encoding, VerbatimReader};
+use hdmf_build::support::lock;
 use hdmf_build::{Block, DatasetInfo, Result, Values};
-
-use crate::lock::lock;
 
 pub(super) struct Patched {
     base: Arc<dyn DatasetReader>,

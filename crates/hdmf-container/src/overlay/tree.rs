@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::{Arc, Mutex};
 
 use hdmf_build::backend::{DatasetReader, DatasetWriter, Entry, Fit, Opener, Sink, Source};
+use hdmf_build::support::lock;
 use hdmf_build::{
     Array, Attribute, Attributes, DatasetInfo, File, Link, Memory, Note, ObjectPath, Result,
     TypeOrigin,
@@ -11,7 +12,6 @@ use hdmf_build::{
 use indexmap::IndexMap;
 
 use super::patched::Patched;
-use crate::lock::lock;
 
 pub(super) struct Overlay {
     base: File,

@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
+use hdmf_build::support::lock;
 use hdmf_build::{Block, Dataset, ObjectPath, Result};
 
 use super::pair::FilePair;
 use super::values::DifferingElement;
 use crate::spill::BlockReader;
 use crate::tiling::Tiling;
-use crate::work::{Meter, Task, flatten, lock};
+use crate::work::{Meter, Task, flatten};
 use crate::written::blocks_holding;
 use crate::{Difference, Stage};
 

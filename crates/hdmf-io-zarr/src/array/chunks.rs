@@ -3,13 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::{Arc, Mutex, MutexGuard};
 
+use hdmf_build::support::lock;
 use hdmf_build::{Block, Error, Result};
 
 use super::files::{ChunkFiles, Request};
 use super::metadata::Metadata;
 use super::shard::{Index, Sharding};
 use crate::store::Part;
-use crate::sync::lock;
 use crate::tree::Tree;
 
 /// How many shard indexes an open array keeps.

@@ -41,9 +41,7 @@ struct Decoding<'a> {
 impl Decoding<'_> {
     fn cells(&mut self, chain: &Chain, stored: Vec<u8>, fill: Option<&[u8]>) -> Result<Vec<u8>> {
         let cell_bytes = Block::whole(&chain.shape).bytes(chain.cell_size as u64);
-        if cell_bytes > limits::CHUNK_BYTES {
-            return Err(Error::limit("the decoded size of the chunk", "4 GiB"));
-        }
+        limits::check_decoded_chunk(cell_bytes)?;
         let cells = match &chain.core {
             Core::Elements if self.objects.is_some() => self.number_objects(chain, stored)?,
             Core::Elements => chain.on_bytes.decode(stored, Some(cell_bytes as usize))?,

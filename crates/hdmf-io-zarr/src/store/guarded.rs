@@ -8,11 +8,11 @@ use std::hash::{BuildHasher, RandomState};
 use std::sync::{Arc, Mutex, PoisonError, RwLock};
 
 use hdmf_build::store::{Part, Store};
+use hdmf_build::support::lock;
 use hdmf_build::{Error, Result};
 
 use super::error::StoreError;
 use super::keys;
-use crate::sync::lock;
 
 pub(crate) struct Guarded {
     store: Arc<dyn Store>,

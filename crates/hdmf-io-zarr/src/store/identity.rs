@@ -7,9 +7,9 @@ use std::time::SystemTime;
 use std::{fs, io};
 
 use hdmf_build::Result;
+use hdmf_build::support::lock;
 
 use super::error::gone;
-use crate::sync::lock;
 
 /// A store's folder, and those in it whose files have been listed.
 pub(super) struct Identity {

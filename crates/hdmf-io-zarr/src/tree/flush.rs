@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use hdmf_build::support::lock;
 use hdmf_build::{Error, ErrorKind, Note, ObjectPath, Result, limits};
 use rayon::prelude::*;
 
@@ -9,7 +10,6 @@ use super::consolidated;
 use super::node_files::NodeFile;
 use super::state::{Changes, Tree};
 use crate::store::{self, WritableStore};
-use crate::sync::lock;
 use crate::{Version, names};
 
 /// Fewer nodes than this aren't worth handing to another thread.

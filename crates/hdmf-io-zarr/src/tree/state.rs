@@ -4,6 +4,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::hash::{BuildHasher, RandomState};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
+use hdmf_build::support::lock;
 use hdmf_build::{Error, ErrorKind, Note, ObjectPath, Result};
 
 use super::consolidated::Consolidated;
@@ -12,7 +13,6 @@ use crate::Version;
 use crate::pointers::Origin;
 use crate::record::Record;
 use crate::store::{Guarded, Store, WritableStore};
-use crate::sync::lock;
 
 /// Nodes that differ from their files, each with whether its entry in the record does too.
 pub(super) type Changes = HashMap<ObjectPath, bool>;

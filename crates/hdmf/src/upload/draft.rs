@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use hdmf_build::store::{Part, Store, WritableStore};
-use hdmf_build::{Error, Result};
+use hdmf_build::Result;
+use hdmf_build::store::{Part, Store, WritableStore, copy_by_reading};
 
 use super::keys::ROOTS;
 use super::manifest::{Manifest, not_kept};
@@ -110,10 +110,7 @@ impl WritableStore for Draft {
 
     /// It isn't forwarded, as the manifest needs the bytes of the copy.
     fn copy_file(&self, from: &str, to: &str, size: u64) -> Result<()> {
-        match self.get(from)? {
-            Some(bytes) if bytes.len() as u64 == size => self.put(to, &bytes),
-            _ => Err(Error::not_found(format!("{from} has changed or gone"))),
-        }
+        copy_by_reading(self, from, to, size)
     }
 
     fn remove_folder(&self, folder: &str) -> Result<()> {
