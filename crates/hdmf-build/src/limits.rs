@@ -35,6 +35,7 @@ pub const JSON_VALUES: usize = 1 << 24;
 /// # Errors
 ///
 /// Of kind [`Limit`](crate::ErrorKind::Limit), naming `what`, if the system refuses that much.
+#[doc(hidden)]
 pub fn check_memory(bytes: u64, what: &str) -> Result<()> {
     const SMALL: u64 = 64 << 20;
     if bytes <= SMALL {

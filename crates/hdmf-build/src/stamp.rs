@@ -16,6 +16,7 @@ use crate::{Error, Result};
 ///
 /// [`NotFound`](crate::ErrorKind::NotFound) if `path` is missing, and [`Io`](crate::ErrorKind::Io)
 /// if a folder in it can't be listed.
+#[doc(hidden)]
 pub fn local_stamp(path: &Path) -> Result<String> {
     let path = path.canonicalize()?;
     let metadata = path.metadata()?;

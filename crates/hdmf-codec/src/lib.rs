@@ -4,9 +4,9 @@
 //! numcodecs codecs of the same names. Decoding never grows past the size that a chunk can have.
 //!
 //! Start with [`Pipeline`]. It encodes and decodes the codecs that [`hdmf_build::Codec`] names, and
-//! decodes those of [`Decoder`] too. The features `bzip2`, `lzma`, `wavpack` and `zfp` each
-//! add the decoder of that name. This crate knows nothing of files or of their metadata, so how a
-//! format spells its codecs is left to its backend.
+//! decodes rarer ones for our backends, through items that are hidden and no part of the API. The
+//! features `bzip2`, `lzma`, `wavpack` and `zfp` each add the decoder of that name. This crate knows
+//! nothing of files or of their metadata, so how a format spells its codecs is left to its backend.
 //!
 //! ```
 //! use hdmf_build::Codec;
@@ -35,7 +35,9 @@ use std::borrow::Cow;
 use hdmf_build::{Codec, Error, Result, limits};
 
 use crate::checksum::CHECKSUM_BYTES;
+#[doc(hidden)]
 pub use crate::checksum::Checksum;
+#[doc(hidden)]
 pub use crate::decoder::{Decoder, LzmaFilter, NumberType};
 use crate::size::Size;
 use crate::step::Step;
@@ -72,11 +74,13 @@ impl Pipeline {
     /// assert_eq!(pipeline.decode(vec![1, 4, 2, 5, 3, 6], Some(6))?, [1, 2, 3, 4, 5, 6]);
     /// # Ok::<(), hdmf_build::Error>(())
     /// ```
+    #[doc(hidden)]
     pub fn push_decoder(&mut self, name: impl Into<String>, decoder: Decoder) {
         self.0.push(Step::decoded_by(Codec::Other(name.into()), decoder));
     }
 
     /// Adds the codecs of another pipeline after these.
+    #[doc(hidden)]
     pub fn append(&mut self, other: &Self) {
         self.0.extend_from_slice(&other.0);
     }
@@ -96,11 +100,13 @@ impl Pipeline {
     /// # Errors
     ///
     /// `Unsupported`, which names the first codec that can't, and the feature that would add it.
+    #[doc(hidden)]
     pub fn require_known(&self) -> Result<()> {
         self.0.iter().try_for_each(Step::require_known)
     }
 
     /// Whether every codec can be encoded here.
+    #[doc(hidden)]
     pub fn can_encode(&self) -> bool {
         self.0.iter().all(Step::can_encode)
     }
@@ -145,6 +151,7 @@ impl Pipeline {
     }
 
     /// The encoded size of `size` bytes, if it doesn't depend on what they are.
+    #[doc(hidden)]
     pub fn encoded_size(&self, size: usize) -> Option<usize> {
         self.0.iter().fold(Size::Exact(size), |size, step| step.encoded_size(size)).exact()
     }
@@ -176,6 +183,7 @@ impl Pipeline {
     /// # Errors
     ///
     /// `Corrupt` if `stored` can't be a chunk of `decoded_size` bytes.
+    #[doc(hidden)]
     pub fn check(&self, mut stored: &[u8], decoded_size: usize) -> Result<()> {
         if stored.is_empty() {
             return Err(Error::corrupt("it is empty"));
@@ -246,6 +254,7 @@ impl Pipeline {
     /// # Errors
     ///
     /// `Corrupt` if the chunk is damaged or larger, and `Unsupported` for a codec that isn't built in.
+    #[doc(hidden)]
     pub fn decode_at_most(&self, stored: Vec<u8>, most: usize) -> Result<Vec<u8>> {
         self.decode_to(stored, Size::AtMost(most))
     }

@@ -48,6 +48,7 @@ pub fn location_of(path: impl AsRef<Path>) -> String {
 /// # Errors
 ///
 /// The kind is [`Unsupported`](crate::ErrorKind::Unsupported) for the URL of a server or of another machine.
+#[doc(hidden)]
 pub fn local_path(path: &Path) -> Result<Cow<'_, Path>> {
     let refused = |cause: &str| Err(Error::unsupported(cause).in_file(location_of(path)));
     if server_url(path).is_some() {

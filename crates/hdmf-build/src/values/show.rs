@@ -41,6 +41,7 @@ impl Values {
     /// let values = Values::Text([18_322_i64.to_le_bytes()].into_iter().collect());
     /// assert_eq!(values.show_as(&dates, 0).as_deref(), Some("2020-03-01"));
     /// ```
+    #[doc(hidden)]
     pub fn show_as(&self, dtype: &DataType, index: usize) -> Option<String> {
         match (self, dtype) {
             (Self::Compound(columns), DataType::Compound(fields)) => {
