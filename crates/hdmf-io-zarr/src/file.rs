@@ -21,8 +21,8 @@ pub(crate) struct ZarrFile {
     beyond_python: Mutex<BeyondPython>,
 }
 
-fn kind(node: &Node) -> Entry {
-    if node.is_array { Entry::Dataset } else { Entry::Group }
+fn kind(is_array: bool) -> Entry {
+    if is_array { Entry::Dataset } else { Entry::Group }
 }
 
 fn parent(path: &ObjectPath) -> Result<ObjectPath> {
@@ -57,8 +57,8 @@ impl Source for ZarrFile {
     }
 
     fn entry(&self, path: &ObjectPath) -> Result<Option<Entry>> {
-        if let Some(node) = self.tree.node(path)? {
-            return Ok(Some(kind(&node)));
+        if let Some(is_array) = self.tree.is_array(path)? {
+            return Ok(Some(kind(is_array)));
         }
         let group = self.tree.require(&parent(path)?)?;
         Ok(group.links.get(path.name()).cloned().map(Entry::Link))
@@ -70,8 +70,8 @@ impl Source for ZarrFile {
             members.insert(name.clone(), Entry::Link(link.clone()));
         }
         for name in self.tree.candidates(group)? {
-            let entry = match self.tree.node(&group.join(&name)) {
-                Ok(Some(node)) => kind(&node),
+            let entry = match self.tree.is_array(&group.join(&name)) {
+                Ok(Some(is_array)) => kind(is_array),
                 Ok(None) => continue,
                 Err(error) => Entry::Unreadable(error.cause().to_owned()),
             };

@@ -36,8 +36,10 @@ mod packed;
 mod pickle;
 mod pointers;
 mod record;
+mod shared_texts;
 mod store;
 mod tree;
+mod type_names;
 mod values;
 mod version;
 

@@ -92,6 +92,11 @@ pub(crate) fn object_name(folder: &str) -> Cow<'_, str> {
 
 /// The folder of an object, relative to the store's root.
 pub(crate) fn folder(path: &ObjectPath) -> String {
+    // Every name that must be escaped has one of these.
+    let may_need_escapes = path.as_str().bytes().any(|byte| matches!(byte, b'.' | b'\\' | b'%'));
+    if !may_need_escapes {
+        return path.as_str().trim_start_matches('/').to_owned();
+    }
     path.segments().map(folder_name).collect::<Vec<_>>().join("/")
 }
 

@@ -8,7 +8,7 @@ use hdmf_build::store::ByteSource;
 use hdmf_build::{Error, File, Mode, ObjectPath, Result};
 
 use crate::file::ZarrFile;
-use crate::store::{Folder, Store, WritableStore, Zipped};
+use crate::store::{Folder, Store, WritableStore, WriteBehind, Zipped};
 use crate::tree::Tree;
 use crate::{Version, names, version_of};
 
@@ -114,6 +114,9 @@ pub struct Options {
     pub version: Version,
     /// Write files in place, which is faster, as nobody reads the store before it is closed.
     /// Otherwise each file is written aside and renamed, so that a crash leaves it old or new.
+    ///
+    /// Until a new private store is first flushed, other threads make its folders and small files.
+    /// If one of those fails, a later call says so, and the store can no longer be completed.
     pub is_private: bool,
 }
 
@@ -165,10 +168,11 @@ impl Options {
         }
         let folder = Arc::new(Folder::new(path, !self.is_private)?);
         folder.mark_in_use();
-        let file = create_store(folder, self.version);
-        if !self.is_private {
-            file.flush()?;
+        if self.is_private {
+            return Ok(create_store(Arc::new(WriteBehind::new(folder)), self.version));
         }
+        let file = create_store(folder, self.version);
+        file.flush()?;
         Ok(file)
     }
 }

@@ -7,7 +7,9 @@ use std::collections::BTreeMap;
 use hdmf_build::{Charset, DataType, Error, Field, Padding, Result, Shape, TextType};
 
 use crate::json::{self, Json, object};
+use crate::shared_texts::{SharedText, SharedTexts};
 use crate::store;
+use crate::type_names::type_named;
 
 /// Raised only for a change that older releases would misread; they then refuse the store.
 const VERSION: i32 = 1;
@@ -19,7 +21,7 @@ const PADDINGS: [(Padding, &str); 3] =
 #[derive(Debug, Default)]
 pub(crate) struct Record {
     /// The text of each object's entry, by its folder.
-    entries: BTreeMap<String, Box<[u8]>>,
+    entries: BTreeMap<String, SharedText>,
 }
 
 impl Record {
@@ -35,16 +37,17 @@ impl Record {
             return Err(Error::unsupported(cause));
         }
         let objects = json::members(member("objects"))?;
-        let entries = objects.into_iter().map(|(folder, text)| (folder, text.into())).collect();
-        Ok(Self { entries })
+        let mut texts = SharedTexts::default();
+        let entries = objects.into_iter().map(|(folder, text)| (folder, texts.share(text)));
+        Ok(Self { entries: entries.collect() })
     }
 
     pub(crate) fn entry(&self, folder: &str) -> Result<Option<Json>> {
         self.entries.get(folder).map(|text| json::parse(text)).transpose()
     }
 
-    pub(crate) fn set_entry(&mut self, folder: String, text: String) {
-        self.entries.insert(folder, text.into_bytes().into());
+    pub(crate) fn set_entry(&mut self, folder: String, text: SharedText) {
+        self.entries.insert(folder, text);
     }
 
     /// Removes the entries of a folder and of all that is in it.
@@ -107,7 +110,7 @@ fn read_pair(json: &Json) -> Option<(&str, &Json)> {
 
 pub(crate) fn dtype_from(json: &Json) -> Option<DataType> {
     if let Some(name) = json.text() {
-        return named_dtype(name);
+        return type_named(name);
     }
     let dtype = if json.get("text").is_some() {
         fixed_text_from(json)?
@@ -124,18 +127,6 @@ pub(crate) fn dtype_from(json: &Json) -> Option<DataType> {
         DataType::Opaque { size: json.at("opaque").int()?, tag: json.at("tag").text()?.to_owned() }
     };
     (dtype.size() != Some(0)).then_some(dtype)
-}
-
-fn named_dtype(name: &str) -> Option<DataType> {
-    let others = [
-        DataType::UTF8,
-        DataType::ASCII,
-        DataType::Bool,
-        DataType::Reference,
-        DataType::Region,
-        DataType::Json,
-    ];
-    others.iter().chain(DataType::NUMBERS).find(|dtype| dtype.to_string() == name).cloned()
 }
 
 fn fixed_text_from(json: &Json) -> Option<DataType> {

@@ -6,6 +6,7 @@ use super::elements::{Elements, Serializer};
 use crate::json::{Json, object};
 use crate::names::{REFERENCE_FIELDS, V2_DTYPE, V3_DTYPE};
 use crate::packed::Packed;
+use crate::type_names::number_named;
 
 /// Works out the type of the elements from the array's own and from its attributes.
 pub(super) fn read(packed: Packed, serializer: Serializer, attributes: &Json) -> Elements {
@@ -64,10 +65,7 @@ fn named_type(name: &Json) -> DataType {
         "bool" => DataType::Bool,
         "float" | "double" => DataType::Float64,
         "int" | "long" => DataType::Int64,
-        name => {
-            let number = DataType::NUMBERS.iter().find(|dtype| dtype.to_string() == name);
-            number.cloned().unwrap_or(DataType::UTF8)
-        }
+        name => number_named(name).unwrap_or(DataType::UTF8),
     }
 }
 

@@ -4,7 +4,7 @@ mod parse;
 mod value;
 mod write;
 
-pub(crate) use parse::{members, parse};
+pub(crate) use parse::{members, parse, parse_own};
 pub(crate) use value::{Json, configured, object};
 pub(crate) use write::write_members;
 

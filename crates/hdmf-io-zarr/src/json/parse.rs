@@ -14,6 +14,11 @@ pub(crate) fn parse(text: &[u8]) -> Result<Json> {
     Parser::whole(text, |parser| parser.value(0))
 }
 
+/// Reads back what we wrote of a value that was in memory, and so is held to no limit.
+pub(crate) fn parse_own(text: &[u8]) -> Result<Json> {
+    Parser { text, at: 0, values: 0, has_limits: false }.value(0)
+}
+
 /// The members of an object, each with its value's text, so that a large document is parsed only where needed.
 pub(crate) fn members(text: &[u8]) -> Result<Vec<(String, &[u8])>> {
     Parser::whole(text, |parser| {
@@ -26,6 +31,7 @@ struct Parser<'a> {
     at: usize,
     /// How many values have been read.
     values: usize,
+    has_limits: bool,
 }
 
 impl<'a> Parser<'a> {
@@ -36,7 +42,7 @@ impl<'a> Parser<'a> {
         // Its text is held as parsed, as values, and again as it is written.
         limits::check_memory(4 * text.len() as u64, "the JSON document")?;
         let text = text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text);
-        let mut parser = Self { text, at: 0, values: 0 };
+        let mut parser = Self { text, at: 0, values: 0, has_limits: true };
         let value = read(&mut parser)?;
         if parser.peek().is_some() {
             return Err(parser.expected("the end"));
@@ -109,7 +115,9 @@ impl<'a> Parser<'a> {
     }
 
     fn value(&mut self, depth: usize) -> Result<Json> {
-        self.count_value(depth)?;
+        if self.has_limits {
+            self.count_value(depth)?;
+        }
         let item = |parser: &mut Self| parser.value(depth + 1);
         let member = |parser: &mut Self| Ok((parser.key()?, item(parser)?));
         Ok(match self.peek() {

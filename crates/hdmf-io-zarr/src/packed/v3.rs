@@ -6,6 +6,7 @@ use super::layout::{
     CHARACTER_BYTES, Packed, complex, fixed_ascii, raw_bytes, require_usable, time, unknown_type,
 };
 use crate::json::{Json, configured, object};
+use crate::type_names::number_named;
 
 impl Packed {
     /// Reads a `data_type`. In v3 the byte order comes from a codec.
@@ -63,8 +64,7 @@ fn read_plain(name: &str, settings: &Json, order: ByteOrder) -> Option<DataType>
         "complex64" => complex(4),
         "complex128" => complex(8),
         "bool" => Some(DataType::Bool),
-        _ => read_raw_bits(name)
-            .or_else(|| DataType::NUMBERS.iter().find(|dtype| dtype.to_string() == name).cloned()),
+        _ => read_raw_bits(name).or_else(|| number_named(name)),
     }
 }
 

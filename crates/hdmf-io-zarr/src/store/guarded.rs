@@ -19,59 +19,68 @@ pub(crate) struct Guarded {
     /// A writer removes chunks itself, so its listings don't stay true.
     is_read_only: bool,
     /// The arrays that were found in the store, by folder.
-    arrays: RwLock<HashMap<String, Arc<GuardedArray>>>,
+    arrays: RwLock<HashMap<Box<str>, GuardedArray>>,
+    /// A hash of each key that a listing has shown, by the folder of its array.
+    listed: Mutex<HashMap<String, HashSet<u64>>>,
     hasher: RandomState,
 }
 
+#[derive(Clone, Copy)]
 struct GuardedArray {
-    folder: String,
     /// The name of the array's own metadata file.
     metadata_file: &'static str,
     /// That file is missing, and only the consolidated metadata describes the array.
     lacks_metadata: bool,
-    /// A hash of each key that a listing has shown, through any handle on the array.
-    listed: Arc<Mutex<HashSet<u64>>>,
 }
 
 impl GuardedArray {
-    fn maybe_lost(&self, key: &str) -> Error {
+    fn maybe_lost(self, key: &str) -> Error {
         StoreError::MaybeLost { key: key.to_owned(), metadata_file: self.metadata_file }.into()
     }
 }
 
 impl Guarded {
     pub(crate) fn new(store: Arc<dyn Store>, is_read_only: bool) -> Self {
-        Self { store, is_read_only, arrays: RwLock::default(), hasher: RandomState::new() }
+        Self {
+            store,
+            is_read_only,
+            arrays: RwLock::default(),
+            listed: Mutex::default(),
+            hasher: RandomState::new(),
+        }
     }
 
     /// Starts to guard the chunks in a folder. What earlier listings have shown of them still counts.
     pub(crate) fn watch(&self, folder: &str, metadata_file: &'static str, lacks_metadata: bool) {
         let mut arrays = self.arrays.write().unwrap_or_else(PoisonError::into_inner);
-        let listed = arrays.get(folder).map(|array| array.listed.clone()).unwrap_or_default();
-        let array =
-            GuardedArray { folder: folder.to_owned(), metadata_file, lacks_metadata, listed };
-        arrays.insert(folder.to_owned(), Arc::new(array));
+        arrays.insert(folder.into(), GuardedArray { metadata_file, lacks_metadata });
     }
 
     /// Forgets the listings of an array that another process is changing.
     pub(crate) fn forget_listings(&self, folder: &str) {
-        if let Some(array) = self.array_at(folder) {
-            lock(&array.listed).clear();
-        }
+        lock(&self.listed).remove(folder);
     }
 
     /// Stops guarding the arrays at and below a folder that we have removed.
     pub(crate) fn unwatch(&self, folder: &str) {
         let mut arrays = self.arrays.write().unwrap_or_else(PoisonError::into_inner);
         arrays.retain(|kept, _| !keys::is_within(kept, folder));
+        lock(&self.listed).retain(|kept, _| !keys::is_within(kept, folder));
     }
 
-    fn array_at(&self, folder: &str) -> Option<Arc<GuardedArray>> {
-        self.arrays.read().unwrap_or_else(PoisonError::into_inner).get(folder).cloned()
+    fn array_at(&self, folder: &str) -> Option<GuardedArray> {
+        self.arrays.read().unwrap_or_else(PoisonError::into_inner).get(folder).copied()
     }
 
-    fn array_holding(&self, key: &str) -> Option<Arc<GuardedArray>> {
-        key.rmatch_indices('/').find_map(|(end, _)| self.array_at(&key[..end]))
+    /// The array that a key lies in, and its folder.
+    fn array_holding<'a>(&self, key: &'a str) -> Option<(&'a str, GuardedArray)> {
+        let mut folders = key.rmatch_indices('/').map(|(end, _)| &key[..end]);
+        folders.find_map(|folder| Some((folder, self.array_at(folder)?)))
+    }
+
+    fn was_listed(&self, folder: &str, key: &str) -> bool {
+        let hash = self.hasher.hash_one(key);
+        lock(&self.listed).get(folder).is_some_and(|listed| listed.contains(&hash))
     }
 
     /// An answer for each part, with no judgement of what is absent.
@@ -91,15 +100,15 @@ impl Guarded {
     fn confirm_unwritten<'a>(&self, absent: impl Iterator<Item = &'a String>) -> Result<()> {
         let mut confirmed = HashSet::new();
         for key in absent {
-            let Some(array) = self.array_holding(key) else { continue };
+            let Some((folder, array)) = self.array_holding(key) else { continue };
             if array.lacks_metadata {
                 return Err(array.maybe_lost(key));
             }
-            if lock(&array.listed).contains(&self.hasher.hash_one(key)) {
+            if self.was_listed(folder, key) {
                 return Err(StoreError::Vanished(key.clone()).into());
             }
-            let is_first_of_array = confirmed.insert(array.folder.clone());
-            let metadata_key = keys::key(&array.folder, array.metadata_file);
+            let is_first_of_array = confirmed.insert(folder);
+            let metadata_key = keys::key(folder, array.metadata_file);
             if is_first_of_array && self.store.get(&metadata_key)?.is_none() {
                 return Err(array.maybe_lost(key));
             }
@@ -157,7 +166,7 @@ impl Store for Guarded {
         if self.is_read_only {
             let hashes =
                 files.iter().map(|(name, _)| self.hasher.hash_one(keys::key(folder, name)));
-            lock(&array.listed).extend(hashes);
+            lock(&self.listed).entry(folder.to_owned()).or_default().extend(hashes);
         }
         Ok(Some(files))
     }

@@ -2,7 +2,7 @@
 
 /// The key of `name` in `folder`.
 pub(crate) fn key(folder: &str, name: &str) -> String {
-    if folder.is_empty() { name.to_owned() } else { format!("{folder}/{name}") }
+    if folder.is_empty() { name.to_owned() } else { [folder, "/", name].concat() }
 }
 
 /// The folder that directly holds `key`.

@@ -1,11 +1,13 @@
 //! The stores that this crate brings itself.
 
+mod backlog;
 mod error;
 mod folder;
 mod guarded;
 mod identity;
 mod keys;
 mod listing;
+mod write_behind;
 mod zip_directory;
 mod zipped;
 
@@ -14,4 +16,5 @@ pub(crate) use folder::Folder;
 pub(crate) use guarded::Guarded;
 pub(crate) use hdmf_build::store::{Part, Store, WritableStore};
 pub(crate) use keys::{folder_of, is_within, key, name_in};
+pub(crate) use write_behind::WriteBehind;
 pub(crate) use zipped::Zipped;

@@ -5,13 +5,15 @@ use std::collections::{BTreeSet, HashMap};
 use hdmf_build::{Error, Result};
 
 use crate::names::{self, CONSOLIDATED, SPECS};
+use crate::shared_texts::{SharedText, SharedTexts};
 use crate::{Version, json, store};
 
 /// The text of each metadata file, by key.
 #[derive(Debug, Default)]
 pub(super) struct Consolidated {
-    files: HashMap<String, Box<[u8]>>,
+    files: HashMap<String, SharedText>,
     folders: HashMap<String, BTreeSet<String>>,
+    texts: SharedTexts,
 }
 
 /// The text of a member of an object, unless that is absent or null.
@@ -47,7 +49,7 @@ impl Consolidated {
 
     pub(super) fn add(&mut self, key: String, text: &[u8]) {
         self.add_folders_above(&key);
-        self.files.insert(key, text.into());
+        self.files.insert(key, self.texts.share(text));
     }
 
     pub(super) fn add_folders_above(&mut self, key: &str) {
@@ -90,7 +92,7 @@ impl Consolidated {
 }
 
 /// The file `.zmetadata`, given the text of every metadata file by key.
-pub(super) fn write_v2<'a>(files: impl Iterator<Item = (String, &'a String)>) -> Vec<u8> {
+pub(super) fn write_v2(files: impl Iterator<Item = (String, Vec<u8>)>) -> Vec<u8> {
     let mut text = b"{\"zarr_consolidated_format\":1,\"metadata\":".to_vec();
     json::write_members(files, &mut text);
     text.push(b'}');
@@ -99,12 +101,13 @@ pub(super) fn write_v2<'a>(files: impl Iterator<Item = (String, &'a String)>) ->
 
 /// The root's `zarr.json`, given its own text and that of every other node by folder.
 pub(super) fn write_v3<'a>(
-    root: &str,
-    nodes: impl Iterator<Item = (&'a String, &'a String)>,
+    root: &[u8],
+    nodes: impl Iterator<Item = (&'a String, Vec<u8>)>,
 ) -> Vec<u8> {
-    let root_members = root.strip_suffix('}').unwrap_or(root);
+    let root_members = root.strip_suffix(b"}").unwrap_or(root);
     let header = r#"{"kind":"inline","must_understand":false,"metadata":"#;
-    let mut text = format!("{root_members},\"{CONSOLIDATED}\":{header}").into_bytes();
+    let mut text = root_members.to_vec();
+    text.extend(format!(",\"{CONSOLIDATED}\":{header}").as_bytes());
     json::write_members(nodes, &mut text);
     text.extend(b"}}");
     text

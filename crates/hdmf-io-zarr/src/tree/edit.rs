@@ -14,7 +14,7 @@ impl Tree {
         let group = path.parent().unwrap_or_else(ObjectPath::root);
         let mut state = self.state();
         state.created.entry(group).or_default().insert(path.name().to_owned());
-        state.nodes.insert(path.clone(), Arc::new(node));
+        state.nodes.insert(path, Arc::new(node));
         state.changed.insert(path.clone(), true);
         Ok(())
     }
@@ -56,9 +56,7 @@ impl Tree {
     ) -> Result<()> {
         self.check_changeable(path)?;
         let mut state = self.state();
-        if let Some(node) = state.nodes.get_mut(path) {
-            change(Arc::make_mut(node));
-        }
+        state.nodes.change(path, change)?;
         *state.changed.entry(path.clone()).or_default() |= is_recorded;
         Ok(())
     }
@@ -86,7 +84,7 @@ impl Tree {
         self.guarded.unwatch(&folder);
         let mut state = self.state();
         state.removed.push(folder.clone());
-        state.nodes.retain(|kept, _| !kept.starts_with(path));
+        state.nodes.retain(|kept| !kept.starts_with(path));
         state.created.retain(|kept, _| !kept.starts_with(path));
         state.changed.retain(|kept, _| !kept.starts_with(path));
         state.unlisted_links.retain(|kept| !kept.starts_with(path));

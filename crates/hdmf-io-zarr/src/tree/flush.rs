@@ -7,7 +7,7 @@ use hdmf_build::{Error, ErrorKind, Note, ObjectPath, Result, limits};
 use rayon::prelude::*;
 
 use super::consolidated;
-use super::node_files::NodeFile;
+use super::node_text::NodeFile;
 use super::state::{Changes, Tree};
 use crate::store::{self, WritableStore};
 use crate::{Version, names};
@@ -87,7 +87,7 @@ impl Tree {
             if files.contains_key(&folder) {
                 continue;
             }
-            let node = match self.node(&path) {
+            let node = match self.node_text(&path) {
                 Ok(Some(node)) => node,
                 Ok(None) => continue,
                 Err(error) if matches!(error.kind(), ErrorKind::Io | ErrorKind::Denied) => {
@@ -125,10 +125,8 @@ impl Tree {
             if let Some(name) = known.into_iter().find(|name| *name == store::name_in(key))
                 && let Some(text) = old.get(key)
             {
-                let text = String::from_utf8_lossy(&text).into_owned();
-                kept.entry(store::folder_of(key).to_owned())
-                    .or_default()
-                    .push(NodeFile { name, text });
+                let file = NodeFile::new(name, String::from_utf8_lossy(&text).as_bytes().into());
+                kept.entry(store::folder_of(key).to_owned()).or_default().push(file);
             }
         }
         for (folder, texts) in kept {
@@ -157,8 +155,8 @@ impl Tree {
         let mut state = self.state();
         let mut entries = Vec::new();
         for path in changed.keys() {
-            if let Some(entry) = state.nodes.get(path).and_then(|node| node.entry.as_ref()) {
-                entries.push((names::folder(path), entry.to_string()));
+            if let Some(entry) = state.nodes.text(path).and_then(|node| node.entry.clone()) {
+                entries.push((names::folder(path), entry));
             }
         }
         let record = self.record(&mut state)?;
@@ -190,41 +188,35 @@ fn put_members(store: &dyn WritableStore, files: &Files, changed: &Changes) -> R
 fn put_node(store: &dyn WritableStore, files: &Files, folder: &str) -> Result<()> {
     for file in files_in(files, folder) {
         let key = store::key(folder, file.name);
-        store
-            .put(&key, file.text.as_bytes())
-            .map_err(|error| error.at(names::object_path(folder)))?;
+        store.put(&key, &file.text()).map_err(|error| error.at(names::object_path(folder)))?;
     }
     Ok(())
 }
 
 /// Writes the consolidated metadata, just before the file that makes the root exist.
 fn put_root_v2(store: &dyn WritableStore, files: &Files, is_root_changed: bool) -> Result<()> {
-    let mut by_key = Vec::new();
-    for (folder, node_files) in files {
-        by_key.extend(node_files.iter().map(|file| (store::key(folder, file.name), &file.text)));
-    }
-    let consolidated = consolidated::write_v2(by_key.into_iter());
+    let by_key = files.iter().flat_map(|(folder, node_files)| {
+        node_files.iter().map(|file| (store::key(folder, file.name), file.text()))
+    });
+    let consolidated = consolidated::write_v2(by_key);
 
     let root_files = if is_root_changed { files_in(files, "") } else { &[] };
-    let mut writes: Vec<_> =
-        root_files.iter().map(|file| (file.name, file.text.as_bytes())).collect();
-    writes.insert(writes.len().saturating_sub(1), (names::V2_CONSOLIDATED, &consolidated));
+    let mut writes: Vec<_> = root_files.iter().map(|file| (file.name, file.text())).collect();
+    writes.insert(writes.len().saturating_sub(1), (names::V2_CONSOLIDATED, consolidated));
     for (name, bytes) in writes {
-        store.put(name, bytes)?;
+        store.put(name, &bytes)?;
         store.settle()?;
     }
     Ok(())
 }
 
 fn put_root_v3(store: &dyn WritableStore, files: &Files) -> Result<()> {
-    let mut nodes = Vec::new();
-    for (folder, node_files) in files {
-        nodes.extend(node_files.iter().map(|file| (folder, &file.text)));
-    }
+    let mut nodes = files
+        .iter()
+        .flat_map(|(folder, node_files)| node_files.iter().map(move |file| (folder, file.text())));
     // The root has the empty key, so it comes first.
-    let mut nodes = nodes.into_iter();
-    let root = nodes.next().map_or("", |(_, text)| text);
-    store.put(names::V3_NODE, &consolidated::write_v3(root, nodes))
+    let root = nodes.next().map(|(_, text)| text).unwrap_or_default();
+    store.put(names::V3_NODE, &consolidated::write_v3(&root, nodes))
 }
 
 impl Drop for Tree {

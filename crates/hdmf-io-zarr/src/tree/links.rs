@@ -46,7 +46,7 @@ impl Tree {
         let mut reached = ObjectPath::root();
         for name in path.segments() {
             let member = reached.join(name);
-            if self.node(&member).ok()?.is_some() {
+            if self.is_array(&member).ok()?.is_some() {
                 reached = member;
                 continue;
             }
@@ -68,7 +68,7 @@ impl Tree {
         let mut groups: Vec<_> = state.unlisted_links.drain().collect();
         groups.sort();
         for group in groups {
-            let Some(node) = state.nodes.get(&group).cloned() else { continue };
+            let Ok(Some(node)) = state.nodes.get(&group) else { continue };
             let Some(entry) = &node.entry else { continue };
             for (name, recorded) in entry.at("links").entries() {
                 if recorded.at("shown").entries().is_empty() {
@@ -85,7 +85,7 @@ impl Node {
         let v2_links = list_in(&self.attributes, names::V2_LINKS)?;
         let v3_links = list_in(&self.attributes, names::V3_LINKS)?;
         for json in v2_links.iter().chain(v3_links) {
-            let not_a_link = || Error::corrupt(format!("{json} is not a link"));
+            let not_a_link = || Error::corrupt(format!("{} is not a link", json.excerpt()));
             let name = json.at("name").text().ok_or_else(not_a_link)?;
             let link = origin.link(json).ok_or_else(not_a_link)?;
             self.links.insert(name.to_owned(), link);

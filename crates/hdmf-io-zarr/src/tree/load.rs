@@ -11,6 +11,7 @@ use hdmf_build::{Error, ErrorKind, ObjectPath, Result};
 
 use super::consolidated::Consolidated;
 use super::node::Node;
+use super::node_text::NodeText;
 use super::state::{OwnFiles, State, Tree};
 use crate::record::Record;
 use crate::store::{self, Part, Store, WritableStore};
@@ -46,7 +47,9 @@ impl Tree {
         }
         let root = match v3_root {
             Some(text) => {
-                let root = Node::load(Version::V3, &|_| Ok(Some(text.clone())))?;
+                // It is asked for once, and may be large.
+                let text = Cell::new(Some(text));
+                let root = Node::load(Version::V3, &|_| Ok(text.take()))?;
                 tree.adopt(&ObjectPath::root(), root)?
             }
             None => tree.node(&ObjectPath::root())?,
@@ -62,11 +65,26 @@ impl Tree {
 
     /// The group or array at `path`.
     pub(crate) fn node(&self, path: &ObjectPath) -> Result<Option<Arc<Node>>> {
-        let known = self.state().nodes.get(path).cloned();
+        let known = self.state().nodes.get(path)?;
         if known.is_some() || self.is_new {
             return Ok(known);
         }
         self.adopt(path, self.load(&names::folder(path))?)
+    }
+
+    /// Whether the node at `path` is an array, if there is one. It spares parsing a known node again.
+    pub(crate) fn is_array(&self, path: &ObjectPath) -> Result<Option<bool>> {
+        let known = self.state().nodes.is_array(path);
+        if known.is_some() {
+            return Ok(known);
+        }
+        Ok(self.node(path)?.map(|node| node.is_array))
+    }
+
+    /// The node at `path`, as it is written.
+    pub(super) fn node_text(&self, path: &ObjectPath) -> Result<Option<Arc<NodeText>>> {
+        self.is_array(path)?;
+        Ok(self.state().nodes.text(path))
     }
 
     pub(crate) fn require(&self, path: &ObjectPath) -> Result<Arc<Node>> {
@@ -236,8 +254,8 @@ impl Tree {
         let Some(mut node) = node else { return Ok(None) };
         let folder = names::folder(path);
         let mut state = self.state();
-        if let Some(known) = state.nodes.get(path) {
-            return Ok(Some(known.clone()));
+        if let Some(known) = state.nodes.get(path)? {
+            return Ok(Some(known));
         }
         let entry = self.record(&mut state)?.entry(&folder);
         node.entry = entry.map_err(|error| error.context(names::RECORD))?;
@@ -249,7 +267,7 @@ impl Tree {
             self.guarded.watch(&folder, self.version.node_file(true), node.lacks_own_metadata());
         }
         let node = Arc::new(node);
-        state.nodes.insert(path.clone(), node.clone());
+        state.nodes.insert(path, node.clone());
         Ok(Some(node))
     }
 
@@ -309,7 +327,7 @@ impl Tree {
             }
         }
         self.own_files.get_or_init(|| OwnFiles { files, is_complete });
-        self.state().nodes.retain(|path, _| path.is_root() && self.version == Version::V3);
+        self.state().nodes.retain(|path| path.is_root() && self.version == Version::V3);
         Ok(())
     }
 

@@ -7,6 +7,8 @@ mod links;
 mod load;
 mod node;
 mod node_files;
+mod node_text;
+mod nodes;
 mod remarks;
 mod state;
 

@@ -1,4 +1,4 @@
-//! Reading a node from the text of its metadata files, and writing those.
+//! Reading a node from the text of its metadata files.
 
 use hdmf_build::{Error, Result};
 
@@ -24,12 +24,6 @@ const KNOWN_FIELDS: [&str; 11] = [
 /// Gives the content of a node's file by its name.
 type GetFile<'a> = &'a dyn Fn(&str) -> Result<Option<Vec<u8>>>;
 
-/// One metadata file of a node.
-pub(super) struct NodeFile {
-    pub(super) name: &'static str,
-    pub(super) text: String,
-}
-
 impl Node {
     /// Reads the node whose files `get` gives, if there is one.
     pub(super) fn load(version: Version, get: GetFile<'_>) -> Result<Option<Self>> {
@@ -37,19 +31,6 @@ impl Node {
             Version::V2 => load_v2(get),
             Version::V3 => load_v3(get),
         }
-    }
-
-    /// The node's files. The one that makes it exist comes last.
-    pub(super) fn files(&self, version: Version) -> Vec<NodeFile> {
-        let name = version.node_file(self.is_array);
-        let document = self.document.to_string();
-        if version == Version::V2 {
-            let attributes =
-                NodeFile { name: names::V2_ATTRIBUTES, text: self.attributes.to_string() };
-            return vec![attributes, NodeFile { name, text: document }];
-        }
-        let members = document.strip_suffix('}').unwrap_or(&document);
-        vec![NodeFile { name, text: format!("{members},\"attributes\":{}}}", self.attributes) }]
     }
 }
 

@@ -9,6 +9,7 @@ use hdmf_build::{Error, ErrorKind, Note, ObjectPath, Result};
 
 use super::consolidated::Consolidated;
 use super::node::Node;
+use super::nodes::Nodes;
 use crate::Version;
 use crate::pointers::Origin;
 use crate::record::Record;
@@ -47,7 +48,7 @@ pub(crate) struct Tree {
 
 #[derive(Default)]
 pub(super) struct State {
-    pub(super) nodes: HashMap<ObjectPath, Arc<Node>>,
+    pub(super) nodes: Nodes,
     /// The names of the members that were created in each group.
     pub(super) created: HashMap<ObjectPath, BTreeSet<String>>,
     /// Read when the first node is.
@@ -92,7 +93,7 @@ impl Tree {
     pub(crate) fn create(store: Arc<dyn WritableStore>, version: Version) -> Self {
         let mut state =
             State { record: Some(Record::default()), is_unpublished: true, ..State::default() };
-        state.nodes.insert(ObjectPath::root(), Arc::new(Node::group(version)));
+        state.nodes.insert(&ObjectPath::root(), Arc::new(Node::group(version)));
         state.changed.insert(ObjectPath::root(), true);
         let mut tree = Self::new(store.clone(), Some(store), version);
         tree.is_new = true;
