@@ -1,5 +1,8 @@
 //! What must hold for any input to each parser. An error is fine; a panic, a hang or a huge allocation is not.
 
+mod hdf5;
+#[cfg(test)]
+mod mutation;
 mod store;
 
 use std::sync::Arc;
@@ -14,7 +17,8 @@ use crate::store::MemoryStore;
 pub type Check = fn(&[u8]) -> Result<()>;
 
 /// Each parser by name. `inputs/NAME` holds its seeds, and whatever once broke it.
-pub const PARSERS: [(&str, Check); 6] = [
+pub const PARSERS: [(&str, Check); 7] = [
+    ("hdf5", hdf5::read_everything),
     ("json", json),
     ("pickle", pickle),
     ("json2", json2),

@@ -3,10 +3,12 @@
 mod checks;
 mod every_kind;
 mod fixtures;
+mod readers;
 
 pub use checks::{assert_identical, assert_no_findings, assert_refused, exact_differences};
 pub use every_kind::fill_with_every_kind;
 pub use fixtures::{FORMATS, holder, sample, session};
+pub use readers::{Agreement, compare_readers};
 
 /// The code in the manual is compiled and run as doc tests.
 #[cfg(doctest)]

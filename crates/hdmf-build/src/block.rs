@@ -148,7 +148,8 @@ impl Block {
 
     /// Calls `run(from, to, length)` for each stretch that `source` and `target` share, with
     /// offsets into their row-major buffers.
-    pub(crate) fn shared_runs(
+    #[doc(hidden)]
+    pub fn shared_runs(
         source: &Self,
         target: &Self,
         mut run: impl FnMut(usize, usize, usize),

@@ -32,6 +32,16 @@ pub trait ByteSource: Send + Sync {
     /// Those of [`Self::read_at`], for any of the ranges.
     fn read_ranges(&self, ranges: &[Range<u64>]) -> Result<Vec<Vec<u8>>>;
 
+    /// Announces small reads that are about to follow, so that a slow source can fetch their bytes
+    /// side by side. The ranges may reach past the end.
+    ///
+    /// # Errors
+    ///
+    /// [`Io`](crate::ErrorKind::Io) if the network fails.
+    fn prefetch(&self, _ranges: &[Range<u64>]) -> Result<()> {
+        Ok(())
+    }
+
     /// A token that differs whenever the content does; `None` if the source can't tell.
     fn stamp(&self) -> Option<String> {
         None

@@ -13,6 +13,9 @@ pub(crate) struct Flags {
     /// Follow external links that lead to a server, or out of a file that is on one
     #[arg(long, global = true)]
     follow_remote_links: bool,
+    /// What reads HDF5 files: rust, libhdf5, or auto, which is rust with libhdf5 behind it
+    #[arg(long, global = true, value_name = "READER")]
+    hdf5_reader: Option<hdmf::Hdf5Reader>,
 }
 
 impl Flags {
@@ -20,6 +23,7 @@ impl Flags {
     pub(crate) fn apply(self) {
         let mut options = OpenOptions::default();
         options.follow_remote_links = self.follow_remote_links;
+        options.hdf5_reader = self.hdf5_reader;
         let _ = OPTIONS.set(options);
     }
 }

@@ -1,6 +1,7 @@
 //! Where a conversion may write: never over what it reads, nor over what isn't a data file.
 
 use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
 
 use hdmf_build::{File, Mode, Result};
 
@@ -89,7 +90,7 @@ pub(crate) fn check_replaceable(destination: &Path, target: &dyn Target) -> Resu
 
 /// Rewrites the names of linked files, so that they work from the destination's folder.
 pub(crate) fn relinker(source: PathBuf, destination: PathBuf) -> Relink {
-    Box::new(move |file| {
+    Arc::new(move |file| {
         let linked = source.with_file_name("").join(file);
         let folder = match destination.parent() {
             Some(folder) if linked.exists() => folder,

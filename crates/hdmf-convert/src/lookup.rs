@@ -22,3 +22,11 @@ pub(crate) fn own_dataset(file: &File, path: &ObjectPath) -> Result<Dataset> {
     }
     Ok(dataset)
 }
+
+/// The file as its backend's other reader gives it, or as it is if there is only one.
+pub(crate) fn through_second_reader(file: &File) -> Result<File> {
+    match file.source().second_reader().map_err(|error| error.in_file(file.location()))? {
+        Some(second) => Ok(file.map_source(|_| second)),
+        None => Ok(file.clone()),
+    }
+}

@@ -4,14 +4,14 @@ use std::path::Path;
 use std::sync::Arc;
 
 use hdmf_build::backend::{DatasetReader, Entry, Opener, Source};
-use hdmf_build::{Attribute, Attributes, File, Link, Mode, ObjectPath, Result, TypeOrigin};
+use hdmf_build::{Attribute, Attributes, File, Mode, ObjectPath, Result, TypeOrigin};
+use hdmf_hdf5_reader::shared::{Kind, NamedType};
 
 use crate::dataset::Hdf5Dataset;
 use crate::member_cache::Recalled;
-use crate::named_type::NamedType;
 use crate::open_file::OpenFile;
 use crate::place::path_from;
-use crate::sys::{self, Kind, LayoutVersion, Member};
+use crate::sys::{self, LayoutVersion, Member};
 use crate::virtual_dataset::SourceFiles;
 
 #[derive(Clone)]
@@ -38,21 +38,10 @@ impl Hdf5File {
         }
     }
 
-    /// An object with several names is itself under its first, and a link under the others.
     fn entry_of(&self, path: &ObjectPath, member: Member) -> Result<Entry> {
-        let status = match member {
-            Member::Link(link) => return Ok(Entry::Link(link)),
-            Member::Object(status) => status,
-        };
-        if status.has_other_names
-            && let Some(first) = self.first_name(status.address)?
-            && first != *path
-        {
-            return Ok(Entry::Link(Link::Hard(first)));
-        }
-        match status.kind {
-            Kind::Group => Ok(Entry::Group),
-            Kind::Dataset | Kind::NamedType => Ok(Entry::Dataset),
+        match member {
+            Member::Link(link) => Ok(Entry::Link(link)),
+            Member::Object(status) => status.entry(path, |address| self.first_name(address)),
         }
     }
 

@@ -2,8 +2,8 @@
 
 use hdmf_build::backend::Fit;
 use hdmf_build::{ByteOrder, Codec, DataType, DatasetInfo, Shape, Storage};
+use hdmf_hdf5_reader::shared::{filter_of, filters_in};
 
-use crate::sys;
 
 /// What stands in for a compressor that we can't write.
 const FALLBACK_COMPRESSOR: Codec = Codec::Gzip(4);
@@ -32,7 +32,7 @@ pub(crate) fn fit(info: &DatasetInfo) -> Fit {
 
 /// Makes the changes that need no word to the user.
 fn drop_what_was_not_asked_for(info: &DatasetInfo, storage: &mut Storage) {
-    if storage.encoding.as_ref().is_some_and(|encoding| sys::filters_in(encoding).is_none()) {
+    if storage.encoding.as_ref().is_some_and(|encoding| filters_in(encoding).is_none()) {
         storage.encoding = None;
     }
     if storage.automatic_codecs {
@@ -81,7 +81,7 @@ fn unwritable_compressor(codecs: &[Codec]) -> Option<usize> {
 
 /// The codec itself if we can write it, or else what does the same job.
 fn nearest_codec(codec: &Codec, is_unwritable_compressor: bool) -> Option<Codec> {
-    if sys::filter_of(codec, 1, 1).is_some() {
+    if filter_of(codec, 1, 1).is_some() {
         return Some(codec.clone());
     }
     match codec {

@@ -21,31 +21,32 @@
 //! # Ok::<(), hdmf_build::Error>(())
 //! ```
 //!
-//! libhdf5 isn't thread-safe, so every call into it holds one lock. Compression and decompression
-//! of numeric chunks run outside that lock.
+//! A file that is only read goes through the crate `hdmf-hdf5-reader`, which needs no lock, and
+//! libhdf5 gets what that reader doesn't know. [`Reader`] forces either. libhdf5 isn't thread-safe,
+//! so every call into it holds one lock. Compression and decompression of numeric chunks run
+//! outside that lock.
 
 mod backend;
 mod dataset;
-mod disk_file;
+mod fallback;
 mod fit;
 mod flat_index;
 mod guard;
-mod locator;
 mod member_cache;
-mod named_type;
 mod open_file;
 mod options;
 mod place;
 mod raw_files;
+mod readers;
 mod recovery;
 mod sink;
-mod superblock;
 #[allow(unsafe_code, reason = "this is the binding to libhdf5")]
 mod sys;
 mod virtual_dataset;
 mod writers;
 
 pub use options::{Options, open, open_bytes};
+pub use readers::Reader;
 pub use recovery::recover;
 pub use sys::{OLDEST_LAYOUT_LIMIT, needs_large_attributes};
 pub use writers::is_being_written;

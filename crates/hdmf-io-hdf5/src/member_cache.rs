@@ -4,8 +4,9 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use hdmf_build::{DatasetInfo, ObjectPath, Result};
+use hdmf_hdf5_reader::shared::Kind;
 
-use crate::sys::{self, Kind, Member, Object};
+use crate::sys::{self, Member, Object};
 
 /// How many members are remembered.
 const MOST_MEMBERS: usize = 50_000;

@@ -5,13 +5,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use hdmf_build::store::{ByteSource, local_stamp};
 use hdmf_build::{Error, ErrorKind, Mode, Note, ObjectPath, Reference, Result};
+use hdmf_hdf5_reader::shared::{DiskFile, FileStart, Locator, OpenFailure};
 
-use crate::disk_file::DiskFile;
 use crate::guard::Guard;
-use crate::locator::Locator;
 use crate::member_cache::MemberCache;
 use crate::place::Place;
-use crate::superblock::Superblock;
 use crate::sys::{self, Access, Addresses, LayoutVersion, Object};
 use crate::writers::is_being_written;
 
@@ -48,7 +46,7 @@ pub(crate) struct State {
 
 fn open_to_read(path: &Path, version: LayoutVersion) -> Result<(sys::File, Medium)> {
     let file = DiskFile::open(path)?;
-    if Superblock::read(&file)?.is_marked_recording() {
+    if FileStart::read(&file)?.is_marked_recording() {
         // libhdf5 doesn't hold a recording to its stated length, so our driver does the reading.
         let handle = sys::File::open_bytes(Arc::new(file), true)?;
         return Ok((handle, Medium::Followed));
@@ -65,6 +63,10 @@ fn open_to_write(
 ) -> Result<(sys::File, Medium)> {
     if access == Access::Replace && is_being_written(path) {
         return Err(Error::new(ErrorKind::Io, "another program has the file open for writing"));
+    }
+    // libhdf5 would empty the file first, and only then meet the lock of its reader.
+    if access == Access::Replace && DiskFile::open(path).is_ok_and(|file| file.is_locked()) {
+        return Err(OpenFailure::Locked.into());
     }
     let handle = sys::File::open(path, access, version)?;
     // A new file that fails to be written is of no use anyway, unless it is a recording.
@@ -88,11 +90,24 @@ impl OpenFile {
     }
 
     pub(crate) fn from_bytes(bytes: Arc<dyn ByteSource>) -> Result<Self> {
-        let follows = Superblock::read(bytes.as_ref())?.is_marked_recording();
+        let follows = FileStart::read(bytes.as_ref())?.is_marked_recording();
         let handle = sys::File::open_bytes(bytes.clone(), follows)?;
         let location = bytes.location().to_owned();
         let medium = Medium::Bytes(bytes);
         Ok(Self { handle, location, medium, place: None, state: Mutex::default() })
+    }
+
+    /// The local file that `disk` has open, whatever has become of its name at `place`.
+    pub(crate) fn beside(disk: Arc<DiskFile>, place: Place) -> Result<Self> {
+        let location = disk.location().to_owned();
+        if disk.is_at(&place.path) {
+            let (handle, medium) = open_to_read(&place.path, LayoutVersion::Oldest)?;
+            if disk.is_at(&place.path) {
+                let place = Some(place);
+                return Ok(Self { handle, location, medium, place, state: Mutex::default() });
+            }
+        }
+        Ok(Self { place: Some(place), ..Self::from_bytes(disk)? })
     }
 
     pub(crate) fn with_state<T>(&self, work: impl FnOnce(&mut State) -> T) -> T {

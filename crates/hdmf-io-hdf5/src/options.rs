@@ -8,6 +8,7 @@ use hdmf_build::{File, Mode, Result};
 
 use crate::backend::Hdf5File;
 use crate::open_file::OpenFile;
+use crate::readers::Reader;
 use crate::sys::LayoutVersion;
 
 /// Opens or creates an HDF5 file.
@@ -42,9 +43,7 @@ pub fn open(path: impl AsRef<Path>, mode: Mode) -> Result<File> {
 ///
 /// The kind is `Corrupt` if the bytes aren't HDF5 or are cut short. An error of `bytes` is passed on.
 pub fn open_bytes(bytes: Arc<dyn ByteSource>) -> Result<File> {
-    let location = bytes.location().to_owned();
-    let file = OpenFile::from_bytes(bytes).map_err(|error| error.in_file(location))?;
-    Ok(File::from_source(Arc::new(Hdf5File::new(file))))
+    Options::default().open_bytes(bytes)
 }
 
 /// Settings for opening an HDF5 file.
@@ -56,6 +55,9 @@ pub struct Options {
     pub large_attributes: bool,
     /// Write the layout of HDF5 1.10, which [`File::start_recording`] needs.
     pub for_recording: bool,
+    /// What reads a file that is opened only for reading. By default the variable
+    /// `HDMF_HDF5_READER` decides, and without it [`Reader::Automatic`].
+    pub reader: Option<Reader>,
 }
 
 impl Options {
@@ -79,13 +81,26 @@ impl Options {
     /// It fails as [`open`] does.
     pub fn open(&self, path: impl AsRef<Path>, mode: Mode) -> Result<File> {
         let path = path.as_ref();
-        let file = OpenFile::from_path(path, mode, self.layout_version())
-            .map_err(|error| error.in_file(path.display()))?;
-        let backend = Arc::new(Hdf5File::new(file));
-        match mode {
-            Mode::Read => Ok(File::from_source(backend)),
-            _ => Ok(File::from_backend(backend)),
+        self.open_path(path, mode).map_err(|error| error.in_file(path.display()))
+    }
+
+    /// Opens an HDF5 file that isn't on a local disk with these settings, for reading.
+    ///
+    /// # Errors
+    ///
+    /// It fails as [`open_bytes`] does.
+    pub fn open_bytes(&self, bytes: Arc<dyn ByteSource>) -> Result<File> {
+        let location = bytes.location().to_owned();
+        let source = Reader::or_default(self.reader).and_then(|reader| reader.open_bytes(bytes));
+        Ok(File::from_source(source.map_err(|error| error.in_file(location))?))
+    }
+
+    fn open_path(&self, path: &Path, mode: Mode) -> Result<File> {
+        if mode == Mode::Read {
+            return Ok(File::from_source(Reader::or_default(self.reader)?.open(path)?));
         }
+        let file = OpenFile::from_path(path, mode, self.layout_version())?;
+        Ok(File::from_backend(Arc::new(Hdf5File::new(file))))
     }
 
     fn layout_version(&self) -> LayoutVersion {

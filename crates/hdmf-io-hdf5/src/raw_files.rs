@@ -6,8 +6,8 @@ use std::path::PathBuf;
 
 use hdmf_build::store::ByteSource;
 use hdmf_build::{Block, DatasetInfo, Error, ErrorKind, Result, Values};
+use hdmf_hdf5_reader::shared::DiskFile;
 
-use crate::disk_file::DiskFile;
 use crate::flat_index::flat_index;
 use crate::place::{Place, path_from};
 use crate::sys::{self, RawSegment};

@@ -7,10 +7,9 @@ use std::sync::Arc;
 use hdmf_build::backend::Entry;
 use hdmf_build::store::ByteSource;
 use hdmf_build::{Error, ErrorKind, File, ObjectPath, Result};
+use hdmf_hdf5_reader::shared::{DiskFile, FileStart};
 
 use crate::backend::Hdf5File;
-use crate::disk_file::DiskFile;
-use crate::superblock::Superblock;
 use crate::sys::{self, Access, LayoutVersion};
 use crate::writers::has_live_writer;
 
@@ -46,7 +45,7 @@ fn mend(path: &Path) -> Result<bool> {
     if has_live_writer(path) == Some(true) {
         return Err(Error::invalid("it is still being written"));
     }
-    let superblock = Superblock::read(&file)?;
+    let superblock = FileStart::read(&file)?;
     if !superblock.is_marked_open() {
         // A file that is damaged in another way is an error, and not one with nothing to mend.
         sys::File::open(path, Access::Read, LayoutVersion::Oldest)?;

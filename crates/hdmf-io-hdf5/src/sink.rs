@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use hdmf_build::backend::{DatasetWriter, Fit, Sink};
 use hdmf_build::{Array, Codec, DataType, DatasetInfo, Error, Link, Note, ObjectPath, Result};
+use hdmf_hdf5_reader::shared::NamedType;
 
 use crate::backend::Hdf5File;
 use crate::guard::uncompressed_size;
-use crate::named_type::NamedType;
 use crate::sys::{self, Member};
 
 /// About the most metadata that one object or attribute adds.

@@ -4,8 +4,8 @@ use std::fs;
 use std::path::Path;
 use std::time::Duration;
 
-use crate::disk_file::DiskFile;
-use crate::superblock::Superblock;
+use hdmf_hdf5_reader::shared::{DiskFile, FileStart};
+
 use crate::sys::disk;
 
 /// A child process that is being started holds its parent's files for less than this.
@@ -28,7 +28,7 @@ pub fn is_being_written(path: impl AsRef<Path>) -> bool {
     let Ok(file) = DiskFile::open(path) else { return false };
     match has_live_writer(path) {
         Some(answer) => answer,
-        None => Superblock::read(&file).is_ok_and(|start| start.is_marked_recording()),
+        None => FileStart::read(&file).is_ok_and(|start| start.is_marked_recording()),
     }
 }
 

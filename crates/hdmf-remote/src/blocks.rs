@@ -128,6 +128,18 @@ impl ByteSource for Blocks {
         }
     }
 
+    fn prefetch(&self, ranges: &[Range<u64>]) -> Result<()> {
+        let missing = self.cache().missing(ranges, self.size());
+        // A lone read is better off with the guess that a miss makes of what comes next.
+        if missing.len() <= 1 {
+            return Ok(());
+        }
+        for (range, bytes) in missing.iter().zip(self.fetch(&missing)?) {
+            self.cache().add(range.start / BLOCK, &bytes);
+        }
+        Ok(())
+    }
+
     fn read_ranges(&self, ranges: &[Range<u64>]) -> Result<Vec<Vec<u8>>> {
         for range in ranges {
             self.check(range)?;

@@ -1,6 +1,6 @@
 //! The blocks of a remote file that we hold, and the choice of which to fetch next.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::ops::Range;
 
 pub(crate) const BLOCK: u64 = 64 << 10;
@@ -70,6 +70,26 @@ impl Cache {
         let mut bytes = vec![0; (range.end - range.start) as usize];
         let copied = self.copy(range.start, &mut bytes);
         (copied == bytes.len()).then_some(bytes)
+    }
+
+    /// The blocks that these ranges of a file of this size touch and that aren't held, in bytes.
+    ///
+    /// They stop at half the cache, lest they push each other out before they are read.
+    pub(crate) fn missing(&self, ranges: &[Range<u64>], size: u64) -> Vec<Range<u64>> {
+        let numbers_of = |range: &Range<u64>| {
+            let end = range.end.min(size);
+            if range.start < end { range.start / BLOCK..end.div_ceil(BLOCK) } else { 0..0 }
+        };
+        let mut numbers = BTreeSet::new();
+        for number in ranges.iter().flat_map(numbers_of) {
+            if numbers.len() == CACHED_BLOCKS / 2 {
+                break;
+            }
+            if !self.blocks.contains_key(&number) {
+                numbers.insert(number);
+            }
+        }
+        numbers.into_iter().map(|number| number * BLOCK..size.min((number + 1) * BLOCK)).collect()
     }
 
     /// The blocks to fetch for a miss, which are the gap around it in the largest busy, aligned stretch.

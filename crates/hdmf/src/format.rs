@@ -9,6 +9,7 @@ use hdmf_build::{Error, File, Mode, Result};
 use crate::local::LocalFile;
 use crate::location::{local_path, refuse_broken_link};
 use crate::packaging::Packaging;
+use crate::settings::BackendSettings;
 
 /// A storage format. It parses from `hdf5`, `zarr2` and `zarr3`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -20,19 +21,6 @@ pub enum Format {
     Zarr2,
     /// A Zarr v3 store, as hdmf-zarr 0.14 writes it.
     Zarr3,
-}
-
-/// Settings of the backends that the front door keeps to itself.
-#[derive(Debug, Clone, Copy, Default)]
-#[cfg_attr(
-    not(all(feature = "hdf5", feature = "zarr")),
-    allow(dead_code, reason = "each field is read by one backend")
-)]
-pub(crate) struct BackendSettings {
-    /// Nobody else reads the store until it is closed.
-    pub(crate) is_private: bool,
-    pub(crate) large_attributes: bool,
-    pub(crate) for_recording: bool,
 }
 
 impl Format {
@@ -99,12 +87,9 @@ impl Format {
     pub(crate) fn open(self, path: &Path, mode: Mode, settings: BackendSettings) -> Result<File> {
         match self {
             #[cfg(feature = "hdf5")]
-            Self::Hdf5 => {
-                let mut options = hdmf_io_hdf5::Options::default();
-                options.large_attributes = settings.large_attributes;
-                options.for_recording = settings.for_recording;
-                options.open(path, mode)
-            }
+            Self::Hdf5 => settings.for_hdf5().open(path, mode),
+            #[cfg(all(feature = "hdf5-read", not(feature = "hdf5")))]
+            Self::Hdf5 if mode == Mode::Read => hdmf_hdf5_reader::open(path),
             #[cfg(feature = "zarr")]
             Self::Zarr2 | Self::Zarr3 => {
                 let mut options = hdmf_io_zarr::Options::default();
@@ -139,8 +124,12 @@ impl Format {
 
     #[cfg(not(all(feature = "hdf5", feature = "zarr")))]
     fn left_out(self, path: &Path) -> Error {
-        Error::unsupported(format!("this build leaves out the format {self}"))
-            .in_file(path.display())
+        let cause = if self == Self::Hdf5 && cfg!(feature = "hdf5-read") {
+            "this build can only read the format hdf5".to_owned()
+        } else {
+            format!("this build leaves out the format {self}")
+        };
+        Error::unsupported(cause).in_file(path.display())
     }
 }
 

@@ -34,6 +34,7 @@ mod open;
 mod packaging;
 #[cfg(feature = "remote")]
 mod remote;
+mod settings;
 mod target;
 #[cfg(all(feature = "remote", feature = "zarr"))]
 mod upload;
@@ -51,6 +52,8 @@ pub use hdmf_convert::{
 };
 pub use hdmf_frame as frame;
 pub use hdmf_herd as herd;
+#[cfg(feature = "hdf5")]
+pub use hdmf_io_hdf5::Reader as Hdf5Reader;
 #[cfg(feature = "remote")]
 pub use hdmf_remote::Options as RemoteOptions;
 pub use hdmf_report as report;

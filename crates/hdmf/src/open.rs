@@ -6,10 +6,11 @@ use std::sync::Arc;
 use hdmf_build::backend::Opener;
 use hdmf_build::{Error, ErrorKind, File, Mode, Result};
 
-use crate::format::{BackendSettings, Format};
+use crate::format::Format;
 use crate::local::LocalFile;
 use crate::location::{file_url, local_path, location_of, refuse_broken_link, server_url};
 use crate::packaging::Packaging;
+use crate::settings::BackendSettings;
 
 /// Opens a file, a store or a zipped store of any format for reading. Only its root is read.
 ///
@@ -80,6 +81,10 @@ pub struct OpenOptions {
     /// Whether to follow external links that lead to a server, or out of a file that is on one.
     /// It is off by default, as a file could make you contact any host, with your credentials.
     pub follow_remote_links: bool,
+    /// What reads an HDF5 file that is opened only for reading. By default the variable
+    /// `HDMF_HDF5_READER` decides, and without it the reader in Rust, with libhdf5 behind it.
+    #[cfg(feature = "hdf5")]
+    pub hdf5_reader: Option<crate::Hdf5Reader>,
     /// How servers are reached.
     #[cfg(feature = "remote")]
     pub remote: crate::RemoteOptions,
@@ -105,7 +110,7 @@ impl OpenOptions {
                 Err(Error::unsupported("a file on a server can only be opened for reading"))
             }
             #[cfg(feature = "remote")]
-            Some(url) => crate::remote::open(url, &self.remote),
+            Some(url) => crate::remote::open(url, &self.remote, self.settings()),
             #[cfg(not(feature = "remote"))]
             Some(_) => Err(Error::unsupported("this build leaves out the feature remote")),
             None => self.open_local(&local_path(path)?),
@@ -122,7 +127,7 @@ impl OpenOptions {
         if self.mode == Mode::Read && !path.is_dir() {
             let bytes = LocalFile::open(path)?;
             if Packaging::of(&bytes)? == Packaging::Zip {
-                return Packaging::Zip.open(Arc::new(bytes.held_unchanged()));
+                return Packaging::Zip.open(Arc::new(bytes.held_unchanged()), self.settings());
             }
         }
         let format = if is_new {
@@ -130,9 +135,16 @@ impl OpenOptions {
         } else {
             Format::detect(path)?
         };
-        let settings =
-            BackendSettings { for_recording: self.for_recording, ..BackendSettings::default() };
-        format.open(path, self.mode, settings)
+        format.open(path, self.mode, self.settings())
+    }
+
+    fn settings(&self) -> BackendSettings {
+        BackendSettings {
+            for_recording: self.for_recording,
+            #[cfg(feature = "hdf5")]
+            hdf5_reader: self.hdf5_reader,
+            ..BackendSettings::default()
+        }
     }
 
     /// Gives a backend's file what needs all backends or a schema.

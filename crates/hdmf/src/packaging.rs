@@ -5,6 +5,8 @@ use std::sync::Arc;
 use hdmf_build::store::ByteSource;
 use hdmf_build::{Error, File, Result};
 
+use crate::settings::BackendSettings;
+
 const HDF5_SIGNATURE: [u8; 8] = *b"\x89HDF\r\n\x1a\n";
 const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
 /// The sizes that a user block may have, as powers of two.
@@ -42,13 +44,20 @@ impl Packaging {
         Err(Error::corrupt(why_unrecognised(&start)))
     }
 
-    pub(crate) fn open(self, bytes: Arc<dyn ByteSource>) -> Result<File> {
+    #[allow(unused_variables, reason = "only libhdf5 has settings here")]
+    pub(crate) fn open(
+        self,
+        bytes: Arc<dyn ByteSource>,
+        settings: BackendSettings,
+    ) -> Result<File> {
         match self {
             #[cfg(feature = "hdf5")]
-            Self::Hdf5 => hdmf_io_hdf5::open_bytes(bytes),
+            Self::Hdf5 => settings.for_hdf5().open_bytes(bytes),
+            #[cfg(all(feature = "hdf5-read", not(feature = "hdf5")))]
+            Self::Hdf5 => hdmf_hdf5_reader::open_bytes(bytes),
             #[cfg(feature = "zarr")]
             Self::Zip => hdmf_io_zarr::open_zip(bytes),
-            #[cfg(not(all(feature = "hdf5", feature = "zarr")))]
+            #[cfg(not(all(feature = "hdf5-read", feature = "zarr")))]
             _ => {
                 let error = Error::unsupported("this build leaves out its format");
                 Err(error.in_file(bytes.location()))

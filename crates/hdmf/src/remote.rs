@@ -6,17 +6,19 @@ use hdmf_build::{Error, ErrorKind, File, Result};
 use hdmf_remote::{Options, Remote};
 
 use crate::packaging::Packaging;
+use crate::settings::BackendSettings;
 
 /// Opens the place as one kind of thing. The outer error says that it may be the other kind.
-type Attempt = fn(&Remote) -> Result<Result<File>>;
+type Attempt<'a> = &'a dyn Fn(&Remote) -> Result<Result<File>>;
 
-pub(crate) fn open(url: &str, options: &Options) -> Result<File> {
+pub(crate) fn open(url: &str, options: &Options, settings: BackendSettings) -> Result<File> {
     let remote = Remote::new(url, options)?;
+    let as_file = |remote: &Remote| as_file(remote, settings);
     // The name only decides which is tried first. A server may answer anything at all for a folder.
     let opened = if remote.location().ends_with(".zarr") {
-        try_in_turn(&remote, as_store, as_file)
+        try_in_turn(&remote, &as_store, &as_file)
     } else {
-        try_in_turn(&remote, as_file, as_store)
+        try_in_turn(&remote, &as_file, &as_store)
     };
     opened.map_err(|error| error.in_file(remote.location()))
 }
@@ -26,7 +28,7 @@ pub(crate) fn is_unanswered(error: &Error) -> bool {
     error.kind() == ErrorKind::Io && error.downcast_ref::<io::Error>().is_some()
 }
 
-fn try_in_turn(remote: &Remote, likely: Attempt, other: Attempt) -> Result<File> {
+fn try_in_turn(remote: &Remote, likely: Attempt<'_>, other: Attempt<'_>) -> Result<File> {
     let first = match likely(remote) {
         Ok(opened) => return opened,
         Err(error) if is_unanswered(&error) => return Err(error),
@@ -48,10 +50,10 @@ fn specificity(error: &Error) -> u8 {
     }
 }
 
-fn as_file(remote: &Remote) -> Result<Result<File>> {
+fn as_file(remote: &Remote, settings: BackendSettings) -> Result<Result<File>> {
     let bytes = remote.file()?.ok_or_else(|| Error::not_found("no such file or store"))?;
     let packaging = Packaging::of(bytes.as_ref())?;
-    Ok(packaging.open(bytes))
+    Ok(packaging.open(bytes, settings))
 }
 
 #[cfg(feature = "zarr")]

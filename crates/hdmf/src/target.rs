@@ -6,8 +6,9 @@ use std::path::Path;
 use hdmf_build::{File, Mode, Result};
 use hdmf_convert::Target;
 
-use crate::format::{BackendSettings, Format};
+use crate::format::Format;
 use crate::open::OpenOptions;
+use crate::settings::BackendSettings;
 
 /// A file with one of these endings is taken for a data file, whatever it holds.
 const DATA_ENDINGS: [&str; 5] = ["nwb", "h5", "hdf5", "hdf", "zarr"];

@@ -78,6 +78,11 @@ impl Source for FaultySource {
     fn refresh(&self, path: &ObjectPath) -> Result<()> {
         self.inner.refresh(path)
     }
+
+    // The faults must reach the verification too.
+    fn second_reader(&self) -> Result<Option<Arc<dyn Source>>> {
+        Ok(None)
+    }
 }
 
 /// Shows a source with the trait's own defaults, so that those are tested against the faults too.
@@ -214,6 +219,10 @@ impl ByteSource for FaultyBytes {
             parts.push(self.plan.cut("a range", self.get(range)?.to_vec())?);
         }
         self.plan.cut("read_ranges", parts)
+    }
+
+    fn prefetch(&self, _: &[Range<u64>]) -> Result<()> {
+        self.plan.all_or_error("prefetch")
     }
 
     // Bytes in memory have no stamp.

@@ -87,6 +87,10 @@ impl Source for FaultySink {
     fn refresh(&self, path: &ObjectPath) -> Result<()> {
         self.file.source().refresh(path)
     }
+
+    fn second_reader(&self) -> Result<Option<Arc<dyn Source>>> {
+        self.file.source().second_reader()
+    }
 }
 
 #[deny(clippy::missing_trait_methods)]

@@ -133,6 +133,17 @@ pub trait Source: Send + Sync {
     fn refresh(&self, _path: &ObjectPath) -> Result<()> {
         Ok(())
     }
+
+    /// The same file as other code reads it; `None` if the backend has only one reader.
+    ///
+    /// A copy is verified against this, so that a fault of one reader can't vouch for itself.
+    ///
+    /// # Errors
+    ///
+    /// If the other reader can't open the file.
+    fn second_reader(&self) -> Result<Option<Arc<dyn Source>>> {
+        Ok(None)
+    }
 }
 
 /// An open dataset, for reading from any number of threads.

@@ -140,6 +140,10 @@ impl Source for TypedSource {
     fn refresh(&self, path: &ObjectPath) -> Result<()> {
         self.file.source().refresh(path)
     }
+
+    fn second_reader(&self) -> Result<Option<Arc<dyn Source>>> {
+        Ok(self.file.source().second_reader()?.map(with_schema_types))
+    }
 }
 
 /// A dataset under another character set, which leaves its values and so its stored bytes as they
@@ -242,6 +246,7 @@ mod tests {
             "Source::stamp",
             "Source::prepare_to_read_all",
             "Source::remarks",
+            "Source::second_reader",
             "Source::refresh",
         ];
         assert_eq!(dropped_methods("text".into(), &wrap)?, of_the_source);

@@ -119,6 +119,11 @@ impl Source for WatchedSource {
         self.inner.refresh(path)
     }
 
+    fn second_reader(&self) -> Result<Option<Arc<dyn Source>>> {
+        let Some(inner) = self.inner.second_reader()? else { return Ok(None) };
+        Ok(Some(Arc::new(Self { inner, counter: self.counter.clone() })))
+    }
+
     fn reader(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetReader>> {
         Ok(Arc::new(WatchedDataset {
             inner: self.look_up().reader(path)?,

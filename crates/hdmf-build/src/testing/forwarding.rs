@@ -91,6 +91,7 @@ impl Trial {
         self.call("Source::stamp", || source.stamp())?;
         self.call("Source::prepare_to_read_all", || source.prepare_to_read_all())?;
         self.call("Source::remarks", || source.remarks());
+        self.call("Source::second_reader", || source.second_reader())?;
         self.call("Source::refresh", || source.refresh(path))
     }
 
@@ -165,6 +166,7 @@ impl Source for Spy<Memory> {
         fn prepare_to_read_all() -> Result<()>;
         fn remarks() -> Vec<Note>;
         fn refresh(path: &ObjectPath) -> Result<()>;
+        fn second_reader() -> Result<Option<Arc<dyn Source>>>;
     }
 
     fn reader(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetReader>> {

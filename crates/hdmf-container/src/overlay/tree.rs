@@ -16,8 +16,8 @@ use super::patched::Patched;
 pub(super) struct Overlay {
     base: File,
     /// The new objects, inside empty stand-ins for the groups of the base that hold them.
-    added: Memory,
-    state: Mutex<State>,
+    added: Arc<Memory>,
+    state: Arc<Mutex<State>>,
 }
 
 #[derive(Default)]
@@ -31,7 +31,7 @@ struct State {
 
 impl Overlay {
     pub(super) fn new(base: &File) -> Self {
-        Self { base: base.clone(), added: Memory::default(), state: Mutex::default() }
+        Self { base: base.clone(), added: Arc::default(), state: Arc::default() }
     }
 
     fn is_shadowed(&self, path: &ObjectPath) -> bool {
@@ -42,7 +42,7 @@ impl Overlay {
     }
 
     fn layer(&self, path: &ObjectPath) -> &dyn Source {
-        if self.is_shadowed(path) { &self.added } else { self.base.source().as_ref() }
+        if self.is_shadowed(path) { self.added.as_ref() } else { self.base.source().as_ref() }
     }
 
     /// Makes `path` a place for a new object.
@@ -157,6 +157,12 @@ impl Source for Overlay {
 
     fn remarks(&self) -> Vec<Note> {
         self.base.source().remarks()
+    }
+
+    fn second_reader(&self) -> Result<Option<Arc<dyn Source>>> {
+        let Some(second) = self.base.source().second_reader()? else { return Ok(None) };
+        let base = self.base.map_source(|_| second);
+        Ok(Some(Arc::new(Self { base, added: self.added.clone(), state: self.state.clone() })))
     }
 }
 

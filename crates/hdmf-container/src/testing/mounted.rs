@@ -145,6 +145,11 @@ impl Source for Mounted {
         let Some(inner) = self.inner(path) else { return Ok(()) };
         self.source().refresh(&inner)
     }
+
+    /// It is only ever compared, and never copied.
+    fn second_reader(&self) -> Result<Option<Arc<dyn Source>>> {
+        Ok(None)
+    }
 }
 
 struct MountedReader {

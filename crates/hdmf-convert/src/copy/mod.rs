@@ -12,6 +12,7 @@ use hdmf_build::{Error, File, Note, Result};
 
 use crate::compare::compare_with_notes;
 use crate::journal::Journal;
+use crate::lookup::through_second_reader;
 use crate::view::SourceView;
 use crate::work::Workers;
 use crate::{CompareOptions, CopyOptions};
@@ -137,7 +138,8 @@ pub(crate) fn verify_view(
         resources: options.resources.clone(),
         ..CompareOptions::default()
     };
-    let (differences, notes) = compare_with_notes(source.file(), copy, &options)?;
+    let source = through_second_reader(source.file())?;
+    let (differences, notes) = compare_with_notes(&source, copy, &options)?;
     let Some(first) = differences.first() else { return Ok(notes) };
     let count = differences.len();
     let cause = format!("the copy differs from its source in {count} places, first at {first}");

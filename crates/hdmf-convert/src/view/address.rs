@@ -49,7 +49,7 @@ impl Address {
 }
 
 /// An address as it is stored in one file, which decides what it means.
-#[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Pointer {
     /// The location of the file that holds it.
     holder: String,

@@ -134,7 +134,7 @@ mod tests {
             let info = DatasetInfo::new(DataType::Reference, [4]);
             file.root().create_dataset(name, &info.with_storage(Storage::default().fill(fill)))?;
         }
-        let relink: Relink = Box::new(|file| Ok(Some(format!("../{file}"))));
+        let relink: Relink = Arc::new(|file| Ok(Some(format!("../{file}"))));
         let view = SourceView::new(&file, &CopyOptions::default(), Some(relink))?.file;
         assert_eq!(view.dataset("moves")?.reader().written_chunks()?, None);
         assert_eq!(view.dataset("stays")?.reader().written_chunks()?, Some(Vec::new()));

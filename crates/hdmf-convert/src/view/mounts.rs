@@ -6,7 +6,7 @@ use hdmf_build::support::present_path;
 use hdmf_build::{Error, File, Object, ObjectPath, Result};
 
 use super::address::{Address, Pointer};
-use crate::lookup::target_of;
+use crate::lookup::{target_of, through_second_reader};
 
 /// The most numbered names that are tried for one object.
 const MOST_SPARE_NAMES: u32 = 1 << 20;
@@ -56,6 +56,26 @@ impl Mounts {
         let mut mounts = Self::root_only(root);
         mounts.places.insert((identity(root), ObjectPath::root()), ObjectPath::root());
         mounts
+    }
+
+    /// The same places, with each file read by its second reader.
+    pub(super) fn through_second_readers(&self) -> Result<Self> {
+        let mut reread = HashMap::new();
+        for file in self.files() {
+            reread.insert(identity(file), through_second_reader(file)?);
+        }
+        let second = |file: &File| reread.get(&identity(file)).unwrap_or(file).clone();
+        let mut origins = BTreeMap::new();
+        for (place, (file, path)) in &self.origins {
+            origins.insert(place.clone(), (second(file), path.clone()));
+        }
+        Ok(Self {
+            root: second(&self.root),
+            origins,
+            places: self.places.clone(),
+            targets: self.targets.clone(),
+            linked: self.linked.iter().map(|(name, file)| (name.clone(), second(file))).collect(),
+        })
     }
 
     pub(super) fn root(&self) -> &File {

@@ -1,5 +1,7 @@
 //! Rewriting links and references, so that they work in the copy.
 
+use std::sync::Arc;
+
 use hdmf_build::backend::Entry;
 use hdmf_build::{Array, Attribute, File, ObjectPath, Result, Values};
 
@@ -8,7 +10,7 @@ use super::mounts::Mounts;
 
 /// Gives the name by which the copy reaches another file, or `None` if that file is the source
 /// itself.
-pub(crate) type Relink = Box<dyn Fn(&str) -> Result<Option<String>> + Send + Sync>;
+pub(crate) type Relink = Arc<dyn Fn(&str) -> Result<Option<String>> + Send + Sync>;
 
 /// Each method takes the file that holds the pointers.
 pub(super) struct Retargeter {

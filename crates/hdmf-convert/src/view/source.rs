@@ -110,6 +110,12 @@ impl Source for ViewSource {
         self.ask(path, |file, inner| file.source().refresh(inner))
     }
 
+    fn second_reader(&self) -> Result<Option<Arc<dyn Source>>> {
+        let mounts = self.retargeter.mounts.through_second_readers()?;
+        let retargeter = Arc::new(Retargeter { mounts, relink: self.retargeter.relink.clone() });
+        Ok(Some(Arc::new(Self { retargeter, keep_bits: self.keep_bits.clone() })))
+    }
+
     fn reader(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetReader>> {
         self.ask(path, |file, inner| {
             let reader = file.source().reader(inner)?;

@@ -9,11 +9,11 @@ mod write;
 use std::sync::Arc;
 
 use hdmf_build::backend::Encoding;
-use hdmf_build::{Block, DatasetInfo, Error, Grid, Result};
-use hdmf_codec::Pipeline;
+use hdmf_build::{DatasetInfo, Error, Grid, Result};
+use hdmf_hdf5_reader::shared::{PortableChunks, pipeline_for};
 
 use crate::open_file::OpenFile;
-use crate::sys::{self, Layout, StoredChunk};
+use crate::sys::{self, Layout};
 use crate::virtual_dataset::{SourceFiles, VirtualDataset};
 
 pub(crate) struct Hdf5Dataset {
@@ -25,38 +25,6 @@ pub(crate) struct Hdf5Dataset {
     virtual_dataset: Option<VirtualDataset>,
 }
 
-/// Chunks whose bytes mean the same outside their file.
-struct PortableChunks {
-    grid: Grid,
-    pipeline: Pipeline,
-    /// The size of a decoded chunk.
-    bytes: usize,
-    /// How a copy keeps the chunks as they are, where we can't write their codecs.
-    encoding: Option<Encoding>,
-}
-
-impl PortableChunks {
-    fn new(info: &DatasetInfo, layout: &Layout, pipeline: Pipeline) -> Result<Self> {
-        let element_size = element_size(info);
-        let grid = info.grid()?;
-        let bytes = Block::whole(grid.cell_shape()).count()?.saturating_mul(element_size);
-        let mut encoding = None;
-        if !pipeline.can_encode() {
-            encoding = sys::encoding_of(&layout.filters, element_size);
-        }
-        Ok(Self { grid, pipeline, bytes, encoding })
-    }
-
-    fn decode(&self, stored: StoredChunk) -> Result<Vec<u8>> {
-        self.pipeline.skipping(stored.mask).decode(stored.bytes, Some(self.bytes))
-    }
-}
-
-/// The size of an element as codecs see it. To them, values of variable length are plain bytes.
-fn element_size(info: &DatasetInfo) -> usize {
-    info.dtype.size().unwrap_or(1)
-}
-
 impl Hdf5Dataset {
     /// Should it be a virtual dataset, `source_files` opens what it shows.
     pub(crate) fn open(
@@ -66,12 +34,12 @@ impl Hdf5Dataset {
     ) -> Result<Self> {
         let handle = sys::Dataset::new(object);
         let (mut info, layout) = sys::locked(|| handle.describe(file.as_ref()))?;
-        let pipeline = sys::pipeline_of(&layout.filters, element_size(&info));
+        let pipeline = pipeline_for(&layout.filters, &info.dtype);
         info.storage.codecs = pipeline.codecs();
 
         let mut chunks = None;
         if layout.has_portable_chunks {
-            chunks = Some(PortableChunks::new(&info, &layout, pipeline)?);
+            chunks = Some(PortableChunks::new(&info, &layout.filters, pipeline)?);
         }
         let virtual_dataset = match &layout.mappings {
             Some(mappings) => Some(VirtualDataset::new(file, source_files, mappings, &mut info)?),
@@ -102,14 +70,12 @@ impl Hdf5Dataset {
 
     /// The chunks, if we can turn them into values without libhdf5.
     fn decodable_chunks(&self) -> Option<&PortableChunks> {
-        self.chunks
-            .as_ref()
-            .filter(|chunks| self.info.dtype.is_plain() && chunks.pipeline.is_known())
+        self.chunks.as_ref().filter(|chunks| chunks.is_decodable)
     }
 
     /// The chunks, if their list of codecs says all there is to know, and we can write those.
     fn plain_chunks(&self) -> Option<&PortableChunks> {
-        self.decodable_chunks().filter(|chunks| chunks.pipeline.is_plain(element_size(&self.info)))
+        self.chunks.as_ref().filter(|chunks| chunks.is_plain)
     }
 
     /// How the chunks are encoded, if they can move to another HDF5 file only as they are.

@@ -1,15 +1,14 @@
 //! A dataset's chunks as bytes, which are decoded outside libhdf5 or moved as they are.
-//!
-//! A verbatim chunk is its stored bytes, followed by the mask of the filters that it skipped.
 
 use hdmf_build::backend::{
     ChunkReader, EncodedReader, EncodedWriter, VerbatimReader, VerbatimWriter,
 };
 use hdmf_build::store::ByteSource;
 use hdmf_build::{Error, Grid, Result, Values};
+use hdmf_hdf5_reader::shared::{ChunkPlace, StoredChunk};
 
 use super::Hdf5Dataset;
-use crate::sys::{self, ChunkPlace, StoredChunk};
+use crate::sys;
 
 impl Hdf5Dataset {
     fn fetch_from_disk(&self, grid: &Grid, cells: &[Vec<u64>]) -> Result<Vec<Option<StoredChunk>>> {
@@ -88,18 +87,7 @@ impl ChunkReader for Hdf5Dataset {
 
 impl EncodedReader for Hdf5Dataset {
     fn read_chunks(&self, cells: &[Vec<u64>]) -> Result<Vec<Option<Vec<u8>>>> {
-        let chunks = self.portable_chunks()?;
-        let mut encoded = Vec::with_capacity(cells.len());
-        for stored in self.fetch(cells)? {
-            let bytes = match stored {
-                None => None,
-                Some(StoredChunk { bytes, mask: 0 }) => Some(bytes),
-                // HDF5 lets a chunk skip a filter that didn't shrink it, which other formats can't say.
-                Some(stored) => Some(chunks.pipeline.encode(&chunks.decode(stored)?)?),
-            };
-            encoded.push(bytes);
-        }
-        Ok(encoded)
+        self.portable_chunks()?.encoded(self.fetch(cells)?)
     }
 }
 
@@ -123,29 +111,15 @@ impl VerbatimReader for Hdf5Dataset {
     }
 
     fn read_verbatim(&self, cells: &[Vec<u64>]) -> Result<Vec<Option<Vec<u8>>>> {
-        let chunks = self.portable_chunks()?;
-        let mut verbatim = Vec::with_capacity(cells.len());
-        for (cell, stored) in cells.iter().zip(self.fetch(cells)?) {
-            let Some(StoredChunk { mut bytes, mask }) = stored else {
-                verbatim.push(None);
-                continue;
-            };
-            let checked = chunks.pipeline.skipping(mask).check(&bytes, chunks.bytes);
-            checked.map_err(|error| error.context(format!("chunk {cell:?}")))?;
-            bytes.extend(mask.to_le_bytes());
-            verbatim.push(Some(bytes));
-        }
-        Ok(verbatim)
+        self.portable_chunks()?.verbatim(cells, self.fetch(cells)?)
     }
 }
 
 impl VerbatimWriter for Hdf5Dataset {
     fn write_verbatim(&self, verbatim: Vec<(Vec<u64>, Vec<u8>)>) -> Result<()> {
         for (cell, bytes) in verbatim {
-            let Some((bytes, mask)) = bytes.split_last_chunk() else {
-                return Err(Error::invalid("a chunk lacks its mask of filters"));
-            };
-            self.store_chunk(&cell, bytes, u32::from_le_bytes(*mask))?;
+            let StoredChunk { bytes, mask } = StoredChunk::from_verbatim(bytes)?;
+            self.store_chunk(&cell, &bytes, mask)?;
         }
         Ok(())
     }

@@ -7,7 +7,8 @@ use hdf5_sys::h5::{H5_index_t::H5_INDEX_NAME, H5_iter_order_t::H5_ITER_INC};
 use hdf5_sys::h5a::*;
 use hdf5_sys::h5i::hid_t;
 use hdf5_sys::h5p::H5P_DEFAULT;
-use hdmf_build::{Array, Block, ByteOrder, DataType, Error, Result, Shape, limits};
+use hdmf_build::{Array, Block, ByteOrder, Result};
+use hdmf_hdf5_reader::shared::check_attribute_size;
 
 use super::cell::cell_size;
 use super::datatype::Type;
@@ -22,17 +23,6 @@ use super::unpack::{Addresses, read_values};
 
 /// Where an attribute's old value waits while its new one is written.
 const SPARE_NAME: &CStr = c".hdmf-replaced";
-
-/// An error if an attribute of this type and shape is too large to read.
-fn check_size(dtype: &DataType, shape: &Shape) -> Result<()> {
-    let bytes = Block::whole(shape.axes()).bytes(cell_size(dtype)? as u64);
-    if bytes > limits::ATTRIBUTE_BYTES {
-        return Err(Error::limit("the size of the attribute", "256 MiB"));
-    }
-    // It is read, unpacked and copied on its way out, and text takes more than its cells.
-    let copies = if dtype.is_plain() { 3 } else { 24 };
-    limits::check_memory(copies * bytes, "the attribute")
-}
 
 impl Object {
     pub(crate) fn attribute_names(&self) -> Result<Vec<String>> {
@@ -82,7 +72,7 @@ impl Object {
         let dtype = stored.describe()?;
         // SAFETY: no pointers.
         let shape = Space::open(|| unsafe { H5Aget_space(attribute.id()) })?.extent()?.shape;
-        check_size(&dtype, &shape)?;
+        check_attribute_size(&dtype, Block::whole(shape.axes()).bytes(cell_size(&dtype)? as u64))?;
 
         // SAFETY: the buffer is sized from the attribute's own shape.
         let values = unsafe {

@@ -8,6 +8,7 @@ use hdf5_sys::h5d::*;
 use hdf5_sys::h5i::hid_t;
 use hdf5_sys::h5p::H5P_DEFAULT;
 use hdmf_build::{Error, Result};
+use hdmf_hdf5_reader::shared::{ChunkPlace, StoredChunk};
 
 use super::dataset::Dataset;
 use super::driver;
@@ -17,20 +18,6 @@ use super::library::run;
 
 /// `H5D_CHUNK_IDX_EARRAY`
 const EXTENSIBLE_ARRAY: c_int = 4;
-
-/// A chunk as the file holds it.
-pub(crate) struct StoredChunk {
-    pub(crate) bytes: Vec<u8>,
-    /// One bit for each filter that the chunk skipped.
-    pub(crate) mask: u32,
-}
-
-/// Where the file holds a chunk.
-pub(crate) struct ChunkPlace {
-    pub(crate) range: Range<u64>,
-    /// One bit for each filter that the chunk skipped.
-    pub(crate) mask: u32,
-}
 
 /// Gets the first element that libhdf5 reports for a chunk, and the chunk's bytes in the file.
 type Visitor<'a> = &'a mut dyn FnMut(&[u64], Range<u64>);

@@ -7,11 +7,11 @@ use hdf5_sys::h5p::*;
 use hdf5_sys::h5t::H5Tcommit2;
 use hdf5_sys::h5z::{H5Z_FLAG_MANDATORY, H5Z_FLAG_OPTIONAL};
 use hdmf_build::{Block, DataType, DatasetInfo, ObjectPath, Result, Values};
+use hdmf_hdf5_reader::shared::filters_for;
 
 use super::cell::cell_size;
 use super::datatype::Type;
 use super::file::File;
-use super::filters::filters_for;
 use super::handle::Handle;
 use super::library::run;
 use super::links::link_properties;

@@ -9,14 +9,12 @@ use hdf5_sys::h5t::*;
 use hdmf_build::{
     ByteOrder, Charset, DataType, Error, Field, Number, Padding, Result, TextType, Values,
 };
+use hdmf_hdf5_reader::shared::BOOL_MEMBERS;
 
 use super::cell::cell_size;
 use super::handle::Handle;
 use super::library::{ask, locked, predefined, run};
 use super::text::c_name;
-
-/// The enumeration that h5py stores a boolean as.
-pub(super) const BOOL_MEMBERS: [(&str, i128); 2] = [("FALSE", 0), ("TRUE", 1)];
 
 pub(super) struct Type(Handle);
 

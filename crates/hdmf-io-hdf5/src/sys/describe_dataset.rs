@@ -7,19 +7,16 @@ use hdf5_sys::h5d::*;
 use hdf5_sys::h5p::*;
 use hdf5_sys::h5z::H5Z_FLAG_OPTIONAL;
 use hdmf_build::{DataType, DatasetInfo, Error, Result, Values};
+use hdmf_hdf5_reader::shared::{Filter, LONGEST_FILTER_NAME, MOST_PARAMETERS};
 
 use super::dataset::Dataset;
 use super::datatype::Type;
 use super::elsewhere::{self, RawSegment, StoredMapping};
-use super::filters::{Filter, MOST_PARAMETERS};
 use super::handle::Handle;
 use super::library::{call, locked, run};
 use super::plugins::ChunkSize;
 use super::text::text_at;
 use super::unpack::{Addresses, read_values};
-
-/// The most bytes that are read of a filter's name.
-const LONGEST_FILTER_NAME: usize = 127;
 
 /// What libhdf5 knows of a dataset's storage beyond [`DatasetInfo`].
 #[derive(Debug, Default)]

@@ -12,9 +12,10 @@ use hdf5_sys::h5t::*;
 use hdmf_build::{
     Charset, DataType, Error, Field, Number, Padding, Result, TextType, Values, limits,
 };
+use hdmf_hdf5_reader::shared::enumeration;
 
 use super::cell::cell_size;
-use super::datatype::{BOOL_MEMBERS, Type};
+use super::datatype::Type;
 use super::library::{ask, call, locked, predefined, run, take_text};
 use super::object::Object;
 
@@ -189,13 +190,7 @@ impl Type {
             let value = self.member_value(nth, &base)?;
             members.push((self.member_name(nth), value));
         }
-        members.sort_by_key(|(_, value)| *value);
-
-        let pairs = members.iter().map(|(name, value)| (name.as_str(), *value));
-        if size == 1 && pairs.eq(BOOL_MEMBERS) {
-            return Ok(DataType::Bool);
-        }
-        Ok(DataType::Enum { base: Box::new(base), members })
+        Ok(enumeration(base, members))
     }
 
     fn member_value(&self, nth: c_uint, base: &DataType) -> Result<i128> {

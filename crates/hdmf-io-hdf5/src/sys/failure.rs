@@ -8,7 +8,8 @@ use std::ffi::{c_int, c_uint, c_void};
 use std::io;
 
 use hdf5_sys::h5e::{H5E_DEFAULT, H5E_WALK_UPWARD, H5E_error2_t, H5Ewalk2};
-use hdmf_build::{Error, ErrorKind, Result};
+use hdmf_build::{Error, ErrorKind};
+use hdmf_hdf5_reader::shared::OpenFailure;
 
 use super::text::text_at;
 
@@ -20,12 +21,6 @@ const UNWRITTEN_CHUNK: [&str; 2] = ["chunk address isn't defined", "storage is n
 
 #[derive(Debug, thiserror::Error)]
 enum Failure {
-    #[error("another program has the file open and locked")]
-    Locked,
-    #[error("it is being recorded, or its writer was cut off; `hdmf recover` mends that")]
-    LeftOpen,
-    #[error("this is not an HDF5 file")]
-    NoSignature,
     #[error("the file is cut short ({0})")]
     CutShort(String),
     #[error("its size is past the limit of {OLDEST_LAYOUT_LIMIT}")]
@@ -39,12 +34,10 @@ enum Failure {
 impl From<Failure> for Error {
     fn from(failure: Failure) -> Self {
         let kind = match failure {
-            Failure::Locked | Failure::LeftOpen => ErrorKind::Io,
             Failure::HeaderTooLarge => ErrorKind::Limit,
-            Failure::NoSignature
-            | Failure::CutShort(_)
-            | Failure::UnwrittenChunk(_)
-            | Failure::Other(_) => ErrorKind::Corrupt,
+            Failure::CutShort(_) | Failure::UnwrittenChunk(_) | Failure::Other(_) => {
+                ErrorKind::Corrupt
+            }
         };
         Self::wrap(kind, failure)
     }
@@ -89,16 +82,16 @@ pub(super) unsafe fn last_error() -> Error {
 fn explain(messages: &[String]) -> Error {
     let find = |text: &str| messages.iter().find(|message| message.contains(text));
     if find("unable to lock file").is_some() {
-        return Failure::Locked.into();
+        return OpenFailure::Locked.into();
     }
     if find("already open for write").is_some() {
-        return Failure::LeftOpen.into();
+        return OpenFailure::LeftOpen.into();
     }
     if let Some(errno) = messages.iter().find_map(|message| errno_in(message)) {
         return io::Error::from_raw_os_error(errno).into();
     }
     if find("file signature not found").is_some() {
-        return Failure::NoSignature.into();
+        return OpenFailure::NoSignature.into();
     }
     if let Some(message) = find("truncated file") {
         return Failure::CutShort(message.clone()).into();
@@ -139,17 +132,4 @@ pub fn needs_large_attributes(error: &Error) -> bool {
     let error: &(dyn std::error::Error + 'static) = error;
     let mut causes = std::iter::successors(Some(error), |error| error.source());
     causes.any(|cause| matches!(cause.downcast_ref(), Some(Failure::HeaderTooLarge)))
-}
-
-/// `None` for what is damaged or absent in the file.
-///
-/// A failure to read at all stays an error, or it would pass for a dangling reference.
-pub(crate) fn unless_damaged<T>(result: Result<T>) -> Result<Option<T>> {
-    match result {
-        Ok(value) => Ok(Some(value)),
-        Err(error) if matches!(error.kind(), ErrorKind::Corrupt | ErrorKind::Unsupported) => {
-            Ok(None)
-        }
-        Err(error) => Err(error),
-    }
 }

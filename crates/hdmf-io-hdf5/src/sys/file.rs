@@ -13,11 +13,12 @@ use hdf5_sys::h5o::{H5Oopen, H5Oopen_by_token};
 use hdf5_sys::h5p::*;
 use hdmf_build::store::ByteSource;
 use hdmf_build::{Error, ErrorKind, ObjectPath, Result};
+use hdmf_hdf5_reader::shared::Status;
 
 use super::driver;
 use super::handle::Handle;
 use super::library::{locked, run};
-use super::object::{LostWrite, Object, Status};
+use super::object::{LostWrite, Object, token_of};
 use super::text::c_name;
 
 /// The cache of decoded chunks that libhdf5 keeps for each open dataset, as in Python HDMF.
@@ -168,7 +169,8 @@ impl File {
     /// Opens an object whose status was read from this file, without looking its path up again.
     pub(crate) fn object_with(&self, status: &Status) -> Result<Object> {
         // SAFETY: no pointers, and the token is as the library gave it.
-        let handle = Handle::new(|| unsafe { H5Oopen_by_token(self.id(), status.token()) })?;
+        let handle =
+            Handle::new(|| unsafe { H5Oopen_by_token(self.id(), token_of(status.address)) })?;
         Ok(self.adopt(handle))
     }
 

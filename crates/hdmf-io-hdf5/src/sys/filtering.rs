@@ -2,8 +2,8 @@
 
 use hdf5_sys::h5z::H5Zfilter_avail;
 use hdmf_build::{ErrorKind, Result};
+use hdmf_hdf5_reader::shared::Filter;
 
-use super::filters::Filter;
 use super::library::locked;
 use super::plugins::{self, Bound, ChunkSize};
 

@@ -11,13 +11,13 @@ use hdf5_sys::h5l::*;
 use hdf5_sys::h5p::*;
 use hdf5_sys::h5t::H5T_cset_t;
 use hdmf_build::backend::escape;
-use hdmf_build::{Error, Link, ObjectPath, Result};
+use hdmf_build::{Error, ErrorKind, Link, ObjectPath, Result};
+use hdmf_hdf5_reader::shared::{Listing, Status, unless_damaged};
 
-use super::failure::unless_damaged;
 use super::file::File;
 use super::handle::Handle;
 use super::library::{ask, run};
-use super::object::{Object, Status};
+use super::object::{Object, place_of, status_of};
 use super::text::{c_name, text_at};
 
 /// The most bytes that are read of a link's target.
@@ -56,7 +56,7 @@ impl LinkInfo {
     /// What the link stands for, which is `name` from `location`, and lies in the group `parent`.
     fn member(self, location: hid_t, name: &CStr, parent: &ObjectPath) -> Result<Member> {
         if self.class == H5L_TYPE_HARD as c_int {
-            return Status::of(location, name).map(Member::Object);
+            return status_of(location, name).map(Member::Object);
         }
         let length = self.target_bytes.min(LONGEST_TARGET);
         // Two spare zeros end both strings of an external link, whatever the file holds.
@@ -132,22 +132,44 @@ impl Object {
     }
 }
 
+impl Listing for File {
+    fn root(&self) -> Result<Status> {
+        status_of(self.id(), c"/")
+    }
+
+    fn objects_in(&self, group: &ObjectPath) -> Result<Vec<(String, Result<Status>)>> {
+        let mut objects = Vec::new();
+        for (name, member) in self.object(group)?.members(group)? {
+            match member {
+                Ok(Member::Link(_)) => {}
+                // A user-defined link leads to no object.
+                Err(error) if error.kind() == ErrorKind::Unsupported => {}
+                Ok(Member::Object(status)) => objects.push((name, Ok(status))),
+                Err(error) => objects.push((name, Err(error))),
+            }
+        }
+        Ok(objects)
+    }
+}
+
 impl File {
     /// The address of the object at `path`, if there is one in this file.
     pub(crate) fn address(&self, path: &ObjectPath) -> Result<Option<u64>> {
-        let root = Status::of(self.id(), c"/")?;
+        let (own_file, _) = place_of(self.id(), c"/")?;
         let name = c_name(path.as_str())?;
-        let Some(status) = unless_damaged(Status::of(self.id(), &name))? else { return Ok(None) };
-        if status.file_number != root.file_number {
+        let Some((file, address)) = unless_damaged(place_of(self.id(), &name))? else {
+            return Ok(None);
+        };
+        if file != own_file {
             let cause = format!("HDF5 can't refer to {path}, which is in another file");
             return Err(Error::unsupported(cause));
         }
-        Ok(Some(status.address))
+        Ok(Some(address))
     }
 
     pub(crate) fn member(&self, path: &ObjectPath) -> Result<Option<Member>> {
         let Some(parent) = path.parent() else {
-            return Ok(Some(Member::Object(Status::of(self.id(), c"/")?)));
+            return Ok(Some(Member::Object(status_of(self.id(), c"/")?)));
         };
         let name = c_name(path.as_str())?;
         // SAFETY: `name` outlives the call.

@@ -1,6 +1,6 @@
 //! Open groups, datasets and named types.
 
-use std::ffi::CStr;
+use std::ffi::{CStr, c_ulong};
 use std::mem::ManuallyDrop;
 use std::sync::{Arc, OnceLock};
 
@@ -9,6 +9,7 @@ use hdf5_sys::h5i::{H5I_type_t, H5Idec_ref, H5Iget_type, hid_t};
 use hdf5_sys::h5o::*;
 use hdf5_sys::h5p::H5P_DEFAULT;
 use hdmf_build::{Error, Result};
+use hdmf_hdf5_reader::shared::{Kind, Status};
 
 use super::handle::Handle;
 use super::library::{locked, run};
@@ -36,7 +37,7 @@ impl Object {
     }
 
     pub(crate) fn status(&self) -> Result<Status> {
-        Status::of(self.id(), c".")
+        status_of(self.id(), c".")
     }
 }
 
@@ -55,58 +56,46 @@ impl Drop for Object {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Kind {
-    Group,
-    Dataset,
-    NamedType,
-}
-
-/// What an object's header says of it.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Status {
-    pub(crate) kind: Kind,
-    pub(crate) address: u64,
-    pub(crate) has_other_names: bool,
-    pub(super) file_number: u64,
-}
-
 /// The bytes of a token. For a native file, the first half is the little-endian address.
 type TokenHalves = [[u8; 8]; 2];
 
-impl Status {
-    /// The status of what `name` leads to from `location`.
-    pub(super) fn of(location: hid_t, name: &CStr) -> Result<Self> {
-        // SAFETY: all zeros is a valid `H5O_info2_t`.
-        let mut info: H5O_info2_t = unsafe { std::mem::zeroed() };
-        // SAFETY: `name` and `info` outlive the call.
-        run(|| unsafe {
-            H5Oget_info_by_name3(
-                location,
-                name.as_ptr(),
-                &raw mut info,
-                H5O_INFO_BASIC,
-                H5P_DEFAULT,
-            )
-        })?;
-        let kind = match info.type_ {
-            H5O_TYPE_GROUP => Kind::Group,
-            H5O_TYPE_DATASET => Kind::Dataset,
-            H5O_TYPE_NAMED_DATATYPE => Kind::NamedType,
-            _ => return Err(Error::unsupported("this is neither a group nor a dataset")),
-        };
-        // SAFETY: a token is 16 plain bytes.
-        let [address, _] = unsafe { std::mem::transmute::<H5O_token_t, TokenHalves>(info.token) };
-        #[allow(clippy::useless_conversion, reason = "the width depends on the platform")]
-        let file_number = info.fileno.into();
-        let has_other_names = info.rc > 1;
-        Ok(Self { kind, address: u64::from_le_bytes(address), has_other_names, file_number })
-    }
+fn info_of(location: hid_t, name: &CStr) -> Result<H5O_info2_t> {
+    // SAFETY: all zeros is a valid `H5O_info2_t`.
+    let mut info: H5O_info2_t = unsafe { std::mem::zeroed() };
+    // SAFETY: `name` and `info` outlive the call.
+    run(|| unsafe {
+        H5Oget_info_by_name3(location, name.as_ptr(), &raw mut info, H5O_INFO_BASIC, H5P_DEFAULT)
+    })?;
+    Ok(info)
+}
 
-    /// The token by which the library knows the object.
-    pub(super) fn token(&self) -> H5O_token_t {
-        let halves = [self.address.to_le_bytes(), [0; 8]];
-        // SAFETY: a token is 16 plain bytes.
-        unsafe { std::mem::transmute::<TokenHalves, H5O_token_t>(halves) }
-    }
+/// The status of what `name` leads to from `location`.
+pub(super) fn status_of(location: hid_t, name: &CStr) -> Result<Status> {
+    let info = info_of(location, name)?;
+    let kind = match info.type_ {
+        H5O_TYPE_GROUP => Kind::Group,
+        H5O_TYPE_DATASET => Kind::Dataset,
+        H5O_TYPE_NAMED_DATATYPE => Kind::NamedType,
+        _ => return Err(Error::corrupt("this is neither a group nor a dataset")),
+    };
+    Ok(Status { kind, address: address_in(&info), has_other_names: info.rc > 1 })
+}
+
+/// The number of the file that `name` leads into from `location`, and the address there.
+pub(super) fn place_of(location: hid_t, name: &CStr) -> Result<(c_ulong, u64)> {
+    let info = info_of(location, name)?;
+    Ok((info.fileno, address_in(&info)))
+}
+
+fn address_in(info: &H5O_info2_t) -> u64 {
+    // SAFETY: a token is 16 plain bytes.
+    let [address, _] = unsafe { std::mem::transmute::<H5O_token_t, TokenHalves>(info.token) };
+    u64::from_le_bytes(address)
+}
+
+/// The token by which the library knows the object at an address.
+pub(super) fn token_of(address: u64) -> H5O_token_t {
+    let halves = [address.to_le_bytes(), [0; 8]];
+    // SAFETY: a token is 16 plain bytes.
+    unsafe { std::mem::transmute::<TokenHalves, H5O_token_t>(halves) }
 }

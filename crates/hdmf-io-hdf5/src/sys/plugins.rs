@@ -12,8 +12,9 @@ use hdf5_sys::h5z::{
     H5Z_class2_t, H5Zfilter_avail,
 };
 use hdmf_build::{Block, DataType, Error, Result};
-
-use super::filters::{BITSHUFFLE, BLOSC, BLOSC2, BZIP2, Filter, LZ4, LZF, ZFP, ZSTD, own_name};
+use hdmf_hdf5_reader::shared::{
+    BITSHUFFLE, BLOSC, BLOSC2, BZIP2, Filter, LZ4, LZF, ZFP, ZSTD, own_name,
+};
 
 unsafe extern "C" {
     /// What `H5Zregister` calls once it has refused the library's own numbers. We need two of those:

@@ -4,14 +4,11 @@ use std::ptr::null;
 
 use hdf5_sys::h5s::H5S_seloper_t::{H5S_SELECT_APPEND, H5S_SELECT_OR, H5S_SELECT_SET};
 use hdf5_sys::h5s::*;
-use hdmf_build::{Block, Error, Hyperslab, RegionSelection, Result, limits};
+use hdmf_build::{Block, Error, Hyperslab, RegionSelection, Result};
+use hdmf_hdf5_reader::shared::check_region_size;
 
 use super::library::{ask, call, locked, run};
 use super::space::Space;
-
-/// Each point or box of a region becomes a vector of its own, and perhaps JSON, which takes about
-/// this many times the bytes of its coordinates.
-const REGION_GROWTH: u64 = 32;
 
 impl Space {
     fn check_rank(&self, rank: usize) -> Result<()> {
@@ -170,10 +167,6 @@ impl Space {
 
 /// Zeros for `count` entries of `width` coordinates each, if a region may be so large.
 fn coordinate_buffer(count: u64, width: usize) -> Result<Vec<u64>> {
-    let bytes = count.saturating_mul((width * size_of::<u64>()) as u64);
-    if bytes > limits::ATTRIBUTE_BYTES {
-        return Err(Error::limit("the size of a region", "256 MiB"));
-    }
-    limits::check_memory(REGION_GROWTH * bytes, "the region")?;
+    check_region_size(count, width)?;
     Ok(vec![0; count as usize * width])
 }

@@ -11,10 +11,10 @@ use hdf5_sys::h5t::H5Treclaim;
 use hdmf_build::{
     ByteOrder, DataType, Field, Reference, Region, RegionSelection, Result, Shape, Values,
 };
+use hdmf_hdf5_reader::shared::unless_damaged;
 
 use super::cell::{ADDRESS_BYTES, POINTER_BYTES, REGION_BYTES, cell_size, without_enumerations};
 use super::datatype::Type;
-use super::failure::unless_damaged;
 use super::file::File;
 use super::handle::Handle;
 use super::library::run;

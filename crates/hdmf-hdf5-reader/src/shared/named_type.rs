@@ -4,10 +4,10 @@ use hdmf_build::backend::{DatasetReader, DatasetWriter};
 use hdmf_build::{Block, DataType, DatasetInfo, Error, Result, Shape, Values};
 
 /// A named data type, which the tree shows as a dataset without values.
-pub(crate) struct NamedType(DatasetInfo);
+pub struct NamedType(DatasetInfo);
 
 impl NamedType {
-    pub(crate) fn new(dtype: DataType) -> Self {
+    pub fn new(dtype: DataType) -> Self {
         let mut info = DatasetInfo::new(dtype, Shape::Null);
         info.is_named_type = true;
         Self(info)

@@ -1,44 +1,48 @@
 //! HDF5's filters as codecs.
 
-use std::ffi::{CStr, c_int, c_uint};
+use std::ffi::CStr;
 
-use hdf5_sys::h5z::{
-    H5Z_FILTER_DEFLATE, H5Z_FILTER_FLETCHER32, H5Z_FILTER_NBIT, H5Z_FILTER_SCALEOFFSET,
-    H5Z_FILTER_SHUFFLE, H5Z_FILTER_SZIP,
-};
 use hdmf_build::backend::Encoding;
 use hdmf_build::{BloscCompressor, BloscShuffle, Codec, Error, Result, Storage};
 use hdmf_codec::{Decoder, Pipeline};
 
-pub(super) const BZIP2: c_int = 307;
-pub(super) const LZF: c_int = 32_000;
-pub(super) const BLOSC: c_int = 32_001;
-pub(super) const LZ4: c_int = 32_004;
-pub(super) const BITSHUFFLE: c_int = 32_008;
-pub(super) const ZFP: c_int = 32_013;
-pub(super) const ZSTD: c_int = 32_015;
-pub(super) const BLOSC2: c_int = 32_026;
+const DEFLATE: i32 = 1;
+const SHUFFLE: i32 = 2;
+const FLETCHER32: i32 = 3;
+const SZIP: i32 = 4;
+const NBIT: i32 = 5;
+const SCALEOFFSET: i32 = 6;
+pub const BZIP2: i32 = 307;
+pub const LZF: i32 = 32_000;
+pub const BLOSC: i32 = 32_001;
+pub const LZ4: i32 = 32_004;
+pub const BITSHUFFLE: i32 = 32_008;
+pub const ZFP: i32 = 32_013;
+pub const ZSTD: i32 = 32_015;
+pub const BLOSC2: i32 = 32_026;
 
 /// Our name for the format in an [`Encoding`].
 const FORMAT: &str = "hdf5";
 
 /// The most parameters that libhdf5 gives out for one filter.
-pub(super) const MOST_PARAMETERS: usize = 256;
+pub const MOST_PARAMETERS: usize = 256;
+/// The most bytes that are read of a filter's name.
+pub const LONGEST_FILTER_NAME: usize = 127;
 
 #[derive(Debug, Clone)]
-pub(crate) struct Filter {
-    pub(crate) id: c_int,
-    pub(crate) name: String,
-    pub(crate) values: Vec<c_uint>,
+pub struct Filter {
+    pub id: i32,
+    pub name: String,
+    pub values: Vec<u32>,
     /// Whether a chunk may skip it.
-    pub(crate) is_optional: bool,
+    pub is_optional: bool,
 }
 
 /// The name of a filter that we supply to libhdf5.
-pub(super) fn own_name(id: c_int) -> Option<&'static CStr> {
+pub fn own_name(id: i32) -> Option<&'static CStr> {
     Some(match id {
-        H5Z_FILTER_DEFLATE => c"deflate",
-        H5Z_FILTER_SZIP => c"szip",
+        DEFLATE => c"deflate",
+        SZIP => c"szip",
         BZIP2 => c"bzip2",
         LZF => c"lzf",
         BLOSC => c"blosc",
@@ -52,21 +56,21 @@ pub(super) fn own_name(id: c_int) -> Option<&'static CStr> {
 }
 
 impl Filter {
-    pub(super) fn new(id: c_int, values: Vec<c_uint>) -> Self {
-        Self { id, name: String::new(), values, is_optional: id != H5Z_FILTER_FLETCHER32 }
+    pub fn new(id: i32, values: Vec<u32>) -> Self {
+        Self { id, name: String::new(), values, is_optional: id != FLETCHER32 }
     }
 
     /// A parameter, or what the filter itself takes where a file leaves it out.
-    fn value(&self, nth: usize, default: c_uint) -> c_uint {
+    fn value(&self, nth: usize, default: u32) -> u32 {
         self.values.get(nth).copied().unwrap_or(default)
     }
 
     /// The codec, if it is one that we write.
     fn writable_codec(&self) -> Option<Codec> {
         Some(match self.id {
-            H5Z_FILTER_DEFLATE => Codec::Gzip(self.value(0, 4).min(9) as u8),
-            H5Z_FILTER_SHUFFLE => Codec::Shuffle,
-            H5Z_FILTER_FLETCHER32 => Codec::Fletcher32,
+            DEFLATE => Codec::Gzip(self.value(0, 4).min(9) as u8),
+            SHUFFLE => Codec::Shuffle,
+            FLETCHER32 => Codec::Fletcher32,
             LZF => Codec::Lzf,
             ZSTD => Codec::Zstd((self.value(0, 3) as i32).min(22)),
             // Each chunk of Blosc states its own settings, so these only guide what we write.
@@ -85,7 +89,7 @@ impl Filter {
 
     fn decoder(&self) -> Option<Decoder> {
         Some(match self.id {
-            H5Z_FILTER_SZIP => Decoder::Szip(self.values.clone()),
+            SZIP => Decoder::Szip(self.values.clone()),
             BZIP2 => Decoder::Bzip2,
             LZ4 => Decoder::Lz4Blocks,
             BITSHUFFLE => Decoder::Bitshuffle(self.values.clone()),
@@ -105,9 +109,9 @@ impl Filter {
     }
 
     /// This filter alone, on elements of `element_size` bytes unless it states a size of its own.
-    pub(super) fn pipeline(&self, element_size: usize) -> Pipeline {
+    pub fn pipeline(&self, element_size: usize) -> Pipeline {
         let stated_size = match self.id {
-            H5Z_FILTER_SHUFFLE => self.values.first(),
+            SHUFFLE => self.values.first(),
             BLOSC => self.values.get(2),
             _ => None,
         };
@@ -123,11 +127,11 @@ impl Filter {
 
     /// Whether libhdf5 itself applies it, with parameters that it works out for each dataset.
     fn is_the_librarys(&self) -> bool {
-        matches!(self.id, H5Z_FILTER_NBIT | H5Z_FILTER_SCALEOFFSET)
+        matches!(self.id, NBIT | SCALEOFFSET)
     }
 
     /// An error if chunks can't be written, since they may not skip this filter and we can't apply it.
-    pub(crate) fn check_writable(&self) -> Result<()> {
+    pub fn check_writable(&self) -> Result<()> {
         if self.is_optional || self.decoder().is_none() {
             return Ok(());
         }
@@ -138,7 +142,7 @@ impl Filter {
     }
 }
 
-pub(crate) fn pipeline_of(filters: &[Filter], element_size: usize) -> Pipeline {
+pub(super) fn pipeline_of(filters: &[Filter], element_size: usize) -> Pipeline {
     let mut pipeline = Pipeline::default();
     for filter in filters {
         pipeline.append(&filter.pipeline(element_size));
@@ -147,11 +151,11 @@ pub(crate) fn pipeline_of(filters: &[Filter], element_size: usize) -> Pipeline {
 }
 
 /// The filter that applies a codec, with the parameters that h5py and hdf5plugin expect.
-pub(crate) fn filter_of(codec: &Codec, element_size: u32, chunk_bytes: u32) -> Option<Filter> {
+pub fn filter_of(codec: &Codec, element_size: u32, chunk_bytes: u32) -> Option<Filter> {
     let (id, values) = match codec {
-        Codec::Gzip(level) => (H5Z_FILTER_DEFLATE, vec![(*level).into()]),
-        Codec::Shuffle => (H5Z_FILTER_SHUFFLE, vec![]),
-        Codec::Fletcher32 => (H5Z_FILTER_FLETCHER32, vec![]),
+        Codec::Gzip(level) => (DEFLATE, vec![(*level).into()]),
+        Codec::Shuffle => (SHUFFLE, vec![]),
+        Codec::Fletcher32 => (FLETCHER32, vec![]),
         // The first two values of LZF and Blosc are the versions of the filter and of its format.
         Codec::Lzf => (LZF, vec![4, 0x0105, chunk_bytes]),
         Codec::Blosc(blosc) => {
@@ -165,11 +169,7 @@ pub(crate) fn filter_of(codec: &Codec, element_size: u32, chunk_bytes: u32) -> O
 }
 
 /// The filters of a new dataset.
-pub(super) fn filters_for(
-    storage: &Storage,
-    element_size: u32,
-    chunk_bytes: u32,
-) -> Result<Vec<Filter>> {
+pub fn filters_for(storage: &Storage, element_size: u32, chunk_bytes: u32) -> Result<Vec<Filter>> {
     if let Some(encoding) = &storage.encoding {
         return filters_in(encoding).ok_or_else(|| Error::invalid("its encoding isn't of HDF5"));
     }
@@ -182,12 +182,11 @@ pub(super) fn filters_for(
 
 /// The filters as an encoding, with a line of numbers for each: its own, then its parameters.
 /// `None` if a new dataset wouldn't get the very same.
-pub(crate) fn encoding_of(filters: &[Filter], element_size: usize) -> Option<Encoding> {
+pub(super) fn encoding_of(filters: &[Filter], element_size: usize) -> Option<Encoding> {
     let mut lines = Vec::new();
     for filter in filters {
         // libhdf5 gives its shuffle the size of the elements, whatever it is told.
-        let is_odd_shuffle =
-            filter.id == H5Z_FILTER_SHUFFLE && filter.values != [element_size as c_uint];
+        let is_odd_shuffle = filter.id == SHUFFLE && filter.values != [element_size as u32];
         if filter.is_the_librarys() || is_odd_shuffle || filter.values.len() >= MOST_PARAMETERS {
             return None;
         }
@@ -198,7 +197,7 @@ pub(crate) fn encoding_of(filters: &[Filter], element_size: usize) -> Option<Enc
 }
 
 /// The filters of an encoding that [`encoding_of`] made.
-pub(crate) fn filters_in(encoding: &Encoding) -> Option<Vec<Filter>> {
+pub fn filters_in(encoding: &Encoding) -> Option<Vec<Filter>> {
     let filter = |line: &str| {
         let mut numbers = line.split(' ');
         let id = numbers.next()?.parse().ok()?;

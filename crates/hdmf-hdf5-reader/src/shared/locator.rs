@@ -1,18 +1,61 @@
 //! Finding the path of an object from its address.
 //!
-//! libhdf5 walks the whole file for each such question. This walks it at most once, and only as far
-//! as needed.
+//! A file only leads from names to addresses, so this walks it: at most once, and only as far as
+//! needed.
 
 use std::cmp::Reverse;
-use std::collections::hash_map::Entry;
-use std::collections::{BinaryHeap, HashMap};
+use std::collections::{BinaryHeap, HashMap, hash_map};
 
-use hdmf_build::{ObjectPath, Result, limits};
+use hdmf_build::backend::Entry;
+use hdmf_build::{Link, ObjectPath, Result, limits};
 
-use crate::sys::{self, Kind, Member, Status};
+use super::rules::unless_damaged;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Group,
+    Dataset,
+    NamedType,
+}
+
+/// What an object's header says of it.
+#[derive(Debug, Clone, Copy)]
+pub struct Status {
+    pub kind: Kind,
+    pub address: u64,
+    pub has_other_names: bool,
+}
+
+impl Status {
+    /// An object with several names is itself under its first, and a link under the others.
+    pub fn entry(
+        self,
+        path: &ObjectPath,
+        first_name: impl FnOnce(u64) -> Result<Option<ObjectPath>>,
+    ) -> Result<Entry> {
+        if self.has_other_names
+            && let Some(first) = first_name(self.address)?
+            && first != *path
+        {
+            return Ok(Entry::Link(Link::Hard(first)));
+        }
+        match self.kind {
+            Kind::Group => Ok(Entry::Group),
+            Kind::Dataset | Kind::NamedType => Ok(Entry::Dataset),
+        }
+    }
+}
+
+/// A file whose groups can be listed.
+pub trait Listing {
+    fn root(&self) -> Result<Status>;
+
+    /// The members of a group that aren't soft or external links, sorted by name.
+    fn objects_in(&self, group: &ObjectPath) -> Result<Vec<(String, Result<Status>)>>;
+}
 
 #[derive(Debug, Default)]
-pub(crate) struct Locator {
+pub struct Locator {
     paths: HashMap<u64, ObjectPath>,
     /// The cheapest go first, so that one crowded group doesn't hide the rest of the file.
     unlisted: BinaryHeap<Reverse<UnlistedGroup>>,
@@ -33,22 +76,21 @@ struct NamedObject {
     status: Status,
 }
 
-fn root_of(file: &sys::File) -> Result<NamedObject> {
+fn root_of(file: &dyn Listing) -> Result<NamedObject> {
     let path = ObjectPath::root();
-    let status = file.object(&path)?.status()?;
+    let status = file.root()?;
     Ok(NamedObject { path, status })
 }
 
 /// The groups and datasets in a group. A damaged part must not hide the rest, so it counts as empty.
-fn objects_in(file: &sys::File, group: &ObjectPath) -> Result<Vec<NamedObject>> {
+fn objects_in(file: &dyn Listing, group: &ObjectPath) -> Result<Vec<NamedObject>> {
     if group.segments().count() >= limits::GROUP_DEPTH {
         return Ok(Vec::new());
     }
-    let listing = file.object(group).and_then(|object| object.members(group));
-    let Some(members) = sys::unless_damaged(listing)? else { return Ok(Vec::new()) };
+    let Some(members) = unless_damaged(file.objects_in(group))? else { return Ok(Vec::new()) };
     let mut objects = Vec::new();
-    for (name, member) in members {
-        if let Some(Member::Object(status)) = sys::unless_damaged(member)? {
+    for (name, status) in members {
+        if let Some(status) = unless_damaged(status)? {
             objects.push(NamedObject { path: group.join(&name), status });
         }
     }
@@ -57,23 +99,19 @@ fn objects_in(file: &sys::File, group: &ObjectPath) -> Result<Vec<NamedObject>> 
 
 impl Locator {
     /// Takes note that the file has objects that a past search can't have seen.
-    pub(crate) fn note_growth(&mut self) {
+    pub fn note_growth(&mut self) {
         self.has_grown = true;
     }
 
     /// The path of the object at `address`, if it still has one.
-    pub(crate) fn find(&mut self, file: &sys::File, address: u64) -> Result<Option<ObjectPath>> {
+    pub fn find(&mut self, file: &dyn Listing, address: u64) -> Result<Option<ObjectPath>> {
         let outcome = self.search(file, address);
         self.start_over_unless(outcome)?;
         Ok(self.paths.get(&address).cloned())
     }
 
     /// The first name, depth first, of an object that has several.
-    pub(crate) fn first_name(
-        &mut self,
-        file: &sys::File,
-        address: u64,
-    ) -> Result<Option<ObjectPath>> {
+    pub fn first_name(&mut self, file: &dyn Listing, address: u64) -> Result<Option<ObjectPath>> {
         if !self.is_complete {
             let outcome = self.list_all(file);
             self.start_over_unless(outcome)?;
@@ -90,7 +128,7 @@ impl Locator {
     }
 
     /// Lists groups until `address` is known or none is left.
-    fn search(&mut self, file: &sys::File, address: u64) -> Result<()> {
+    fn search(&mut self, file: &dyn Listing, address: u64) -> Result<()> {
         if self.has_grown && !self.paths.contains_key(&address) {
             *self = Self::default();
         }
@@ -105,7 +143,7 @@ impl Locator {
         Ok(())
     }
 
-    fn add(&mut self, file: &sys::File, objects: Vec<NamedObject>, cost: usize) -> Result<()> {
+    fn add(&mut self, file: &dyn Listing, objects: Vec<NamedObject>, cost: usize) -> Result<()> {
         // A file may understate an object's number of names, so one met twice counts too.
         let has_several_names = |object: &NamedObject| {
             object.status.has_other_names || self.paths.contains_key(&object.status.address)
@@ -125,11 +163,11 @@ impl Locator {
     }
 
     /// Walks the whole file depth first, which gives each object its first name.
-    fn list_all(&mut self, file: &sys::File) -> Result<()> {
+    fn list_all(&mut self, file: &dyn Listing) -> Result<()> {
         *self = Self { is_complete: true, ..Self::default() };
         let mut pending = vec![root_of(file)?];
         while let Some(NamedObject { path, status }) = pending.pop() {
-            let Entry::Vacant(slot) = self.paths.entry(status.address) else { continue };
+            let hash_map::Entry::Vacant(slot) = self.paths.entry(status.address) else { continue };
             if status.kind == Kind::Group {
                 pending.extend(objects_in(file, &path)?.into_iter().rev());
             }
