@@ -9,6 +9,7 @@ import threading
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import inf
 from pathlib import Path
 from statistics import median
 
@@ -51,11 +52,19 @@ def once(command: Command, limit: float = 3600) -> Measure:
 
 
 def repeat(
-    command: Command, runs: int, made: Path | None = None, limit: float = 3600, is_python: bool = False
+    command: Command,
+    runs: int,
+    made: Path | None = None,
+    limit: float = 3600,
+    is_python: bool = False,
+    enough: float = inf,
 ) -> Measure:
-    """Each run starts without `made` and with nothing waiting for the disk. Python reports its own time."""
+    """Each run starts without `made` and with nothing waiting for the disk. Python reports its own time.
+
+    A run is stopped after `limit` seconds, and one that takes `enough` seconds is the last.
+    """
     found: list[Measure] = []
-    while len(found) < runs and not any(run.was_stopped for run in found):
+    while len(found) < runs and not any(run.was_stopped or run.seconds >= enough for run in found):
         if made:
             remove(made)
         os.sync()

@@ -18,6 +18,7 @@ import zarr
 from hdmf.common import VectorData, VectorIndex
 from hdmf_zarr import NWBZarrIO
 from pynwb import icephys
+from zarr.codecs import BloscCodec, ZstdCodec
 
 PROBE = "acquisition/probe/data"
 
@@ -64,11 +65,17 @@ def rows(path: str, count: str) -> None:
     save(nwb, path)
 
 
-def recording(path: str, codec: str) -> None:
-    """Noise on 384 channels around a baseline that wanders, and 500 units."""
-    nwb, noise, steps = new_session(384), np.random.default_rng(0), 1 << 14
+def noise_on_channels(noise: np.random.Generator) -> Any:
+    """Noise on 384 channels around a baseline that wanders."""
+    steps = 1 << 14
     parts = [np.cumsum(noise.normal(0, 2, steps))[:, None] + noise.normal(0, 12, (steps, 384)) for _ in range(32)]
-    data = np.concatenate(parts, dtype="i2", casting="unsafe")
+    return np.concatenate(parts, dtype="i2", casting="unsafe")
+
+
+def recording(path: str, codec: str) -> None:
+    """A probe's samples, and 500 units."""
+    nwb, noise = new_session(384), np.random.default_rng(0)
+    data = noise_on_channels(noise)
     if codec == "gzip":
         data = pynwb.H5DataIO(data, chunks=(1 << 15, 64), shuffle=True, compression="gzip", compression_opts=4)
     channels = nwb.create_electrode_table_region(list(range(384)), "all")
@@ -110,6 +117,32 @@ def window(path: str) -> str:
             seconds.append(time.perf_counter() - start)
             total += steps.sum(dtype="f8")
     return f"{np.median(seconds)} {total:.0f}"
+
+
+def compressed(path: str) -> None:
+    """The same noise as two arrays of Zarr v3, one with a file for each chunk and one in shards."""
+    data, group = noise_on_channels(np.random.default_rng(0)), zarr.open_group(path, mode="w", zarr_format=3)
+    group.create_array("zstd", data=data, chunks=(8192, 64), compressors=ZstdCodec(level=3))
+    blosc = BloscCodec(cname="zstd", clevel=3, shuffle="shuffle")
+    group.create_array("sharded", data=data, chunks=(2048, 64), shards=(65_536, 384), compressors=blosc)
+
+
+def random_windows(path: str, name: str) -> str:
+    """The seconds that tensorstore takes to read the windows of `reading::random_windows`, and their sum."""
+    # Its size would count in the peak of every other job.
+    import tensorstore
+
+    spec = {"driver": "zarr3", "kvstore": {"driver": "file", "path": f"{path}/{name}"}}
+    data = tensorstore.open(spec, read=True).result()
+    seconds, total, steps, channels = 0.0, 0, 10_000, 96
+    for nth in range(200):
+        step = nth * 2_654_435_761 % (data.shape[0] - steps)
+        channel = nth * 40_503 % (data.shape[1] - channels)
+        start = time.perf_counter()
+        samples = data[step : step + steps, channel : channel + channels].read().result()
+        seconds += time.perf_counter() - start
+        total += int(samples.sum(dtype="i8"))
+    return f"{seconds} {total}"
 
 
 def read(path: str, what: str) -> Any:

@@ -2,9 +2,11 @@
 
 import argparse
 import json
+import os
 import shutil
 import sys
 from pathlib import Path
+from statistics import median
 
 from measure import Command, Measure, once, remove, repeat, size
 
@@ -22,9 +24,12 @@ INPUTS: dict[str, Command] = {
     "tables.nwb": ["tables"],
     "contiguous.h5": ["bands", "contiguous"],
     "chunked.h5": ["bands", "chunked"],
+    "compressed.zarr": ["compressed"],
 }
 # PyNWB needs far longer for the tables; the ratio is then a lower bound.
 PATIENCE = 60
+# A peer runs at least this often, unless one run takes this many seconds.
+LEAST_RUNS, SLOW = 3, 20
 
 
 def expect(found: object, wanted: object) -> None:
@@ -46,10 +51,14 @@ def duration(seconds: float) -> str:
     return f"{seconds:.2f} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
 
 
+def ratio(ours: float, peer: float) -> str:
+    times = peer / ours
+    return f"{times:.{(times < 20) + (times < 2)}f}x"
+
+
 def against(ours: Measure, peer: Measure) -> list[str]:
     more = ">" if peer.was_stopped else ""
-    ratio = peer.seconds / ours.seconds
-    times = [duration(ours.seconds), more + duration(peer.seconds), f"{more}{ratio:.{int(ratio < 20)}f}x"]
+    times = [duration(ours.seconds), more + duration(peer.seconds), more + ratio(ours.seconds, peer.seconds)]
     return [*times, f"{ours.mebibytes:.0f} / {peer.mebibytes:.0f}"]
 
 
@@ -71,8 +80,11 @@ class Bench:
     def ours(self, *command: object, made: Path | None = None) -> Measure:
         return repeat(command, self.runs + 2, made)
 
+    def peer(self, *command: object, made: Path | None = None) -> Measure:
+        return repeat(command, max(self.runs, LEAST_RUNS), made, enough=SLOW)
+
     def python(self, *job: object, made: Path | None = None) -> Measure:
-        return repeat([*PEER, *job], self.runs, made, PATIENCE, is_python=True)
+        return repeat([*PEER, *job], max(self.runs, LEAST_RUNS), made, PATIENCE, is_python=True, enough=SLOW)
 
     def ask(self, *job: object) -> str:
         return repeat([*PEER, *job], 1, is_python=True).output
@@ -97,9 +109,10 @@ class Bench:
         self, name: str, source: Path, copy: str, *flags: str, peer: Command = (), original: Path | None = None
     ) -> None:
         made, theirs = self.out / copy, self.out / f"peer-{copy}"
-        other = (
-            repeat([*peer, theirs], self.runs, theirs) if peer else self.python("export", source, theirs, made=theirs)
-        )
+        if peer:
+            other = self.peer(*peer, theirs, made=theirs)
+        else:
+            other = self.python("export", source, theirs, made=theirs)
         synced = repeat([self.hdmf, "convert", source, made, *flags], self.runs, made)
         ours = self.ours(self.hdmf, "convert", source, made, "--no-sync", *flags, made=made)
         once([self.hdmf, "diff", source, made])
@@ -112,6 +125,10 @@ class Bench:
         table("Converting", "Job", "hdmf", "Peer", "Ratio", "Peak MiB", "Output MB", "hdmf, synced")
         ephys, raw, store = self.input("ephys.nwb"), self.input("raw.nwb"), self.out / "ephys.zarr"
         self.convert("sweeps to Zarr", self.input("sweeps.nwb"), "sweeps.zarr")
+        sweeps10, result = self.input("sweeps10.nwb"), self.out / "result.zarr"
+        once([self.hdmf, "convert", sweeps10, result])
+        copy: Command = ["cp", "-r", "--reflink=never", result]
+        self.convert("sweeps10 to Zarr, against `cp -r` of the result", sweeps10, "sweeps10.zarr", peer=copy)
         self.convert("ephys to Zarr, codec kept", ephys, store.name)
         self.convert("the same, against `cp`", ephys, store.name, peer=["cp", "--reflink=never", ephys])
         self.convert("that store to HDF5", store, "back.nwb", original=ephys)
@@ -191,12 +208,51 @@ class Bench:
             sizes = [f"{count / 1e6:.1f}" for count in (valid, size(self.out / name), kibibytes * 1024)]
             line(name.split(".")[1], *sizes, duration(run.seconds))
             remove(self.out / name)
-        table("Reading 512 time steps", "Layout", "hdmf", "h5py")
+        table("Reading 512 time steps", "Layout", "hdmf", "h5py", "Ratio")
         for layout in "contiguous", "chunked":
-            path = self.input(f"{layout}.h5")
-            ours, peer = once([self.job, "window", path]).output.split(), self.ask("window", path).split()
-            expect(ours[1], peer[1])
-            line(layout, duration(float(ours[0])), duration(float(peer[0])))
+            self.timed_inside(layout, "window", self.input(f"{layout}.h5"))
+
+    def timed_inside(self, name: str, *job: object) -> None:
+        """A job that has one name for us and for Python, and prints its own seconds and then a sum."""
+        ours, peer = [], []
+        for _ in range(self.runs + 2):
+            our_seconds, our_sum = once([self.job, *job]).output.split()
+            their_seconds, their_sum = self.ask(*job).split()
+            expect(our_sum, their_sum)
+            ours.append(float(our_seconds))
+            peer.append(float(their_seconds))
+        line(name, duration(median(ours)), duration(median(peer)), ratio(median(ours), median(peer)))
+
+    def windows(self) -> None:
+        table("200 random windows of a Zarr v3 array", "Array", "hdmf", "tensorstore", "Ratio")
+        for name, array in ("zstd", "zstd"), ("Blosc zstd in shards", "sharded"):
+            self.timed_inside(name, "random_windows", self.input("compressed.zarr"), array)
+
+    def cores(self) -> None:
+        table("Two cores against one", "Job", "2 cores", "1 core", "Ratio", "Peak MiB")
+        if len(cores := sorted(os.sched_getaffinity(0))) < 2:
+            raise SystemExit("this suite needs two cores")
+        files = [shutil.copy(self.input("sweeps10.nwb"), self.out / f"session{n}.nwb") for n in range(16)]
+        two, one = (
+            self.ours("taskset", "--cpu-list", allowed, self.hdmf, "validate", *files)
+            for allowed in (f"{cores[0]},{cores[1]}", cores[0])
+        )
+        expect(two.output, one.output)
+        expect(two.output.count(": valid"), len(files))
+        line("`validate` 16 copies of sweeps10", *against(two, one))
+
+    def memory(self) -> None:
+        table("Memory for 14,000 series", "Job", "Peak MiB", "Time")
+        source, store = self.out / "many.nwb", self.out / "many.zarr"
+        once([self.job, "series", source, 14_000])
+        converted = repeat([self.hdmf, "convert", source, store, "--no-sync"], 1, store)
+        once([self.hdmf, "diff", source, store])
+        line("`convert` to Zarr", f"{converted.mebibytes:.0f}", duration(converted.seconds))
+        for name, path in ("HDF5 file", source), ("Zarr store", store):
+            listed = once([self.hdmf, "ls", "-r", path])
+            expect(listed.output.count(" CurrentClamp"), 14_000)
+            line(f"`ls -r` of the {name}", f"{listed.mebibytes:.0f}", duration(listed.seconds))
+        remove(store)
 
     def remote(self) -> None:
         ephys, sweeps = self.input("ephys.nwb"), self.input("sweeps10.nwb")
@@ -225,12 +281,12 @@ class Bench:
                 line(name, *against(ours, peer)[:3])
 
 
-SUITES = ["reading", "converting", "authoring", "paper", "scaling", "remote"]
+SUITES = ["reading", "converting", "authoring", "paper", "windows", "cores", "scaling", "memory", "remote"]
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser("cargo xtask bench", description=__doc__)
     parser.add_argument("--target", type=Path, required=True, help=argparse.SUPPRESS)
-    parser.add_argument("--runs", type=int, default=3, help="runs of each peer; hdmf gets two more")
+    parser.add_argument("--runs", type=int, default=3, help="hdmf gets two more runs, and a quick peer at least three")
     parser.add_argument("suites", nargs="*", choices=SUITES, help="all by default")
     arguments = parser.parse_args()
     bench = Bench(arguments.target, arguments.runs)

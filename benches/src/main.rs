@@ -12,22 +12,21 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 fn main() -> Result<()> {
     let arguments: Vec<_> = std::env::args().skip(1).collect();
     let [job, path, rest @ ..] = &arguments[..] else {
-        return Err(Error::invalid("usage: JOB FILE [COUNT]"));
+        return Err(Error::invalid("usage: JOB FILE [COUNT or DATASET]"));
     };
-    let count = match rest.first() {
-        Some(count) => count.parse::<u32>().map_err(Error::invalid)?,
-        None => 0,
-    };
+    let argument = rest.first().map_or("", String::as_str);
+    let count = || argument.parse::<u32>().map_err(Error::invalid);
     match job.as_str() {
         "read" => reading::everything(&hdmf::open(path)?),
         "slice" => reading::first_second(&hdmf::open(path)?),
         "open" => reading::identifier(&hdmf::open(path)?),
         "column" => reading::spike_times(&hdmf::open(path)?),
         "window" => reading::windows(&hdmf::open(path)?),
-        "rows" => create(path, |file| writing::rows(file, count)),
-        "series" => create(path, |file| writing::series(file, count)),
-        "references" => create(path, |file| writing::references(file, count)),
-        "stream" => create(path, |file| writing::stream(file, count)),
+        "random_windows" => reading::random_windows(&hdmf::open(path)?, argument),
+        "rows" => create(path, |file| writing::rows(file, count()?)),
+        "series" => create(path, |file| writing::series(file, count()?)),
+        "references" => create(path, |file| writing::references(file, count()?)),
+        "stream" => create(path, |file| writing::stream(file, count()?)),
         "sparse" => create(path, writing::sparse),
         _ => Err(Error::invalid(format!("no job is called {job}"))),
     }

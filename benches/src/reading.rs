@@ -1,9 +1,9 @@
 //! The jobs that read. Each prints something that depends on what it read, so that it can be checked.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use hdmf::ndarray::{Array2, Array3, s};
-use hdmf::{File, Result};
+use hdmf::{Block, Error, File, Result};
 use nwb::{NwbFile, Units};
 
 const PROBE: &str = "/acquisition/probe/data";
@@ -55,5 +55,33 @@ pub(crate) fn windows(file: &File) -> Result<()> {
     }
     seconds.sort_by(f64::total_cmp);
     println!("{} {sum}", seconds[seconds.len() / 2]);
+    Ok(())
+}
+
+/// Reads scattered windows, one after another. Prints the seconds that all took, and their sum.
+pub(crate) fn random_windows(file: &File, dataset: &str) -> Result<()> {
+    const WINDOWS: u64 = 200;
+    const TIME_STEPS: u64 = 10_000;
+    const CHANNELS: u64 = 96;
+    // Python's side scatters its windows by the same two numbers.
+    const STEP_STRIDE: u64 = 2_654_435_761;
+    const CHANNEL_STRIDE: u64 = 40_503;
+
+    let data = file.dataset(dataset)?;
+    let &[all_steps, all_channels] = data.shape() else {
+        return Err(Error::invalid("it must have two axes"));
+    };
+    let mut elapsed = Duration::ZERO;
+    let mut sum = 0;
+    for nth in 0..WINDOWS {
+        let step = nth * STEP_STRIDE % (all_steps - TIME_STEPS);
+        let channel = nth * CHANNEL_STRIDE % (all_channels - CHANNELS);
+        let start = Instant::now();
+        let window: Array2<i16> =
+            data.read(&Block::at(&[step, channel], &[TIME_STEPS, CHANNELS]))?;
+        elapsed += start.elapsed();
+        sum += window.iter().copied().map(i64::from).sum::<i64>();
+    }
+    println!("{} {sum}", elapsed.as_secs_f64());
     Ok(())
 }
