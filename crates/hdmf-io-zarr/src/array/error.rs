@@ -6,27 +6,27 @@ use crate::json::Json;
 
 #[derive(Debug, thiserror::Error)]
 pub(super) enum MetadataError {
-    #[error("its {what} is {found}, not a list of lengths")]
+    #[error("its {what} is {}, not a list of lengths", .found.excerpt())]
     NotLengths { what: &'static str, found: Json },
-    #[error("its {what} are {found}, not a list")]
+    #[error("its {what} are {}, not a list", .found.excerpt())]
     NotList { what: &'static str, found: Json },
-    #[error("its {what} are {found}, not a list of codecs")]
+    #[error("its {what} are {}, not a list of codecs", .found.excerpt())]
     NotCodecs { what: &'static str, found: Json },
-    #[error("its separator is {0}, not a period or a slash")]
+    #[error("its separator is {}, not a period or a slash", .0.excerpt())]
     Separator(Json),
-    #[error("its order is {0}, not C or F")]
+    #[error("its order is {}, not C or F", .0.excerpt())]
     Order(Json),
-    #[error("its chunk key encoding is {0}")]
+    #[error("its chunk key encoding is {}", .0.excerpt())]
     KeyEncoding(Json),
     #[error("the chunk key encoding {0:?} isn't supported")]
     UnknownKeyEncoding(String),
     #[error("only regular chunk grids without storage transformers are supported")]
     UnknownGrid,
-    #[error("its codec {0} has no name")]
+    #[error("its codec {} has no name", .0.excerpt())]
     NamelessCodec(Json),
-    #[error("the configuration of its codec {codec} is {found}")]
+    #[error("the configuration of its codec {codec} is {}", .found.excerpt())]
     Configuration { codec: String, found: Json },
-    #[error("the {key} of its codec {codec} can't be {found}")]
+    #[error("the {key} of its codec {codec} can't be {}", .found.excerpt())]
     Setting { codec: String, key: String, found: Json },
     #[error("its codec {0} is out of order")]
     MisplacedCodec(String),

@@ -61,7 +61,7 @@ impl ForeignSerializer {
     fn codec(&self) -> Result<Arc<dyn ArrayToBytesCodecTraits>> {
         match codec(&self.json)? {
             Codec::ArrayToBytes(codec) => Ok(codec),
-            _ => Err(refused(&self.json)),
+            _ => Err(refused(self.json.excerpt())),
         }
     }
 
