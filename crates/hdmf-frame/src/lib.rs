@@ -20,17 +20,22 @@
 //! # Ok::<(), hdmf_build::Error>(())
 //! ```
 //!
-//! The feature `arrow` adds record batches in both directions, and `parquet` adds Parquet files.
+//! The feature `arrow` adds record batches in both directions, and `write-parquet` adds Parquet
+//! files. The feature `parquet` is both.
 
 #[cfg(feature = "arrow")]
 mod arrow;
 mod brief;
 mod choice;
+#[cfg(any(feature = "arrow", feature = "write-parquet"))]
+mod columnar;
 mod csv;
+#[cfg(any(feature = "arrow", feature = "write-parquet"))]
+mod description;
 mod error;
 mod export;
 mod json;
-#[cfg(feature = "parquet")]
+#[cfg(feature = "write-parquet")]
 mod parquet;
 mod plan;
 mod preview;

@@ -87,7 +87,7 @@ impl Series {
         levels.into_iter().rev().fold(self, Self::into_lists)
     }
 
-    fn into_lists(self, ends: Vec<u64>) -> Self {
+    pub(crate) fn into_lists(self, ends: Vec<u64>) -> Self {
         Self::List { ends, items: Box::new(self) }
     }
 
@@ -97,39 +97,6 @@ impl Series {
             Self::Plain(values) => text_of(values, row),
             Self::Dictionary { codes, elements } => elements.text(codes[row]),
             _ => None,
-        }
-    }
-
-    /// The cells of these rows, in their order.
-    #[cfg(feature = "arrow")]
-    pub(crate) fn gather(self, rows: &[usize]) -> Result<Self> {
-        match self {
-            Self::Plain(values) => values.gather(rows).map(Self::Plain),
-            Self::List { ends, items } => {
-                let mut item_rows = Vec::new();
-                let mut gathered_ends = Vec::with_capacity(rows.len());
-                for &row in rows {
-                    item_rows.extend(list_span(&ends, row));
-                    gathered_ends.push(item_rows.len() as u64);
-                }
-                Ok(items.gather(&item_rows)?.into_lists(gathered_ends))
-            }
-            Self::Fixed { width, items } => {
-                let item_rows: Vec<_> =
-                    rows.iter().flat_map(|&row| fixed_span(width, row)).collect();
-                Ok(Self::Fixed { width, items: Box::new(items.gather(&item_rows)?) })
-            }
-            Self::Struct(fields) => {
-                let mut gathered = Vec::new();
-                for (name, field) in fields {
-                    gathered.push((name, field.gather(rows)?));
-                }
-                Ok(Self::Struct(gathered))
-            }
-            Self::Dictionary { codes, elements } => {
-                let codes = rows.iter().map(|&row| codes[row]).collect();
-                Ok(Self::Dictionary { codes, elements })
-            }
         }
     }
 }

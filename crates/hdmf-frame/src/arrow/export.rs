@@ -1,12 +1,15 @@
 //! Tables to record batches.
 
+use std::collections::HashMap;
+
 use arrow_array::RecordBatch;
 use arrow_schema::Schema;
 use hdmf_build::{Error, Result};
 use hdmf_common::Frame;
 
 use super::error::refused;
-use super::{description, to_arrow};
+use super::to_arrow;
+use crate::description;
 use crate::export::Export;
 use crate::plan::Plan;
 use crate::series::Series;
@@ -55,19 +58,24 @@ impl Export {
         Ok(())
     }
 
-    pub(crate) fn batch(&self, plan: &Plan, rows: &[u64]) -> Result<RecordBatch> {
+    fn batch(&self, plan: &Plan, rows: &[u64]) -> Result<RecordBatch> {
         let mut fields = Vec::new();
         let mut arrays = Vec::new();
         for (open, series) in plan.columns.iter().zip(plan.read(rows)?) {
             let array = open.column.dataset().locate(to_arrow::array(series))?;
-            let metadata = description::to_metadata(open.column.description());
+            let metadata = to_metadata(open.column.description());
             fields.push(to_arrow::field(&open.name, &array).with_metadata(metadata));
             arrays.push(array);
         }
-        let metadata = description::to_metadata(self.table.description());
+        let metadata = to_metadata(self.table.description());
         let schema = Schema::new(fields).with_metadata(metadata);
         self.table.locate(RecordBatch::try_new(schema.into(), arrays).map_err(refused))
     }
+}
+
+fn to_metadata(description: Result<String>) -> HashMap<String, String> {
+    let entry = description::usable(description).map(|text| (description::KEY.to_owned(), text));
+    entry.into_iter().collect()
 }
 
 /// Rows that are already in memory, such as those of a hierarchy of tables, as a record batch.

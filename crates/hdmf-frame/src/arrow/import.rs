@@ -11,9 +11,9 @@ use hdmf_common::{
     NewColumn,
 };
 
-use super::description;
 use super::error::ImportError;
 use super::from_arrow::{Unnested, values};
+use crate::description;
 
 /// A record batch on its way to becoming a table.
 ///
@@ -170,7 +170,8 @@ impl Import {
 
     fn new_column(&self, name: &str, column: &BatchColumn<'_>) -> Result<NewColumn> {
         let label = column.field.name();
-        let description = self.descriptions.get(label).or(description::of_field(column.field));
+        let description =
+            self.descriptions.get(label).or(column.field.metadata().get(description::KEY));
         let description = description.map_or(name, String::as_str);
         let converted = convert(name, description, column.array, self.regions.get(label));
         converted.map_err(|error| error.context(format!("the column `{label}`")))

@@ -1,6 +1,5 @@
 //! Arrow record batches.
 
-mod description;
 mod error;
 mod export;
 mod from_arrow;

@@ -9,11 +9,11 @@ use arrow_array::{
 };
 use arrow_buffer::OffsetBuffer;
 use arrow_schema::Field;
-use hdmf_build::{Error, Result, Values};
+use hdmf_build::{Result, Values};
 
 use super::error::refused;
+use crate::columnar::{ITEM, text_or_shown, to_i32};
 use crate::series::Series;
-use crate::text::text_of;
 
 pub(super) fn field(name: &str, array: &ArrayRef) -> Field {
     Field::new(name, array.data_type().clone(), true)
@@ -48,10 +48,7 @@ fn plain(values: Values) -> Result<ArrayRef> {
 }
 
 fn strings(values: &Values) -> Result<StringArray> {
-    let text = |index| {
-        text_of(values, index).unwrap_or_else(|| values.show(index).unwrap_or_default().into())
-    };
-    let texts: Vec<_> = (0..values.len()).map(text).collect();
+    let texts: Vec<_> = (0..values.len()).map(|index| text_or_shown(values, index)).collect();
     let total_bytes: usize = texts.iter().map(|text| text.len()).sum();
     // Arrow would panic on more than its offsets can count.
     to_i32(total_bytes)?;
@@ -62,14 +59,14 @@ fn lists(ends: Vec<u64>, items: Series) -> Result<ArrayRef> {
     let offsets = std::iter::once(0).chain(ends).map(to_i32).collect::<Result<Vec<_>>>()?;
     let offsets = OffsetBuffer::new(offsets.into());
     let items = array(items)?;
-    let lists = ListArray::try_new(field("item", &items).into(), offsets, items, None);
+    let lists = ListArray::try_new(field(ITEM, &items).into(), offsets, items, None);
     Ok(Arc::new(lists.map_err(refused)?))
 }
 
 fn fixed_lists(width: usize, items: Series) -> Result<ArrayRef> {
     let width = to_i32(width)?;
     let items = array(items)?;
-    let lists = FixedSizeListArray::try_new(field("item", &items).into(), width, items, None);
+    let lists = FixedSizeListArray::try_new(field(ITEM, &items).into(), width, items, None);
     Ok(Arc::new(lists.map_err(refused)?))
 }
 
@@ -85,17 +82,10 @@ fn structs(parts: Vec<(String, Series)>) -> Result<ArrayRef> {
 }
 
 fn dictionary(codes: Vec<usize>, elements: Series) -> Result<ArrayRef> {
-    // Parquet has no dictionaries of lists, structs or booleans, so those are spelt out.
-    if !matches!(elements, Series::Plain(_)) || matches!(elements, Series::Plain(Values::Bool(_))) {
+    if !elements.can_be_dictionary() {
         return array(elements.gather(&codes)?);
     }
     let codes = codes.into_iter().map(to_i32).collect::<Result<Vec<_>>>()?;
     let dictionary = DictionaryArray::try_new(Int32Array::from(codes), array(elements)?);
     Ok(Arc::new(dictionary.map_err(refused)?))
-}
-
-fn to_i32(count: impl TryInto<i32, Error = std::num::TryFromIntError>) -> Result<i32> {
-    count.try_into().map_err(|error| {
-        Error::limit("the size of a column in one batch", i32::MAX).caused_by(error)
-    })
 }
