@@ -52,7 +52,10 @@ impl Layout {
     /// Puts each value in its place among zeros.
     fn spread<T: Element>(&self, values: Vec<T>) -> Result<Array2<T>> {
         self.check()?;
-        if self.starts.len() as u64 - 1 != self.rows || values.len() != self.indices.len() {
+        let bounds_each_row = rules::RowCount::RowBounds.holds(self.rows, self.starts.len() as u64);
+        let places_each_value =
+            rules::RowCount::PerValue.holds(values.len() as u64, self.indices.len() as u64);
+        if !bounds_each_row || !places_each_value {
             return Err(Error::corrupt("its parts don't agree with its shape"));
         }
         let count = Shape::from([self.rows, self.columns]).count()?;

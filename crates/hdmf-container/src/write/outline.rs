@@ -2,7 +2,7 @@
 
 use hdmf_build::{Array, Error, ObjectPath, Result};
 use hdmf_spec::Type;
-use hdmf_validate::rules::{RowCount, check_one_timing, is_standard, unpadded};
+use hdmf_validate::rules::{EXTERNAL_FRAMES, RowCount, check_one_timing, is_standard, unpadded};
 
 use super::faults::{Fault, LookUp, find, refuse_any, rows_at};
 use crate::Container;
@@ -55,11 +55,16 @@ impl Outline<'_> {
         rows_at(&self.path.join(name), self.look_up)
     }
 
-    /// The fault of a member that hasn't `wanted` rows, where both numbers are known.
-    fn wrong_rows(&self, name: &str, wanted: Option<u64>, rule: RowCount) -> Result<Option<Fault>> {
+    /// The fault of a member that breaks `rule` for what was `counted`, where both numbers are known.
+    fn wrong_rows(
+        &self,
+        name: &str,
+        counted: Option<u64>,
+        rule: RowCount,
+    ) -> Result<Option<Fault>> {
         let found = self.rows(name)?;
-        let (Some(wanted), Some(_)) = (wanted, found) else { return Ok(None) };
-        let Err(violation) = rule.check(wanted, found) else { return Ok(None) };
+        let (Some(counted), Some(_)) = (counted, found) else { return Ok(None) };
+        let Err(violation) = rule.check(counted, found) else { return Ok(None) };
         let error = Error::from(violation).at(self.path.join(name));
         Ok(Some(Fault::new(format!("rows of {name}"), error)))
     }
@@ -115,8 +120,7 @@ impl Outline<'_> {
                 format!("expected `timestamps` or a `starting_time` with a rate, found {found}");
             return Ok(Some(Fault::new(found, Error::invalid(cause).at(self.path))));
         }
-        // A movie in external files has only a placeholder for its frames.
-        if !has_timestamps || self.has("external_file")? {
+        if !has_timestamps || self.has(EXTERNAL_FRAMES)? {
             return Ok(None);
         }
         self.wrong_rows("timestamps", self.rows("data")?, RowCount::PerSample)
@@ -124,9 +128,9 @@ impl Outline<'_> {
 
     fn matrix_faults(&self) -> Result<Vec<Fault>> {
         let shape = (self.attribute)("shape")?.map(Array::into_vec::<u64>).transpose()?;
-        let starts = shape.and_then(|shape| shape.first()?.checked_add(1));
+        let rows = shape.and_then(|shape| shape.first().copied());
         let mut faults = Vec::new();
-        faults.extend(self.wrong_rows("indptr", starts, RowCount::RowBounds)?);
+        faults.extend(self.wrong_rows("indptr", rows, RowCount::RowBounds)?);
         faults.extend(self.wrong_rows("indices", self.rows("data")?, RowCount::PerValue)?);
         Ok(faults)
     }

@@ -10,8 +10,8 @@ mod violation;
 
 pub use members::{check_quantity, count_in_slots, is_free_form};
 pub use standard::{
-    Pointer, RowCount, check_column, check_end_rises, check_last_end, check_one_timing,
-    check_position, is_standard, unpadded,
+    EXTERNAL_FRAMES, Pointer, RowCount, check_column, check_end_rises, check_last_end,
+    check_one_timing, check_position, is_standard, unpadded,
 };
 pub use text::TextRule;
 pub use values::{check_shape, field_dtype, is_fixed_value};

@@ -69,14 +69,26 @@ pub enum RowCount {
 }
 
 impl RowCount {
+    fn wanted(self, counted: i128) -> i128 {
+        match self {
+            Self::PerId | Self::PerSample | Self::PerValue => counted,
+            Self::RowBounds => counted.saturating_add(1),
+        }
+    }
+
+    /// Whether `found` rows are right for the `counted` ids, samples, values or rows of a matrix.
+    pub fn holds(self, counted: impl Into<i128>, found: impl Into<i128>) -> bool {
+        self.wanted(counted.into()) == found.into()
+    }
+
     /// Checks a part with `found` rows. A scalar has none.
     ///
     /// # Errors
     ///
-    /// If the part doesn't have `wanted` rows.
-    pub fn check(self, wanted: u64, found: Option<u64>) -> Result<(), Violation> {
+    /// If the rule doesn't [hold](Self::holds).
+    pub fn check(self, counted: u64, found: Option<u64>) -> Result<(), Violation> {
         let found = match found {
-            Some(found) if found == wanted => return Ok(()),
+            Some(found) if self.holds(counted, found) => return Ok(()),
             Some(found) => found.to_string(),
             None => "a scalar".to_owned(),
         };
@@ -86,7 +98,7 @@ impl RowCount {
             Self::PerValue => "one for each value",
             Self::RowBounds => "one more than the matrix has",
         };
-        Err(Violation::Rows { wanted, reason, found })
+        Err(Violation::Rows { wanted: self.wanted(counted.into()), reason, found })
     }
 }
 
@@ -134,6 +146,10 @@ pub fn check_last_end(end: i128, length: u64, target: &ObjectPath) -> Result<(),
 pub fn check_column(column: i128, columns: i128) -> Result<(), Violation> {
     if (0..columns).contains(&column) { Ok(()) } else { Err(Violation::Column { columns, column }) }
 }
+
+/// A series with this member is a movie in external files. Its `data` is only a placeholder for the
+/// frames, so [`RowCount::PerSample`] doesn't apply.
+pub const EXTERNAL_FRAMES: &str = "external_file";
 
 /// Checks that a series is timed in exactly one way.
 ///

@@ -13,7 +13,7 @@ pub enum Violation {
     #[error("expected {quantity} {what}, found {count}")]
     Quantity { quantity: Quantity, what: String, count: u64 },
     #[error("expected {wanted} rows, {reason}; found {found}")]
-    Rows { wanted: u64, reason: &'static str, found: String },
+    Rows { wanted: i128, reason: &'static str, found: String },
     #[error("expected one of the {rows} rows of {target}, counted from 0; found {position}")]
     Position { rows: u64, target: ObjectPath, position: i128 },
     #[error("expected ends that never fall, found {end} after {previous}")]

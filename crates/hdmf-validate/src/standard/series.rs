@@ -2,6 +2,7 @@
 
 use super::parts::{child, dataset, length, length_of};
 use crate::item::{Child, Item};
+use crate::rules::RowCount;
 use crate::run::Run;
 use crate::{FindingKind, rules};
 
@@ -18,14 +19,13 @@ fn check_timing(run: &mut Run, series: &Item, children: &[Child]) {
         let cause = format!("expected `timestamps` or `starting_time`, found {found}");
         run.report(FindingKind::Timing, &series.path, cause);
     }
-    // A movie in external files has only a placeholder for its frames.
-    if has("external_file") {
+    if has(rules::EXTERNAL_FRAMES) {
         return;
     }
     let Some(samples) = length_of(children, "data") else { return };
     let Some((item, timestamps)) = dataset(children, "timestamps") else { return };
     if let Some(found) = length(timestamps)
-        && found != samples
+        && !RowCount::PerSample.holds(samples, found)
     {
         let cause = format!("expected {samples} timestamps, one for each sample; found {found}");
         run.report(FindingKind::Timing, &item.path, cause);

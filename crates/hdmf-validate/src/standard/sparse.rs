@@ -6,7 +6,7 @@ use super::parts::dataset;
 use crate::FindingKind::SparseMatrix;
 use crate::finding::Place;
 use crate::item::{Child, Item};
-use crate::rules;
+use crate::rules::{self, RowCount};
 use crate::run::Run;
 use crate::scan::Tally;
 
@@ -39,7 +39,7 @@ pub(super) fn check(run: &mut Run, matrix: &Item, children: &[Child]) {
 fn check_columns(run: &mut Run, indices: &Part, columns: Option<i128>, values: Option<i128>) {
     let count = indices.length;
     if let Some(values) = values
-        && values != count
+        && !RowCount::PerValue.holds(values, count)
     {
         let cause = format!("expected {values} columns, one for each value; found {count}");
         run.report(SparseMatrix, indices.place, cause);
@@ -55,7 +55,7 @@ fn check_columns(run: &mut Run, indices: &Part, columns: Option<i128>, values: O
 fn check_starts(run: &mut Run, starts: &Part, rows: Option<i128>, values: Option<i128>) {
     let count = starts.length;
     if let Some(rows) = rows
-        && rows != count - 1
+        && !RowCount::RowBounds.holds(rows, count)
     {
         let cause = format!("expected one entry more than the {rows} rows, found {count}");
         run.report(SparseMatrix, starts.place, cause);
