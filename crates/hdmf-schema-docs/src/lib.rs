@@ -27,7 +27,7 @@ mod svg;
 mod type_page;
 
 use std::path::{Path, PathBuf};
-use std::{fmt, fs, io};
+use std::{fs, io};
 
 use hdmf_spec::Namespace;
 
@@ -131,22 +131,11 @@ fn chapter_pages(site: &Site) -> Vec<Page> {
 }
 
 /// A failure to write, with the path that it concerns.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("{}: {source}", .path.display())]
 struct WriteError {
     path: PathBuf,
     source: io::Error,
-}
-
-impl fmt::Display for WriteError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", self.path.display(), self.source)
-    }
-}
-
-impl std::error::Error for WriteError {
-    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
-        Some(&self.source)
-    }
 }
 
 impl From<WriteError> for io::Error {
