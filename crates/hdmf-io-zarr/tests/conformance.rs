@@ -54,6 +54,27 @@ fn shards_keep_their_gaps_and_their_other_chunks() -> Result<()> {
 }
 
 #[test]
+fn a_window_over_many_chunks_has_their_values_and_the_fill_value_in_the_gaps() -> Result<()> {
+    let written = Array2::from_shape_fn((6, 7), |(row, column)| (10 * row + column) as i16);
+    let mut expected = Array2::from_elem((11, 7), -1);
+    expected.slice_mut(s![..6, ..]).assign(&written);
+    let mut chunked = Storage::default().chunks([2, 3]).codec(Codec::Zstd(1));
+    chunked.fill = Some(vec![-1_i16].into());
+    for storage in [chunked.clone(), chunked.shards([4, 6])] {
+        let folder = tempfile::tempdir()?;
+        let file = open(folder.path(), Mode::Create)?;
+        let info = DatasetInfo::new(DataType::Int16, [11, 7]).with_storage(storage);
+        let dataset = file.root().create_dataset("x", &info)?;
+        dataset.write(&[0, 0], written.clone())?;
+        assert_eq!(dataset.read::<i16, Ix2>(s![1..11, 2..7])?, expected.slice(s![1..11, 2..7]));
+
+        std::fs::write(folder.path().join("x/c/0/0"), "damaged")?;
+        assert_eq!(dataset.select(..).unwrap_err().kind(), ErrorKind::Corrupt);
+    }
+    Ok(())
+}
+
+#[test]
 fn a_folder_that_is_no_store_is_never_replaced() -> Result<()> {
     let folder = tempfile::tempdir()?;
     std::fs::write(folder.path().join("thesis.tex"), "years of work")?;

@@ -14,7 +14,7 @@ use super::files::ChunkFiles;
 use super::logical::{self, Form};
 use super::metadata::Metadata;
 use super::stored::{PYTHON_TEXT_FILL, is_v2_text};
-use super::{objects, verbatim};
+use super::{numbers, objects, verbatim};
 use crate::json::Json;
 use crate::names;
 use crate::tree::Tree;
@@ -95,6 +95,18 @@ impl ZarrDataset {
             .at("shape")
             .lengths()
             .ok_or_else(|| Error::invalid("it is no longer a dataset"))
+    }
+
+    fn read_stored(&self, block: &Block) -> Result<Values> {
+        if self.stores_nothing() {
+            return self.blank(block);
+        }
+        if !self.tree.store().is_remote()
+            && let Some(values) = numbers::read(&self.stored, &self.metadata, &self.chunks, block)?
+        {
+            return Ok(values);
+        }
+        read_by_chunk(&self.stored, block, self)
     }
 
     fn load(&self, cell: &[u64]) -> Result<Option<Values>> {
@@ -225,12 +237,7 @@ impl DatasetReader for ZarrDataset {
     }
 
     fn read(&self, block: &Block) -> Result<Values> {
-        let block = self.stored_block(block);
-        let stored = if self.stores_nothing() {
-            self.blank(&block)?
-        } else {
-            read_by_chunk(&self.stored, &block, self)?
-        };
+        let stored = self.read_stored(&self.stored_block(block))?;
         self.form.to_logical(stored, &self.info, self.tree.origin())
     }
 

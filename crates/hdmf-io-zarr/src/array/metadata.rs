@@ -75,6 +75,11 @@ impl Metadata {
             && self.pipeline.is_plain(self.elements.size_for_codecs())
     }
 
+    /// Whether [`Self::pipeline`] is all that it takes to decode a chunk.
+    pub(super) fn is_flat(&self) -> bool {
+        self.nested.is_none()
+    }
+
     /// Whether every codec is built in.
     pub(super) fn is_decodable(&self) -> bool {
         match &self.nested {

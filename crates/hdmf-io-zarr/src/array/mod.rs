@@ -16,6 +16,7 @@ mod keys;
 mod logical;
 mod metadata;
 mod nested;
+mod numbers;
 mod objects;
 mod shard;
 mod steps;

@@ -1,8 +1,7 @@
 //! A store in a local folder.
 
 use std::fs;
-use std::io::{self, Read, Seek, SeekFrom};
-use std::ops::Range;
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -11,10 +10,11 @@ use hdmf_build::backend::unescape;
 use hdmf_build::store::{Part, Store, WritableStore, local_stamp};
 use hdmf_build::{Error, Result, limits};
 
-use super::error::{StoreError, cut_short, gone};
+use super::error::{StoreError, gone};
 use super::identity::Identity;
 use super::keys;
 use super::listing::{self, FolderEntry, leads_back};
+use super::open_file::OpenFile;
 use crate::names;
 
 pub(crate) struct Folder {
@@ -116,6 +116,23 @@ impl Folder {
         Ok(path)
     }
 
+    fn open<'a>(&self, key: &'a str) -> Result<Option<OpenFile<'a>>> {
+        let path = self.path(key);
+        let Some(found) = self.unless_absent(&path, path.metadata())? else { return Ok(None) };
+        // A pipe would never open, and a device never end.
+        if !found.is_file() {
+            return Err(StoreError::NotRegularFile(key.to_owned()).into());
+        }
+        if names::is_reserved(keys::name_in(key)) && found.len() > limits::METADATA_BYTES {
+            return Err(Error::limit(format!("the size of {key}"), "1 GiB"));
+        }
+        let Some(file) = self.unless_absent(&path, fs::File::open(&path))? else {
+            return Ok(None);
+        };
+        self.identity.confirm_root()?;
+        OpenFile::new(file, key).map(Some)
+    }
+
     /// What is in a folder that exists.
     fn entries(&self, folder: &str) -> Result<Vec<FolderEntry>> {
         let path = self.path(folder);
@@ -159,22 +176,6 @@ fn partial_path(path: &Path) -> PathBuf {
     path.with_file_name(format!("{PARTIAL}{}-{serial}", std::process::id()))
 }
 
-fn read_range(mut file: fs::File, range: Range<u64>, key: &str) -> Result<Vec<u8>> {
-    let length = range.end - range.start;
-    let mut bytes = Vec::new();
-    if let Err(error) = bytes.try_reserve_exact(length.try_into().unwrap_or(usize::MAX)) {
-        return Err(Error::limit(format!("the size of {key}"), "memory").caused_by(error));
-    }
-    if range.start > 0 {
-        file.seek(SeekFrom::Start(range.start))?;
-    }
-    file.take(length).read_to_end(&mut bytes).map_err(|error| Error::from(error).context(key))?;
-    if bytes.len() as u64 != length {
-        return Err(cut_short(key));
-    }
-    Ok(bytes)
-}
-
 #[allow(clippy::missing_trait_methods, reason = "it is the disk itself, and wraps no other store")]
 impl Store for Folder {
     fn location(&self) -> &str {
@@ -186,21 +187,20 @@ impl Store for Folder {
     }
 
     fn get_part(&self, key: &str, part: Part) -> Result<Option<Vec<u8>>> {
-        let path = self.path(key);
-        let Some(found) = self.unless_absent(&path, path.metadata())? else { return Ok(None) };
-        // A pipe would never open, and a device never end.
-        if !found.is_file() {
-            return Err(StoreError::NotRegularFile(key.to_owned()).into());
+        self.open(key)?.map(|mut file| file.read(&part)).transpose()
+    }
+
+    /// A file is opened once for the parts of it that come together, as those of a shard do.
+    fn get_many(&self, parts: &[(String, Part)]) -> Result<Vec<Option<Vec<u8>>>> {
+        let mut found = Vec::with_capacity(parts.len());
+        let mut file: Option<OpenFile> = None;
+        for (key, part) in parts {
+            if file.as_ref().is_none_or(|file| file.key() != key) {
+                file = self.open(key)?;
+            }
+            found.push(file.as_mut().map(|file| file.read(part)).transpose()?);
         }
-        if names::is_reserved(keys::name_in(key)) && found.len() > limits::METADATA_BYTES {
-            return Err(Error::limit(format!("the size of {key}"), "1 GiB"));
-        }
-        let Some(file) = self.unless_absent(&path, fs::File::open(&path))? else {
-            return Ok(None);
-        };
-        self.identity.confirm_root()?;
-        let range = part.within(file.metadata()?.len()).ok_or_else(|| cut_short(key))?;
-        read_range(file, range, key).map(Some)
+        Ok(found)
     }
 
     fn folders(&self, folder: &str) -> Result<Vec<String>> {

@@ -7,6 +7,7 @@ mod guarded;
 mod identity;
 mod keys;
 mod listing;
+mod open_file;
 mod write_behind;
 mod zip_directory;
 mod zipped;
