@@ -1,6 +1,7 @@
 //! The `hdmf` program: arguments and printing only.
 
 mod arguments;
+mod columns;
 mod commands;
 mod input;
 mod namespaces;
@@ -8,6 +9,7 @@ mod npy;
 mod output;
 mod progress;
 mod save;
+mod side_by_side;
 mod signals;
 mod tables;
 mod verdict;

@@ -54,16 +54,12 @@ pub(crate) fn write_json(out: &mut dyn Write, value: &impl Serialize) -> Result<
     Ok(writeln!(out)?)
 }
 
-/// Writes a JSON list as its items come, with each on a line of its own.
-pub(crate) fn write_json_list(
-    out: &mut dyn Write,
-    items: impl Iterator<Item = impl Serialize>,
-) -> Result<()> {
+/// Writes a list of items that are JSON already, with each on a line of its own.
+pub(crate) fn write_json_list(out: &mut dyn Write, items: &[Box<str>]) -> Result<()> {
     write!(out, "[")?;
     let mut separator = "";
     for item in items {
-        writeln!(out, "{separator}")?;
-        serde_json::to_writer(&mut *out, &item).map_err(io::Error::from)?;
+        write!(out, "{separator}\n{item}")?;
         separator = ",";
     }
     Ok(writeln!(out, "\n]")?)

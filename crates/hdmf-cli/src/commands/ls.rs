@@ -1,18 +1,18 @@
 //! `hdmf ls`
 
-use std::io::Write;
+use std::fmt::{self, Write};
 use std::path::PathBuf;
 
 use hdmf::{
-    Codec, DatasetInfo, Entry, Error, File, Group, Link, Object, ObjectPath, Result, Shape,
+    Codec, Dataset, DatasetInfo, Entry, Error, File, Group, Link, Object, ObjectPath, Result, Shape,
 };
 use serde::Serialize;
 
+use crate::columns::Columns;
 use crate::verdict::Verdict;
 use crate::{input, output};
 
-/// A longer cell pushes the rest of its own line to the right, and leaves the others alone.
-const WIDEST_COLUMN: usize = 80;
+const USUAL_DETAILS_BYTES: usize = 64;
 
 /// List a group's members with their types, shapes, chunks, codecs and link targets
 #[derive(clap::Args)]
@@ -37,21 +37,29 @@ pub(crate) struct Ls {
 struct Row {
     path: ObjectPath,
     type_name: Option<String>,
-    dataset: Option<DatasetInfo>,
+    dataset: Option<Dataset>,
     link: Option<Link>,
 }
 
 /// What could be read, and whether that is all.
 struct Listing {
-    rows: Vec<Row>,
+    rows: Rows,
     verdict: Verdict,
+}
+
+/// The rows as text, which takes far less memory than the objects do.
+enum Rows {
+    Table(Columns),
+    /// The text of each item of the list.
+    Json(Vec<Box<str>>),
 }
 
 impl Ls {
     pub(super) fn run(self) -> Result<Verdict> {
         let file = input::open(&self.file)?;
         let path = ObjectPath::from(self.path.as_str());
-        let mut listing = Listing { rows: Vec::new(), verdict: Verdict::Fine };
+        let rows = if self.json { Rows::Json(Vec::new()) } else { Rows::Table(Columns::default()) };
+        let mut listing = Listing { rows, verdict: Verdict::Fine };
         match file.get(&path) {
             Ok(Object::Group(group)) => listing.add_members(&group, &path, self.recursive),
             Ok(Object::Dataset(dataset)) => {
@@ -63,12 +71,9 @@ impl Ls {
             }
         }
         let Listing { rows, verdict } = listing;
-        output::print_findings(|out| {
-            if self.json {
-                output::write_json_list(out, rows.iter().map(RowJson::new))
-            } else {
-                write_table(&rows, out)
-            }
+        output::print_findings(|out| match &rows {
+            Rows::Table(columns) => columns.write(out),
+            Rows::Json(items) => output::write_json_list(out, items),
         })?;
         Ok(verdict)
     }
@@ -97,8 +102,12 @@ impl Listing {
         let mut walk = group.walk();
         while let Some(member) = walk.next() {
             if let Some((path, entry)) = self.keep(member) {
-                let below = path.relative_to(group.path()).unwrap_or_default();
-                self.add(group.file(), &path, entry, shown.join(below));
+                let shown = if shown == group.path() {
+                    path.clone()
+                } else {
+                    shown.join(path.relative_to(group.path()).unwrap_or_default())
+                };
+                self.add(group.file(), &path, entry, shown);
             }
             if !recursive {
                 walk.skip_children();
@@ -113,7 +122,26 @@ impl Listing {
         if row.link.is_none() {
             row.type_name = self.keep(type_name(file, path).map_err(locate)).flatten();
         }
-        self.rows.push(row);
+        let added = self.rows.add(&row);
+        self.keep(added);
+    }
+}
+
+impl Rows {
+    fn add(&mut self, row: &Row) -> Result<()> {
+        match self {
+            Self::Table(columns) => {
+                let mut details = String::with_capacity(USUAL_DETAILS_BYTES);
+                row.write_details(&mut details).map_err(Error::caller)?;
+                let type_name = row.type_name.as_deref().unwrap_or(row.kind());
+                columns.add([row.path.as_str(), type_name, &details]);
+            }
+            Self::Json(items) => {
+                let item = serde_json::to_string(&RowJson::new(row)).map_err(Error::caller)?;
+                items.push(item.into());
+            }
+        }
+        Ok(())
     }
 }
 
@@ -133,7 +161,7 @@ impl Row {
         match entry {
             Entry::Link(link) => row.link = Some(link),
             Entry::Unreadable(cause) => return Err(Error::corrupt(cause)),
-            Entry::Dataset => row.dataset = Some(file.listed_dataset(path)?.info().clone()),
+            Entry::Dataset => row.dataset = Some(file.listed_dataset(path)?),
             _ => {}
         }
         Ok(row)
@@ -147,61 +175,28 @@ impl Row {
         }
     }
 
-    fn codecs(&self) -> Option<Vec<String>> {
-        self.dataset.as_ref().map(|info| info.storage.codecs.iter().map(Codec::to_string).collect())
+    fn info(&self) -> Option<&DatasetInfo> {
+        self.dataset.as_ref().map(Dataset::info)
     }
 
-    fn details(&self) -> String {
+    fn codecs(&self) -> Option<Vec<String>> {
+        self.info().map(|info| info.storage.codecs.iter().map(Codec::to_string).collect())
+    }
+
+    fn write_details(&self, out: &mut String) -> fmt::Result {
         if let Some(link) = &self.link {
-            return format!("-> {link}");
+            return write!(out, "-> {link}");
         }
-        let Some(DatasetInfo { dtype, shape, storage, .. }) = &self.dataset else {
-            return String::new();
-        };
-        let mut parts = vec![format!("{dtype} {shape}")];
+        let Some(DatasetInfo { dtype, shape, storage, .. }) = self.info() else { return Ok(()) };
+        write!(out, "{dtype} {shape}  ")?;
         if let Some(chunks) = &storage.chunks {
-            parts.push(format!("chunks {chunks:?}"));
+            write!(out, "chunks {chunks:?}  ")?;
         }
         if let Some(shards) = &storage.shards {
-            parts.push(format!("shards {shards:?}"));
+            write!(out, "shards {shards:?}  ")?;
         }
-        parts.push(self.codecs().unwrap_or_default().join("+"));
-        parts.join("  ")
+        out.write_str(&self.codecs().unwrap_or_default().join("+"))
     }
-}
-
-/// A row as the table shows it, in text that is safe for a terminal.
-struct Line {
-    path: String,
-    type_name: String,
-    details: String,
-}
-
-impl Line {
-    fn new(row: &Row) -> Self {
-        let safe = |text: &str| output::printable(text).into_owned();
-        Self {
-            path: safe(row.path.as_str()),
-            type_name: safe(row.type_name.as_deref().unwrap_or(row.kind())),
-            details: safe(&row.details()),
-        }
-    }
-}
-
-fn write_table(rows: &[Row], out: &mut dyn Write) -> Result<()> {
-    let lines: Vec<_> = rows.iter().map(Line::new).collect();
-    let path_width = column_width(lines.iter().map(|line| &line.path));
-    let type_width = column_width(lines.iter().map(|line| &line.type_name));
-    for Line { path, type_name, details } in &lines {
-        let text = format!("{path:path_width$}  {type_name:type_width$}  {details}");
-        writeln!(out, "{}", text.trim_end())?;
-    }
-    Ok(())
-}
-
-fn column_width<'a>(cells: impl Iterator<Item = &'a String>) -> usize {
-    let widest = cells.map(|cell| cell.chars().count()).max();
-    widest.unwrap_or(0).min(WIDEST_COLUMN)
 }
 
 /// A row as `--json` prints it. Every key is there for every kind of object.
@@ -222,7 +217,7 @@ struct RowJson<'a> {
 
 impl<'a> RowJson<'a> {
     fn new(row: &'a Row) -> Self {
-        let info = row.dataset.as_ref();
+        let info = row.info();
         let target_file = match &row.link {
             Some(Link::External { file, .. }) => Some(file.as_str()),
             _ => None,

@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use crate::output::{self, counted};
 use crate::verdict::Verdict;
-use crate::{input, namespaces};
+use crate::{input, namespaces, side_by_side};
 
 /// Check files against their schema, and for broken links, references and tables
 #[derive(clap::Args)]
@@ -46,8 +46,9 @@ impl Validate {
         let validator = self.validator()?;
         let mut verdict = Verdict::Fine;
         let mut files = Vec::new();
-        for path in &self.files {
-            let outcome = match self.examine(&validator, path) {
+        let examine = |path: &PathBuf| self.examine(&validator, path);
+        side_by_side::for_each(&self.files, examine, |path, examined| {
+            let outcome = match examined {
                 Ok(outcome) => outcome,
                 Err(error) => {
                     output::diagnose("error", &error);
@@ -60,7 +61,8 @@ impl Validate {
             } else {
                 output::print_findings(|out| output::write_lines(out, &outcome.lines))?;
             }
-        }
+            Ok(())
+        })?;
         if self.json {
             output::print_findings(|out| output::write_json(out, &files))?;
         }
