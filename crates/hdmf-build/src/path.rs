@@ -44,6 +44,11 @@ impl ObjectPath {
     #[must_use]
     pub fn join(&self, path: &str) -> Self {
         let base = if self.is_root() || path.starts_with('/') { "" } else { self.as_str() };
+        Self::joined(base, path)
+    }
+
+    /// `base` is normalized already.
+    fn joined(base: &str, path: &str) -> Self {
         let mut joined = String::with_capacity(base.len() + path.len() + 1);
         joined.push_str(base);
         for segment in names_in(path) {
@@ -67,13 +72,14 @@ impl ObjectPath {
     ///
     /// [`Invalid`](crate::ErrorKind::Invalid) if `name` is empty or `.`, or holds a `/` or a NUL.
     pub fn child(&self, name: &str) -> Result<Self> {
-        if matches!(name, "" | ".") || name.contains(['/', '\0']) {
+        if matches!(name, "" | ".") || name.bytes().any(|byte| matches!(byte, b'/' | b'\0')) {
             let cause = format!(
                 "{name:?} is not a name: names aren't empty or \".\", and hold no \"/\" or NUL"
             );
             return Err(Error::invalid(cause).at(self));
         }
-        Ok(self.join(name))
+        let base = if self.is_root() { "" } else { self.as_str() };
+        Ok(Self::from_normalized(&[base, "/", name].concat()))
     }
 
     /// The enclosing group's path, which the root lacks.
@@ -81,13 +87,17 @@ impl ObjectPath {
         if self.is_root() {
             return None;
         }
-        let (parent, _) = self.text.rsplit_once('/')?;
-        Some(Self::from_normalized(parent))
+        Some(Self::from_normalized(&self.text[..self.last_slash()]))
+    }
+
+    /// Names are short, so a plain scan is quicker than a search for a pattern.
+    fn last_slash(&self) -> usize {
+        self.text.bytes().rposition(|byte| byte == b'/').unwrap_or(0)
     }
 
     /// The last segment, which is empty for the root.
     pub fn name(&self) -> &str {
-        self.text.rsplit('/').next().unwrap_or_default()
+        &self.text[self.last_slash() + 1..]
     }
 
     /// The names from the root down.
@@ -127,7 +137,7 @@ impl ObjectPath {
 
 impl From<&str> for ObjectPath {
     fn from(path: &str) -> Self {
-        Self::root().join(path)
+        Self::joined("", path)
     }
 }
 

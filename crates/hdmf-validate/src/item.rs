@@ -1,5 +1,7 @@
 //! An object as validation sees it.
 
+use std::rc::Rc;
+
 use hdmf_build::schema::{Member, StoredType};
 use hdmf_build::{Attributes, Dataset, Error, Link, Object, ObjectPath};
 use hdmf_spec::{Kind, Type};
@@ -11,7 +13,7 @@ pub(crate) struct Item {
     /// Where findings about it go, which for a linked dataset is the link.
     pub(crate) path: ObjectPath,
     pub(crate) object: Object,
-    pub(crate) attributes: Attributes,
+    pub(crate) attributes: Rc<Attributes>,
     /// Attributes that are there but can't be read.
     pub(crate) unreadable: Vec<(String, Error)>,
     pub(crate) identity: Identity,

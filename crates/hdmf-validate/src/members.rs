@@ -52,8 +52,8 @@ impl Run<'_> {
                 continue;
             }
             let link = if let Entry::Link(link) = &entry { Some(link.clone()) } else { None };
-            let item = match group.open(&name, &entry) {
-                Ok(object) => Some(self.load(path, object, holder.is_linked || link.is_some())),
+            let item = match self.load_member(holder, group, &path, &entry) {
+                Ok(item) => Some(item),
                 Err(error) => {
                     let kind = match link {
                         Some(_) => FindingKind::DanglingLink,

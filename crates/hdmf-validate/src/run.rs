@@ -1,9 +1,13 @@
 //! The state of one pass over a file: what was found, and what is known of its objects.
 
 use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
 
+use hdmf_build::backend::Entry;
 use hdmf_build::schema::{FileSchema, StoredType, spec_in_slot};
-use hdmf_build::{Attributes, Error, File, Node, Object, ObjectPath, Reference, Result};
+use hdmf_build::{
+    Attributes, Error, File, Group, Link, Node, Object, ObjectPath, Reference, Result,
+};
 use hdmf_spec::{Catalog, Kind, Resolved, Spec, Type};
 use indexmap::IndexSet;
 
@@ -12,6 +16,9 @@ use crate::finding::Place;
 use crate::item::{Identity, Item};
 use crate::rules::Violation;
 use crate::{Finding, FindingKind};
+
+/// With this many targets of links remembered we start afresh, as each holds its object open.
+const MOST_LINK_TARGETS: usize = 256;
 
 pub(crate) struct Run<'a> {
     pub(crate) file: &'a File,
@@ -29,7 +36,14 @@ pub(crate) struct Run<'a> {
     /// Groups that were entered through a link for a slot, which ends loops.
     pub(crate) entered: HashSet<(ObjectPath, *const Spec)>,
     targets: HashMap<Reference, Result<Identity, String>>,
+    /// What the latest soft links led to, by the path that they state. Many share a target.
+    link_targets: HashMap<ObjectPath, LinkTarget>,
     other_files: HashMap<String, Catalog>,
+}
+
+struct LinkTarget {
+    object: Object,
+    attributes: Rc<Attributes>,
 }
 
 /// A slot as a type fills it.
@@ -58,6 +72,7 @@ impl<'a> Run<'a> {
             filled_slots: HashMap::new(),
             entered: HashSet::new(),
             targets: HashMap::new(),
+            link_targets: HashMap::new(),
             other_files: HashMap::new(),
         }
     }
@@ -119,18 +134,63 @@ impl<'a> Run<'a> {
         node.file().is_same(self.file)
     }
 
-    pub(crate) fn load(&mut self, path: ObjectPath, object: Object, is_linked: bool) -> Item {
-        let mut unreadable = Vec::new();
-        let attributes = match object.attributes() {
-            Ok(all) => all,
-            Err(_) => self.salvage_attributes(&path, &object, &mut unreadable),
+    /// Opens the member of `group` that findings call `path`, following a link.
+    pub(crate) fn load_member(
+        &mut self,
+        holder: &Item,
+        group: &Group,
+        path: &ObjectPath,
+        entry: &Entry,
+    ) -> Result<Item> {
+        let target = match entry {
+            Entry::Link(Link::Soft(target)) if self.is_ours(group) => target,
+            _ => {
+                let is_linked = holder.is_linked || matches!(entry, Entry::Link(_));
+                return Ok(self.load(path.clone(), group.open(path.name(), entry)?, is_linked));
+            }
         };
+        if let Some(LinkTarget { object, attributes }) = self.link_targets.get(target) {
+            return Ok(self.item(path.clone(), object.clone(), attributes.clone(), true));
+        }
+        let object = group.open(path.name(), entry)?;
+        // Damage is reported at each link that leads to it.
+        let Ok(attributes) = object.attributes().map(Rc::new) else {
+            return Ok(self.load_damaged(path.clone(), object, true));
+        };
+        if self.link_targets.len() >= MOST_LINK_TARGETS {
+            self.link_targets.clear();
+        }
+        let remembered = LinkTarget { object: object.clone(), attributes: attributes.clone() };
+        self.link_targets.insert(target.clone(), remembered);
+        Ok(self.item(path.clone(), object, attributes, true))
+    }
+
+    pub(crate) fn load(&mut self, path: ObjectPath, object: Object, is_linked: bool) -> Item {
+        match object.attributes() {
+            Ok(attributes) => self.item(path, object, Rc::new(attributes), is_linked),
+            Err(_) => self.load_damaged(path, object, is_linked),
+        }
+    }
+
+    fn load_damaged(&mut self, path: ObjectPath, object: Object, is_linked: bool) -> Item {
+        let mut unreadable = Vec::new();
+        let attributes = self.salvage_attributes(&path, &object, &mut unreadable);
+        Item { unreadable, ..self.item(path, object, Rc::new(attributes), is_linked) }
+    }
+
+    fn item(
+        &mut self,
+        path: ObjectPath,
+        object: Object,
+        attributes: Rc<Attributes>,
+        is_linked: bool,
+    ) -> Item {
         let identity = self.identify(&object, StoredType::in_attributes(&attributes));
         if identity.stored.is_some() && self.is_ours(&object) {
             // Typed objects are what references point at, and this spares each a second reading.
             self.targets.insert(Reference::to(object.path()), Ok(identity.clone()));
         }
-        Item { path, object, attributes, unreadable, identity, is_linked }
+        Item { path, object, attributes, unreadable: Vec::new(), identity, is_linked }
     }
 
     /// Reads the attributes one by one, so that a damaged one doesn't hide the others.

@@ -15,27 +15,32 @@ pub(crate) struct SchemaChoice {
 
 impl SchemaChoice {
     pub(crate) fn built_in() -> Self {
-        Self { catalog: Catalog::nwb(), remarks: Vec::new(), lacks_cache: false }
+        Self::of(Catalog::nwb())
+    }
+
+    fn of(catalog: Catalog) -> Self {
+        Self { catalog, remarks: Vec::new(), lacks_cache: false }
     }
 
     /// The schema that the file caches, or else the built-in one.
     pub(crate) fn cached_in(file: &File) -> Self {
-        let mut choice = Self::built_in();
         match FileSchema::of(file) {
             Ok(schema) => {
+                let mut choice = Self::of(schema.catalog().clone());
                 for diagnostic in schema.diagnostics() {
                     choice.remark(&diagnostic.file, diagnostic.message.clone());
                 }
-                choice.catalog = schema.catalog().clone();
                 choice.lacks_cache = !schema.is_cached();
+                choice
             }
             Err(error) => {
+                let mut choice = Self::built_in();
                 let cause = format!("the cached schema can't be read: {}", error.cause());
                 choice.remark(error.object().unwrap_or("/"), cause);
                 choice.lacks_cache = true;
+                choice
             }
         }
-        choice
     }
 
     pub(crate) fn remark(&mut self, path: &str, message: String) {

@@ -82,7 +82,7 @@ impl Run<'_> {
             }
         }
         let is_fully_known = self.is_fully_known(item, specs);
-        for (name, value) in &item.attributes {
+        for (name, value) in item.attributes.iter() {
             let wanted: Vec<_> =
                 specs.iter().filter_map(|spec| spec.attribute(name)).cloned().collect();
             let place = Place::attribute(&item.path, name);
