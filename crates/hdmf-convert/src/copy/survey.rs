@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, SyncSender};
 
 use hdmf_build::backend::Entry;
 use hdmf_build::support::present_path;
@@ -15,8 +16,13 @@ use crate::work::Workers;
 /// workers.
 const SMALL_BYTES: u64 = 256 << 10;
 const SMALL_CHUNKS: u64 = 16;
-/// How many objects may wait to be written.
-const READ_AHEAD: usize = 32;
+/// Objects go from the reading thread to the writing one in batches, as waking a thread costs about
+/// as much as copying a small object.
+const BATCH_OBJECTS: usize = 32;
+/// A batch also ends once its attributes have about this many bytes.
+const BATCH_BYTES: u64 = 1 << 20;
+/// How many batches may wait to be written.
+const READ_AHEAD: usize = 2;
 
 /// A dataset whose values are copied once the whole tree is there.
 pub(crate) struct LargeDataset {
@@ -65,17 +71,9 @@ impl Survey {
         let file = source.file();
         let mut survey = Self::default();
         std::thread::scope(|scope| -> Result<()> {
-            let (sender, receiver) = std::sync::mpsc::sync_channel(READ_AHEAD);
-            scope.spawn(move || {
-                let root = Ok((ObjectPath::root(), Entry::Group));
-                for found in std::iter::once(root).chain(file.root().walk()) {
-                    let member = found.and_then(|(path, entry)| Member::read(file, path, entry));
-                    if sender.send(member).is_err() {
-                        break;
-                    }
-                }
-            });
-            for member in receiver {
+            let (sender, receiver) = mpsc::sync_channel(READ_AHEAD);
+            scope.spawn(move || read_ahead(file, workers, &sender));
+            for member in receiver.into_iter().flatten() {
                 workers.check_cancelled()?;
                 let member = member?;
                 survey.add(&member, source, destination)?;
@@ -102,7 +100,42 @@ impl Survey {
     }
 }
 
+/// Sends every object of `file`, up to the first error or until nobody listens.
+fn read_ahead(file: &File, workers: &Workers, sender: &SyncSender<Vec<Result<Member>>>) {
+    let root = Ok((ObjectPath::root(), Entry::Group));
+    let mut batch = Vec::new();
+    let mut bytes = 0_u64;
+    for found in std::iter::once(root).chain(file.root().walk()) {
+        let member = workers.check_cancelled().and(found);
+        let member = member.and_then(|(path, entry)| Member::read(file, path, entry));
+        let Ok(size) = member.as_ref().map(Member::attribute_bytes) else {
+            batch.push(member);
+            break;
+        };
+        batch.push(member);
+        bytes = bytes.saturating_add(size);
+        if batch.len() >= BATCH_OBJECTS || bytes >= BATCH_BYTES {
+            bytes = 0;
+            if sender.send(std::mem::take(&mut batch)).is_err() {
+                return;
+            }
+        }
+    }
+    // If nobody listens, the copy has an error of its own.
+    drop(sender.send(batch));
+}
+
 impl Member {
+    fn attribute_bytes(&self) -> u64 {
+        let mut bytes = 0_u64;
+        for attribute in self.attributes.values() {
+            let values = attribute.values();
+            let each = attribute.dtype().typical_size().max(values.longest_text() as u64);
+            bytes = bytes.saturating_add(each.saturating_mul(values.len() as u64));
+        }
+        bytes
+    }
+
     fn read(source: &File, path: ObjectPath, entry: Entry) -> Result<Self> {
         let dataset =
             if entry == Entry::Dataset { Some(source.listed_dataset(&path)?) } else { None };
