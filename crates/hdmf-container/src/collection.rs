@@ -235,7 +235,9 @@ impl<T: View> Collection<T> {
             self.get::<Container>(&name)?;
         }
         write::update(&self.owner, vec![(field.clone(), draft.into())], policy)?;
-        Ok(B::View::wrap(self.owner.get(&field)?))
+        let added: Container = self.owner.get(&field)?;
+        added.recall_written_type();
+        Ok(B::View::wrap(added))
     }
 
     /// Adds a link to an object that lives elsewhere, in this file or another.

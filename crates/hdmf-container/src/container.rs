@@ -147,6 +147,9 @@ impl Container {
     ///
     /// Those of [`Self::data_type`].
     pub fn is_a(&self, type_name: &str) -> Result<bool> {
+        if let Some(Some(known)) = self.0.data_type.get() {
+            return Ok(known.is_a(type_name));
+        }
         Ok(self.stored_type()?.is_some_and(|stored| stored.name == type_name)
             || self.data_type()?.is_some_and(|found| found.is_a(type_name)))
     }
@@ -216,6 +219,16 @@ impl Container {
             Self::new(self.typed_file().clone(), object, Some(self))
         } else {
             self.typed_file().wrap(object)
+        }
+    }
+
+    /// Spares reading back the type of a group that has just been written.
+    pub(crate) fn recall_written_type(&self) {
+        if self.as_group().is_some()
+            && let Some(written) = self.typed_file().remembered_group(self.path())
+            && written.data_type.is_some()
+        {
+            self.0.data_type.get_or_init(|| written.data_type);
         }
     }
 

@@ -8,7 +8,7 @@ use hdmf_build::schema::{FileSchema, StoredType, cached_namespaces, spec_in_slot
 use hdmf_build::support::FileId;
 use hdmf_build::support::lock;
 use hdmf_build::{Error, ErrorKind, File, Node, ObjectPath, Result};
-use hdmf_spec::{Catalog, Loader, Namespace, Resolved, Type};
+use hdmf_spec::{Catalog, Dialect, Loader, Namespace, Resolved, Type};
 
 use crate::ValueCheck;
 use crate::type_and_shape::TypeAndShape;
@@ -31,6 +31,8 @@ struct State {
     catalog: Option<Catalog>,
     /// The names of the namespaces in the file's cache.
     cached: Option<Vec<String>>,
+    /// How the root spells its type, once it has one.
+    root_dialect: Option<Dialect>,
     /// The key is the slot's id and the type that fills it.
     filled_slots: HashMap<(usize, Type), FilledSlot>,
     linked: Vec<TypedFile>,
@@ -141,6 +143,15 @@ impl TypedFile {
 
     fn state(&self) -> MutexGuard<'_, State> {
         lock(&self.0.state)
+    }
+
+    pub(crate) fn root_dialect(&self) -> Result<Option<Dialect>> {
+        if let Some(known) = self.state().root_dialect {
+            return Ok(Some(known));
+        }
+        let dialect = StoredType::of(&self.file().root())?.map(|stored| stored.dialect);
+        self.state().root_dialect = dialect;
+        Ok(dialect)
     }
 
     /// The checks of a field of `holder`.

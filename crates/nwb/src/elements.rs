@@ -77,7 +77,11 @@ impl Samples {
     /// `Invalid` if the series hasn't got them, or their start or number doesn't fit 32 bits.
     /// Otherwise those of [`TimeSeries::sample_count`].
     pub fn of(series: &TimeSeries, samples: Range<u64>) -> Result<Self> {
-        let len = series.sample_count()?;
+        Self::among(series, samples, series.sample_count()?)
+    }
+
+    /// `len` is the number of all samples of `series`.
+    fn among(series: &TimeSeries, samples: Range<u64>, len: u64) -> Result<Self> {
         if samples.start <= samples.end
             && samples.end <= len
             && let Ok(idx_start) = i32::try_from(samples.start)
@@ -95,7 +99,8 @@ impl Samples {
     ///
     /// Those of [`Self::of`].
     pub fn all_of(series: &TimeSeries) -> Result<Self> {
-        Self::of(series, 0..series.sample_count()?)
+        let len = series.sample_count()?;
+        Self::among(series, 0..len, len)
     }
 
     /// The mark for a stimulus or response that wasn't recorded. NWB wants a series there all the same.

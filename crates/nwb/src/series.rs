@@ -79,8 +79,9 @@ impl TimeSeries {
 
     /// The length of a dataset's first axis, if it is there. A scalar is one sample.
     fn length_of(&self, field: &str) -> Result<Option<u64>> {
-        let Some(field) = self.optional_field(field)? else { return Ok(None) };
-        Ok(Some(field.shape()?.first().copied().unwrap_or(1)))
+        let Some(group) = self.as_group() else { return Ok(None) };
+        let Some(found) = group.find(field)? else { return Ok(None) };
+        Ok(Some(found.into_dataset()?.shape().first().copied().unwrap_or(1)))
     }
 
     /// The number of samples. For a movie in external files, its timestamps or `num_samples` tell it.

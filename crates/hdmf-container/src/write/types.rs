@@ -80,7 +80,7 @@ impl Planner {
     /// The attribute that names types. Python reads a file with one spelling, that of its root.
     pub(super) fn type_attribute(&mut self) -> Result<&'static str> {
         if self.dialect.is_none() {
-            self.dialect = self.file.root().stored_type()?.map(|stored| stored.dialect);
+            self.dialect = self.file.root_dialect()?;
         }
         Ok(self.dialect.unwrap_or_else(|| self.catalog.dialect()).type_attribute())
     }
