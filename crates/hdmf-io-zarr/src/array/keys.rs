@@ -1,7 +1,6 @@
 //! The names of the files that hold chunks.
 //!
-//! A name is spelled for each chunk that is read, and zarrs takes longer over that. The tests hold
-//! our spelling to its own.
+//! zarrs spells a name no faster, and can't read one back. The tests hold our spelling to its own.
 
 use hdmf_build::Result;
 
