@@ -41,6 +41,8 @@ pub use crate::checksum::Checksum;
 pub use crate::decoder::{Decoder, LzmaFilter, NumberType};
 use crate::size::Size;
 use crate::step::Step;
+#[doc(hidden)]
+pub use crate::sys::memory::prefer_huge_pages;
 
 /// A sequence of codecs, each knowing the elements that it works on.
 #[derive(Debug, Clone, Default)]

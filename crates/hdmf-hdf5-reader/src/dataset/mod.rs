@@ -178,6 +178,7 @@ impl DatasetReader for Dataset {
         };
         let Some(bytes) = values.as_bytes_mut() else { unreachable!("both are numbers") };
         if count > 0 {
+            hdmf_codec::prefer_huge_pages(bytes);
             self.read_stored(block, bytes)?;
         }
         if is_final { Ok(values) } else { unpack(&self.objects, &self.stored, bytes) }

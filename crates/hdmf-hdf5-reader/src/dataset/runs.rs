@@ -18,7 +18,7 @@ const BATCH_BYTES: u64 = 32 << 20;
 /// The runs that wait to be read take memory too, however short they are.
 const MOST_WAITING_RUNS: usize = 1 << 18;
 /// A longer run is shared among threads, in pieces of this size.
-const PIECE_BYTES: usize = 1 << 20;
+const PIECE_BYTES: usize = 2 << 20;
 
 /// Bytes that are together both in the file and in the output.
 struct Run {
