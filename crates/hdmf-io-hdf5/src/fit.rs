@@ -4,7 +4,6 @@ use hdmf_build::backend::Fit;
 use hdmf_build::{ByteOrder, Codec, DataType, DatasetInfo, Shape, Storage};
 use hdmf_hdf5_reader::shared::{filter_of, filters_in};
 
-
 /// What stands in for a compressor that we can't write.
 const FALLBACK_COMPRESSOR: Codec = Codec::Gzip(4);
 

@@ -1,6 +1,6 @@
 //! What is remembered of a file's objects, to spare libhdf5 a lookup from the root for each question.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{HashMap, HashSet, VecDeque};
 use std::sync::Arc;
 
 use hdmf_build::{DatasetInfo, ObjectPath, Result};
@@ -10,6 +10,8 @@ use crate::sys::{self, Member, Object};
 
 /// How many members are remembered.
 const MOST_MEMBERS: usize = 50_000;
+/// How many groups are kept open. Opening one takes a search from the root, or a copy of its path.
+const MOST_OPEN_GROUPS: usize = 16;
 
 /// What the cache can say of a path.
 pub(crate) enum Recalled {
@@ -26,6 +28,8 @@ pub(crate) struct MemberCache {
     complete_groups: HashSet<ObjectPath>,
     /// Questions about one object tend to come together.
     last_opened: Option<(ObjectPath, Arc<Object>)>,
+    /// The groups that were last added to, the latest first.
+    parents: VecDeque<(ObjectPath, Arc<Object>)>,
     /// The dataset that was created last, if it has no chunks and so can never change.
     last_created: Option<(ObjectPath, DatasetInfo)>,
 }
@@ -71,11 +75,20 @@ impl MemberCache {
         }
     }
 
+    /// The group in which `path` is about to be created, which stays open for its other members.
+    pub(crate) fn parent_of(&mut self, file: &sys::File, path: &ObjectPath) -> Result<Arc<Object>> {
+        let parent = path.parent().unwrap_or_else(ObjectPath::root);
+        let group = self.open(file, &parent)?;
+        self.parents.retain(|(other, _)| *other != parent);
+        self.parents.push_front((parent, group.clone()));
+        self.parents.truncate(MOST_OPEN_GROUPS);
+        Ok(group)
+    }
+
     /// Opens an object by the quickest way that is known.
     pub(crate) fn open(&mut self, file: &sys::File, path: &ObjectPath) -> Result<Arc<Object>> {
-        if let Some((last, object)) = &self.last_opened
-            && last == path
-        {
+        let mut open = self.last_opened.iter().chain(&self.parents);
+        if let Some((_, object)) = open.find(|(other, _)| other == path) {
             return Ok(object.clone());
         }
         let object = match self.members.get(path) {

@@ -121,6 +121,11 @@ impl OpenFile {
         self.with_state(|state| state.members.open(&self.handle, path))
     }
 
+    /// The group in which `path` is about to be created.
+    pub(crate) fn parent_of(&self, path: &ObjectPath) -> Result<Arc<Object>> {
+        self.with_state(|state| state.members.parent_of(&self.handle, path))
+    }
+
     /// Forgets which names lead to which objects.
     pub(crate) fn forget_names(&self) {
         self.with_state(|state| {

@@ -49,7 +49,7 @@ impl Hdf5File {
 impl Sink for Hdf5File {
     fn create_group(&self, path: &ObjectPath) -> Result<()> {
         self.prepare_to_add(0)?;
-        let group = self.file.handle.create_group(path)?;
+        let group = self.file.handle.create_group(&*self.file.parent_of(path)?, path.name())?;
         self.file.with_state(|state| state.members.remember_new(path, group))
     }
 
@@ -63,11 +63,14 @@ impl Sink for Hdf5File {
         info: &DatasetInfo,
     ) -> Result<Arc<dyn DatasetWriter>> {
         self.prepare_to_add(0)?;
-        let dataset = self.file.handle.create_dataset(path, info)?;
-        self.file.with_state(|state| state.members.remember_new(path, dataset))?;
+        let parent = self.file.parent_of(path)?;
         if info.is_named_type {
+            let named = self.file.handle.create_named_type(&parent, path.name(), info)?;
+            self.file.with_state(|state| state.members.remember_new(path, named))?;
             return Ok(Arc::new(NamedType::new(info.dtype.clone())));
         }
+        let dataset = self.file.handle.create_dataset(&parent, path.name(), info)?;
+        self.file.with_state(|state| state.members.remember_new(path, dataset))?;
         if is_known_without_asking(info) {
             let stored = DatasetInfo::new(info.dtype.clone(), info.shape.clone())
                 .with_storage(info.storage.clone());
@@ -87,13 +90,13 @@ impl Sink for Hdf5File {
 
     fn create_link(&self, path: &ObjectPath, link: &Link) -> Result<()> {
         self.prepare_to_add(0)?;
+        self.file.handle.create_link(&*self.file.parent_of(path)?, path.name(), link)?;
         if matches!(link, Link::Hard(_)) {
             // The new name may become the object's first.
             self.file.forget_names();
-            return self.file.handle.create_link(path, link);
+        } else {
+            self.file.with_state(|state| state.members.remember(path, Member::Link(link.clone())));
         }
-        self.file.handle.create_link(path, link)?;
-        self.file.with_state(|state| state.members.remember(path, Member::Link(link.clone())));
         Ok(())
     }
 

@@ -98,7 +98,7 @@ impl Object {
 
     /// Adds an attribute with its value, or not at all.
     fn add_attribute(&self, name: &CStr, value: &Array, file: &File) -> Result<()> {
-        let stored = Type::new(value.dtype(), ByteOrder::Little)?;
+        let stored = Type::shared(value.dtype(), ByteOrder::Little)?;
         let space = Space::new(value.shape(), None)?;
         // SAFETY: `name` outlives the call.
         let attribute = Handle::new(|| unsafe {

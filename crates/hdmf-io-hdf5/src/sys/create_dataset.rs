@@ -1,12 +1,14 @@
 //! Creating datasets and named types.
 
 use std::ffi::c_int;
+use std::sync::OnceLock;
 
 use hdf5_sys::h5d::{H5D_alloc_time_t::H5D_ALLOC_TIME_EARLY, H5Dcreate2};
+use hdf5_sys::h5o::H5Oopen;
 use hdf5_sys::h5p::*;
 use hdf5_sys::h5t::H5Tcommit2;
 use hdf5_sys::h5z::{H5Z_FLAG_MANDATORY, H5Z_FLAG_OPTIONAL};
-use hdmf_build::{Block, DataType, DatasetInfo, ObjectPath, Result, Values};
+use hdmf_build::{Block, DataType, DatasetInfo, Result, Values};
 use hdmf_hdf5_reader::shared::filters_for;
 
 use super::cell::cell_size;
@@ -21,35 +23,64 @@ use super::space::Space;
 use super::text::c_name;
 
 impl File {
-    pub(crate) fn create_dataset(&self, path: &ObjectPath, info: &DatasetInfo) -> Result<Object> {
-        let own_name = c_name(path.as_str())?;
-        let name = own_name.as_ptr();
-        let naming = link_properties(path)?;
+    pub(crate) fn create_named_type(
+        &self,
+        parent: &Object,
+        name: &str,
+        info: &DatasetInfo,
+    ) -> Result<Object> {
+        let naming = link_properties(name)?;
+        let name = c_name(name)?;
         let stored = Type::new(&info.dtype, info.storage.byte_order)?;
-        if info.is_named_type {
-            // SAFETY: the name outlives the call.
-            run(|| unsafe {
-                H5Tcommit2(self.id(), name, stored.id(), naming.id(), H5P_DEFAULT, H5P_DEFAULT)
-            })?;
-            return self.object(path);
+        // SAFETY: the name outlives both calls.
+        unsafe {
+            let name = name.as_ptr();
+            run(|| H5Tcommit2(parent.id(), name, stored.id(), naming, H5P_DEFAULT, H5P_DEFAULT))?;
+            Ok(self.adopt(Handle::new(|| H5Oopen(parent.id(), name, H5P_DEFAULT))?))
         }
+    }
 
-        let space = Space::new(&info.shape, info.storage.max_shape.as_deref())?;
-        let creation = Handle::timeless_properties(H5P_CLS_DATASET_CREATE)?;
+    pub(crate) fn create_dataset(
+        &self,
+        parent: &Object,
+        name: &str,
+        info: &DatasetInfo,
+    ) -> Result<Object> {
+        static PLAIN: OnceLock<Handle> = OnceLock::new();
+        let plain = || Handle::timeless_properties(H5P_CLS_DATASET_CREATE);
+        if info.storage.chunks.is_none() && info.storage.fill.is_none() {
+            return self.create_dataset_with(parent, name, info, Handle::kept(&PLAIN, plain)?);
+        }
+        let creation = plain()?;
         if let Some(chunk_shape) = &info.storage.chunks {
             set_chunks(&creation, info, chunk_shape)?;
         }
         if let Some(fill) = &info.storage.fill {
             self.set_fill(&creation, &info.dtype, fill)?;
         }
+        self.create_dataset_with(parent, name, info, &creation)
+    }
+
+    fn create_dataset_with(
+        &self,
+        parent: &Object,
+        name: &str,
+        info: &DatasetInfo,
+        creation: &Handle,
+    ) -> Result<Object> {
+        let naming = link_properties(name)?;
+        let name = c_name(name)?;
+        let stored = Type::shared(&info.dtype, info.storage.byte_order)?;
+        let space = Space::new(&info.shape, info.storage.max_shape.as_deref())?;
         // SAFETY: the name outlives the call.
         let dataset = Handle::new(|| unsafe {
+            let name = name.as_ptr();
             H5Dcreate2(
-                self.id(),
+                parent.id(),
                 name,
                 stored.id(),
                 space.id(),
-                naming.id(),
+                naming,
                 creation.id(),
                 H5P_DEFAULT,
             )

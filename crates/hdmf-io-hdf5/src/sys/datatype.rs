@@ -46,6 +46,14 @@ impl Type {
         }
     }
 
+    /// As [`Self::new`], for a caller that won't change it.
+    pub(super) fn shared(dtype: &DataType, order: ByteOrder) -> Result<Arc<Self>> {
+        if order == ByteOrder::NATIVE {
+            return Self::in_memory(dtype);
+        }
+        Self::new(dtype, order).map(Arc::new)
+    }
+
     /// The type for values in memory.
     ///
     /// The common ones are made once, as making one costs more than a small read.

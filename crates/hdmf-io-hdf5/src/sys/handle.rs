@@ -1,5 +1,7 @@
 //! Identifiers of what is open in libhdf5.
 
+use std::sync::OnceLock;
+
 use hdf5_sys::h5i::{H5Idec_ref, hid_t};
 use hdf5_sys::h5p::{H5Pcreate, H5Pset_obj_track_times};
 use hdmf_build::Result;
@@ -28,6 +30,19 @@ impl Handle {
         // SAFETY: no pointers.
         run(|| unsafe { H5Pset_obj_track_times(properties.id(), 0) })?;
         Ok(properties)
+    }
+
+    /// The identifier in `slot`, which `make` gives the first time. Making one costs about as much
+    /// as writing a small object.
+    pub(super) fn kept(
+        slot: &'static OnceLock<Self>,
+        make: impl FnOnce() -> Result<Self>,
+    ) -> Result<&'static Self> {
+        if let Some(kept) = slot.get() {
+            return Ok(kept);
+        }
+        let made = make()?;
+        Ok(slot.get_or_init(|| made))
     }
 
     pub(super) fn id(&self) -> hid_t {

@@ -3,7 +3,7 @@
 use std::ffi::{c_char, c_int};
 use std::sync::Once;
 
-use hdf5_sys::h5::{H5dont_atexit, H5free_memory, H5open};
+use hdf5_sys::h5::{H5dont_atexit, H5free_memory, H5open, H5set_free_list_limits};
 use hdf5_sys::h5e::{H5E_DEFAULT, H5Eset_auto2};
 use hdf5_sys::h5i::hid_t;
 use hdmf_build::Result;
@@ -11,6 +11,10 @@ use hdmf_build::Result;
 use super::failure::last_error;
 use super::plugins;
 use super::text::text_at;
+
+/// The freed memory of each kind that libhdf5 keeps for its next objects. With its own 1 MiB it
+/// frees and allocates without end while many small objects are written.
+const FREED_BYTES_KEPT: c_int = 4 << 20;
 
 /// Runs `work` under the library's lock, which may be taken again inside.
 pub(crate) fn locked<T>(work: impl FnOnce() -> T) -> T {
@@ -22,6 +26,9 @@ pub(crate) fn locked<T>(work: impl FnOnce() -> T) -> T {
         H5dont_atexit();
         H5open();
         H5Eset_auto2(H5E_DEFAULT, None, std::ptr::null_mut());
+        let all = FREED_BYTES_KEPT;
+        let each = all / 4;
+        H5set_free_list_limits(all, each, all, each, all, each);
         plugins::register();
     });
     work()

@@ -3,6 +3,7 @@
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::mem::MaybeUninit;
 use std::ptr::{null, null_mut};
+use std::sync::OnceLock;
 
 use hdf5_sys::h5::{H5_index_t::H5_INDEX_NAME, H5_iter_order_t::H5_ITER_NATIVE};
 use hdf5_sys::h5g::H5Gcreate2;
@@ -86,13 +87,18 @@ impl LinkInfo {
 }
 
 /// Properties that mark a new link's name as UTF-8 where it needs to be.
-pub(super) fn link_properties(path: &ObjectPath) -> Result<Handle> {
-    let properties = Handle::properties(H5P_CLS_LINK_CREATE)?;
-    if !path.name().is_ascii() {
+pub(super) fn link_properties(name: &str) -> Result<hid_t> {
+    static FOR_UTF8: OnceLock<Handle> = OnceLock::new();
+    if name.is_ascii() {
+        return Ok(H5P_DEFAULT);
+    }
+    let properties = Handle::kept(&FOR_UTF8, || {
+        let properties = Handle::properties(H5P_CLS_LINK_CREATE)?;
         // SAFETY: no pointers.
         run(|| unsafe { H5Pset_char_encoding(properties.id(), H5T_cset_t::H5T_CSET_UTF8) })?;
-    }
-    Ok(properties)
+        Ok(properties)
+    })?;
+    Ok(properties.id())
 }
 
 impl Object {
@@ -185,26 +191,27 @@ impl File {
         link.member(self.id(), &name, &parent).map(Some)
     }
 
-    pub(crate) fn create_group(&self, path: &ObjectPath) -> Result<Object> {
-        let name = c_name(path.as_str())?;
-        let naming = link_properties(path)?;
-        let creation = Handle::timeless_properties(H5P_CLS_GROUP_CREATE)?;
+    pub(crate) fn create_group(&self, parent: &Object, name: &str) -> Result<Object> {
+        static CREATION: OnceLock<Handle> = OnceLock::new();
+        let naming = link_properties(name)?;
+        let name = c_name(name)?;
+        let creation =
+            Handle::kept(&CREATION, || Handle::timeless_properties(H5P_CLS_GROUP_CREATE))?;
         // SAFETY: `name` outlives the call.
         let group = Handle::new(|| unsafe {
-            H5Gcreate2(self.id(), name.as_ptr(), naming.id(), creation.id(), H5P_DEFAULT)
+            H5Gcreate2(parent.id(), name.as_ptr(), naming, creation.id(), H5P_DEFAULT)
         })?;
         Ok(self.adopt(group))
     }
 
-    pub(crate) fn create_link(&self, path: &ObjectPath, link: &Link) -> Result<()> {
-        let own_name = c_name(path.as_str())?;
+    pub(crate) fn create_link(&self, parent: &Object, name: &str, link: &Link) -> Result<()> {
+        let own_name = c_name(name)?;
         let target_name = c_name(link.path().as_str())?;
-        let properties = link_properties(path)?;
+        let naming = link_properties(name)?;
 
-        let here = self.id();
+        let here = parent.id();
         let name = own_name.as_ptr();
         let target = target_name.as_ptr();
-        let naming = properties.id();
         // SAFETY: each string outlives its call.
         unsafe {
             match link {

@@ -37,7 +37,11 @@ impl Object {
     }
 
     pub(crate) fn status(&self) -> Result<Status> {
-        status_of(self.id(), c".")
+        // SAFETY: all zeros is a valid `H5O_info2_t`.
+        let mut info: H5O_info2_t = unsafe { std::mem::zeroed() };
+        // SAFETY: `info` outlives the call.
+        run(|| unsafe { H5Oget_info3(self.id(), &raw mut info, H5O_INFO_BASIC) })?;
+        status_in(&info)
     }
 }
 
@@ -71,14 +75,17 @@ fn info_of(location: hid_t, name: &CStr) -> Result<H5O_info2_t> {
 
 /// The status of what `name` leads to from `location`.
 pub(super) fn status_of(location: hid_t, name: &CStr) -> Result<Status> {
-    let info = info_of(location, name)?;
+    status_in(&info_of(location, name)?)
+}
+
+fn status_in(info: &H5O_info2_t) -> Result<Status> {
     let kind = match info.type_ {
         H5O_TYPE_GROUP => Kind::Group,
         H5O_TYPE_DATASET => Kind::Dataset,
         H5O_TYPE_NAMED_DATATYPE => Kind::NamedType,
         _ => return Err(Error::corrupt("this is neither a group nor a dataset")),
     };
-    Ok(Status { kind, address: address_in(&info), has_other_names: info.rc > 1 })
+    Ok(Status { kind, address: address_in(info), has_other_names: info.rc > 1 })
 }
 
 /// The number of the file that `name` leads into from `location`, and the address there.
