@@ -149,11 +149,7 @@ impl Block {
     /// Calls `run(from, to, length)` for each stretch that `source` and `target` share, with
     /// offsets into their row-major buffers.
     #[doc(hidden)]
-    pub fn shared_runs(
-        source: &Self,
-        target: &Self,
-        mut run: impl FnMut(usize, usize, usize),
-    ) {
+    pub fn shared_runs(source: &Self, target: &Self, mut run: impl FnMut(usize, usize, usize)) {
         let shared = source.intersect(target);
         if shared.is_empty() {
             return;

@@ -1,10 +1,11 @@
 //! The backend that keeps everything in memory.
 
 use std::collections::{BTreeSet, HashMap};
-use std::sync::{Arc, RwLock};
+use std::sync::{Arc, Mutex, RwLock};
 
-use crate::backend::{DatasetReader, DatasetWriter, Entry, Fit, Sink, Source};
-use crate::sync::{read_lock, write_lock};
+use crate::backend::{DatasetReader, DatasetWriter, Entry, Fit, Sink, Source, Transactions};
+use crate::misuse::TransactionMisuse;
+use crate::sync::{lock, read_lock, write_lock};
 use crate::{
     Array, Attribute, Attributes, Block, DatasetInfo, Error, Link, ObjectPath, Result, Shape,
     TypeOrigin, Values,
@@ -14,8 +15,12 @@ use crate::{
 ///
 /// [`File::in_memory`](crate::File::in_memory) is the usual way to get one.
 pub struct Memory {
-    nodes: RwLock<HashMap<ObjectPath, StoredNode>>,
+    nodes: RwLock<Nodes>,
+    /// A copy of all that the file held when the open transaction began.
+    before_transaction: Mutex<Option<Nodes>>,
 }
+
+type Nodes = HashMap<ObjectPath, StoredNode>;
 
 struct StoredNode {
     attributes: Attributes,
@@ -30,6 +35,7 @@ enum Content {
 
 struct StoredDataset(RwLock<DatasetState>);
 
+#[derive(Clone)]
 struct DatasetState {
     info: DatasetInfo,
     /// They are allocated at the first write.
@@ -56,6 +62,19 @@ impl StoredNode {
         Self { attributes: Attributes::new(), content }
     }
 
+    /// A copy that later writes to this one don't reach.
+    fn snapshot(&self) -> Self {
+        let content = match &self.content {
+            Content::Group(names) => Content::Group(names.clone()),
+            Content::Dataset(dataset) => {
+                let state = read_lock(&dataset.0).clone();
+                Content::Dataset(Arc::new(StoredDataset(RwLock::new(state))))
+            }
+            Content::Link(link) => Content::Link(link.clone()),
+        };
+        Self { attributes: self.attributes.clone(), content }
+    }
+
     fn entry(&self) -> Entry {
         match &self.content {
             Content::Group(_) => Entry::Group,
@@ -68,7 +87,8 @@ impl StoredNode {
 impl Default for Memory {
     fn default() -> Self {
         let root = StoredNode::new(Content::Group(BTreeSet::new()));
-        Self { nodes: RwLock::new([(ObjectPath::root(), root)].into()) }
+        let nodes = RwLock::new([(ObjectPath::root(), root)].into());
+        Self { nodes, before_transaction: Mutex::default() }
     }
 }
 
@@ -195,6 +215,54 @@ impl Sink for Memory {
     }
 
     fn flush(&self) -> Result<()> {
+        Ok(())
+    }
+
+    fn close(&self) -> Result<()> {
+        if lock(&self.before_transaction).is_none() {
+            return Ok(());
+        }
+        self.roll_back()?;
+        Err(TransactionMisuse::Closed.into())
+    }
+
+    fn rename(&self, from: &ObjectPath, to: &ObjectPath) -> Result<()> {
+        // This enters the new name in its group, and the object then takes that place.
+        self.create_group(to)?;
+        let mut nodes = write_lock(&self.nodes);
+        let moved: Vec<_> = nodes.extract_if(|path, _| path.starts_with(from)).collect();
+        for (path, node) in moved {
+            nodes.insert(to.join(path.relative_to(from).unwrap_or_default()), node);
+        }
+        drop(nodes);
+        self.remove(from)
+    }
+
+    fn transactions(&self) -> Option<&dyn Transactions> {
+        Some(self)
+    }
+}
+
+impl Transactions for Memory {
+    fn begin(&self) -> Result<()> {
+        let mut before = lock(&self.before_transaction);
+        if before.is_some() {
+            return Err(TransactionMisuse::Nested.into());
+        }
+        let nodes = read_lock(&self.nodes);
+        *before = Some(nodes.iter().map(|(path, node)| (path.clone(), node.snapshot())).collect());
+        Ok(())
+    }
+
+    fn commit(&self) -> Result<()> {
+        lock(&self.before_transaction).take().ok_or(TransactionMisuse::Closed)?;
+        Ok(())
+    }
+
+    fn roll_back(&self) -> Result<()> {
+        if let Some(before) = lock(&self.before_transaction).take() {
+            *write_lock(&self.nodes) = before;
+        }
         Ok(())
     }
 }

@@ -188,6 +188,14 @@ impl Gatherer for Mutex<Gathered> {
         gathered.is_current = false;
         Ok(())
     }
+
+    fn discard(&self) {
+        let mut gathered = lock(self);
+        if let Ok(none) = gathered.values.slice(0..0) {
+            gathered.values = none;
+        }
+        gathered.is_current = false;
+    }
 }
 
 impl Gathered {

@@ -1,6 +1,7 @@
 //! What the crates above this one call. It is no part of the API.
 
 pub use crate::file_id::FileId;
+pub use crate::misuse::TransactionMisuse;
 pub use crate::nwb_version::{nwb_1_cause, nwb_version};
 pub use crate::search::search_checked;
 pub use crate::sync::lock;

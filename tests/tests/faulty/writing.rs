@@ -158,6 +158,14 @@ impl Sink for FaultySink {
             Err(_) => Vec::new(),
         }
     }
+
+    fn rename(&self, from: &ObjectPath, to: &ObjectPath) -> Result<()> {
+        self.file.sink()?.rename(from, to)
+    }
+
+    fn transactions(&self) -> Option<&dyn hdmf::backend::Transactions> {
+        self.file.sink().ok()?.transactions()
+    }
 }
 
 struct FaultyWriter {

@@ -18,7 +18,7 @@ mod sink;
 mod source;
 
 pub use chunks::{ChunkReader, for_each_cell, read_by_chunk};
-pub use sink::{DatasetWriter, EncodedWriter, Fit, Sink};
+pub use sink::{DatasetWriter, EncodedWriter, Fit, Sink, Transactions};
 pub use source::{DatasetReader, EncodedReader, Entry, Source};
 
 pub use crate::encoding::{Encoding, VerbatimReader, VerbatimWriter};

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::backend::{Encoding, VerbatimWriter};
-use crate::{Array, Block, DatasetInfo, Link, Note, ObjectPath, Result, Storage, Values};
+use crate::{Array, Block, DatasetInfo, Error, Link, Note, ObjectPath, Result, Storage, Values};
 
 /// The layout that a backend would give a dataset.
 #[derive(Debug, Clone, PartialEq)]
@@ -129,6 +129,50 @@ pub trait Sink: Send + Sync {
     fn take_notes(&self) -> Vec<Note> {
         Vec::new()
     }
+
+    /// Gives an object or a link another path, without copying its values.
+    ///
+    /// The parent of `to` is a group outside `from`, and has no member of that name. Links keep the
+    /// paths that they name. References follow the object only if the format stores addresses.
+    ///
+    /// # Errors
+    ///
+    /// [`Io`](crate::ErrorKind::Io) if it can't be moved, and
+    /// [`Unsupported`](crate::ErrorKind::Unsupported) if the backend moves nothing.
+    fn rename(&self, _from: &ObjectPath, _to: &ObjectPath) -> Result<()> {
+        Err(Error::unsupported("objects can't be moved in this kind of file"))
+    }
+
+    /// A way to undo changes; `None` if the backend has none for this file.
+    fn transactions(&self) -> Option<&dyn Transactions> {
+        None
+    }
+}
+
+/// Keeps a file's changes whole, or undoes them. No other call runs at the same time as these.
+pub trait Transactions: Sync {
+    /// Commits what was changed so far. From here on [`Sink::flush`] commits nothing, and
+    /// [`Sink::close`] undoes the changes and fails.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Sink::flush`], and [`Invalid`](crate::ErrorKind::Invalid) if a transaction is
+    /// open already.
+    fn begin(&self) -> Result<()>;
+
+    /// Ends the transaction, and makes its changes last.
+    ///
+    /// # Errors
+    ///
+    /// [`Io`](crate::ErrorKind::Io) if they can't be stored. They are then undone.
+    fn commit(&self) -> Result<()>;
+
+    /// Ends the transaction, and leaves the file open as it was when that began.
+    ///
+    /// # Errors
+    ///
+    /// [`Io`](crate::ErrorKind::Io) if the disk fails.
+    fn roll_back(&self) -> Result<()>;
 }
 
 /// An open dataset, for writing from any number of threads.

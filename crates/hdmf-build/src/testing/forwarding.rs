@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 
 use crate::backend::{
     DatasetReader, DatasetWriter, EncodedReader, EncodedWriter, Encoding, Entry, Fit, Sink, Source,
-    VerbatimReader, VerbatimWriter,
+    Transactions, VerbatimReader, VerbatimWriter,
 };
 use crate::sync::lock;
 use crate::{
@@ -49,7 +49,7 @@ pub fn dropped_methods(
     if let Ok(sink) = file.sink() {
         let whole = Block::whole(file.dataset(&path)?.shape());
         trial.try_writer(sink.writer(&path)?.as_ref(), &whole)?;
-        trial.try_sink(sink.as_ref())?;
+        trial.try_sink(sink.as_ref(), &path)?;
     }
     Ok(trial.dropped)
 }
@@ -114,10 +114,13 @@ impl Trial {
         Ok(())
     }
 
-    fn try_sink(&mut self, sink: &dyn Sink) -> Result<()> {
+    fn try_sink(&mut self, sink: &dyn Sink, path: &ObjectPath) -> Result<()> {
         self.call("Sink::start_recording", || sink.start_recording())?;
         self.call("Sink::reserve", || sink.reserve(1))?;
         self.call("Sink::take_notes", || sink.take_notes());
+        self.call("Sink::transactions", || sink.transactions());
+        // A wrapper that drops it refuses, which is noted like any other that is dropped.
+        drop(self.call("Sink::rename", || sink.rename(path, &"/moved".into())));
         self.call("Sink::close", || sink.close())
     }
 }
@@ -190,6 +193,8 @@ impl Sink for Spy<Memory> {
         fn reserve(bytes: u64) -> Result<()>;
         fn close() -> Result<()>;
         fn take_notes() -> Vec<Note>;
+        fn rename(from: &ObjectPath, to: &ObjectPath) -> Result<()>;
+        fn transactions() -> Option<&dyn Transactions>;
     }
 
     fn create_dataset(

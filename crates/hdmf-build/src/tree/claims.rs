@@ -82,6 +82,15 @@ impl Claim {
         Ok(claim)
     }
 
+    /// Has the writers drop their rows, and forgets those that were lost. The claim covers the file.
+    pub(super) fn discard_waiting_rows(&self) {
+        self.state().losses.clear();
+        loop {
+            let Some(writer) = self.state().take_idle_writer(&[ObjectPath::root()]) else { return };
+            writer.gatherer.discard();
+        }
+    }
+
     fn state(&self) -> MutexGuard<'_, State> {
         lock(&self.file.turns().state)
     }

@@ -157,13 +157,13 @@ impl Group {
     }
 
     /// The node of the member called `name`, whether or not it exists.
-    fn member(&self, name: &str) -> Result<Node> {
+    pub(super) fn member(&self, name: &str) -> Result<Node> {
         let path = self.locate(self.path().child(name))?;
         Ok(Node::new(self.file().clone(), path))
     }
 
     /// The node that a new member called `name` would be; an error unless one can be added.
-    fn new_member(&self, name: &str) -> Result<Node> {
+    pub(super) fn new_member(&self, name: &str) -> Result<Node> {
         self.file().sink()?;
         let node = self.member(name)?;
         if self.entry(name)?.is_some() {

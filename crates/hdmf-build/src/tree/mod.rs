@@ -11,6 +11,8 @@ mod node;
 mod origin;
 mod pool;
 mod region;
+mod rename;
+mod transaction;
 mod turns;
 mod walk;
 
@@ -20,5 +22,6 @@ pub use file::{as_layer_over, present_path};
 pub use handles::{Dataset, File, Group, Node, Object, Opener};
 pub use origin::{reference_to, with_adopted_references};
 pub use pool::on_chunks;
+pub use transaction::Transaction;
 pub use turns::Gatherer;
 pub use walk::Walk;

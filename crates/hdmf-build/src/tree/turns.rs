@@ -14,6 +14,9 @@ pub trait Gatherer: Send + Sync {
     ///
     /// Any error in writing the rows, which then go on waiting.
     fn hand_over(&self) -> Result<()>;
+
+    /// Drops the rows that wait, and forgets the object, whose changes are being undone.
+    fn discard(&self);
 }
 
 /// The claims and the writers of one file, which all handles on it share.

@@ -66,6 +66,14 @@ impl Gathered {
         Ok(())
     }
 
+    pub(super) fn discard(&mut self) {
+        self.ids.clear();
+        self.columns.clear();
+        self.bytes = 0;
+        self.loss = None;
+        self.is_current = false;
+    }
+
     pub(super) fn is_current(&self) -> bool {
         self.is_current
     }

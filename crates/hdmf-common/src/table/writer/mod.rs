@@ -58,6 +58,10 @@ impl Gatherer for Shared {
     fn hand_over(&self) -> Result<()> {
         self.lock().hand_over()
     }
+
+    fn discard(&self) {
+        self.lock().discard();
+    }
 }
 
 impl TableWriter {
