@@ -6,6 +6,11 @@ pub use crate::nwb_version::{nwb_1_cause, nwb_version};
 pub use crate::search::search_checked;
 pub use crate::sync::lock;
 pub use crate::tree::{
-    Claim, Gatherer, as_layer_over, on_chunks, present_path, reference_to, retire,
+    Claim, Event, Gatherer, as_layer_over, on_chunks, present_path, reference_to, retire,
     store_waiting_rows, with_adopted_references,
 };
+
+/// What has happened to an open file, without the first `count` events.
+pub fn events_after(file: &crate::File, count: usize) -> Vec<Event> {
+    file.history().events_after(count)
+}

@@ -5,8 +5,7 @@ use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use hdmf_build::schema::{FileSchema, StoredType, cached_namespaces, spec_in_slot, write_cached};
-use hdmf_build::support::FileId;
-use hdmf_build::support::lock;
+use hdmf_build::support::{Event, FileId, events_after, lock};
 use hdmf_build::{Error, ErrorKind, File, Node, ObjectPath, Result};
 use hdmf_spec::{Catalog, Dialect, Loader, Namespace, Resolved, Type};
 
@@ -29,6 +28,9 @@ struct Shared {
 #[derive(Default)]
 struct State {
     catalog: Option<Catalog>,
+    /// How many of the file's events have been taken into account.
+    events_seen: usize,
+    before_transaction: Checkpoint,
     /// The names of the namespaces in the file's cache.
     cached: Option<Vec<String>>,
     /// How the root spells its type, once it has one.
@@ -42,6 +44,56 @@ struct State {
     group_types: HashMap<ObjectPath, Option<Type>>,
     type_checks: Vec<TypeCheck>,
     value_checks: Vec<PlacedCheck>,
+}
+
+/// What can't be read from the file again, as it was when the last transaction began.
+#[derive(Default, Clone)]
+struct Checkpoint {
+    catalog: Option<Catalog>,
+    modified: HashSet<ObjectPath>,
+    value_checks: Vec<PlacedCheck>,
+}
+
+impl State {
+    /// Takes account of a change that may have been made through another handle on the file.
+    /// Remembered ids are checked when they are used.
+    fn follow(&mut self, event: Event) {
+        match event {
+            Event::Began => {
+                self.before_transaction = Checkpoint {
+                    catalog: self.catalog.clone(),
+                    modified: self.modified.clone(),
+                    value_checks: self.value_checks.clone(),
+                };
+            }
+            Event::Removed(path) if path.is_root() => self.roll_back(),
+            Event::Removed(path) => self.group_types.retain(|known, _| !known.starts_with(&path)),
+            Event::Moved { from, to } => {
+                // A remembered path may also lead through the object by a link.
+                self.group_types.clear();
+                self.value_checks.retain(|placed| !placed.path.starts_with(&to));
+                for placed in &mut self.value_checks {
+                    if let Some(rest) = placed.path.relative_to(&from) {
+                        placed.path = to.join(rest);
+                    }
+                }
+                let is_moved = |path: &ObjectPath| Some(to.join(path.relative_to(&from)?));
+                let moved: Vec<_> = self.modified.iter().filter_map(is_moved).collect();
+                self.modified.retain(|path| !path.starts_with(&from));
+                self.modified.extend(moved);
+            }
+        }
+    }
+
+    fn roll_back(&mut self) {
+        let Checkpoint { catalog, modified, value_checks } = self.before_transaction.clone();
+        self.catalog = catalog;
+        self.modified = modified;
+        self.value_checks = value_checks;
+        self.cached = None;
+        self.root_dialect = None;
+        self.group_types.clear();
+    }
 }
 
 /// A slot as a type fills it.
@@ -67,6 +119,7 @@ impl TypedFile {
     /// Wraps a file with this catalog in place of the one that it caches.
     pub fn with_catalog(file: &File, catalog: Catalog) -> Self {
         let typed = Self::new(file);
+        typed.state().before_transaction.catalog = Some(catalog.clone());
         typed.state().catalog = Some(catalog);
         typed
     }
@@ -142,7 +195,12 @@ impl TypedFile {
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
-        lock(&self.0.state)
+        let mut state = lock(&self.0.state);
+        for event in events_after(self.file(), state.events_seen) {
+            state.events_seen += 1;
+            state.follow(event);
+        }
+        state
     }
 
     pub(crate) fn root_dialect(&self) -> Result<Option<Dialect>> {

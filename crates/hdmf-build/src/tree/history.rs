@@ -8,10 +8,34 @@ use crate::sync::lock;
 
 #[derive(Default)]
 pub(crate) struct History {
-    /// In the order of their removal.
-    removed: Mutex<Vec<ObjectPath>>,
+    events: Mutex<Vec<Event>>,
     /// The datasets that were found to be in ascending order, each with its length at the time.
     ascending: Mutex<HashMap<ObjectPath, u64>>,
+}
+
+/// Something that outdates what is remembered about a file's paths.
+#[derive(Debug, Clone)]
+pub enum Event {
+    /// An object was removed. For the root, it means that a transaction was undone.
+    Removed(ObjectPath),
+    /// An object got another path.
+    Moved {
+        /// The path that it had.
+        from: ObjectPath,
+        /// The path that it has.
+        to: ObjectPath,
+    },
+    /// A transaction began.
+    Began,
+}
+
+impl Event {
+    fn takes_away(&self, path: &ObjectPath) -> bool {
+        match self {
+            Self::Removed(gone) | Self::Moved { from: gone, .. } => path.starts_with(gone),
+            Self::Began => false,
+        }
+    }
 }
 
 /// A point in a [`History`].
@@ -20,16 +44,24 @@ pub(super) struct Moment(usize);
 
 impl History {
     pub(super) fn now(&self) -> Moment {
-        Moment(lock(&self.removed).len())
+        Moment(lock(&self.events).len())
     }
 
     pub(super) fn note_removed(&self, path: &ObjectPath) {
-        lock(&self.removed).push(path.clone());
-        lock(&self.ascending).retain(|known, _| !known.starts_with(path));
+        self.note(Event::Removed(path.clone()));
+    }
+
+    pub(super) fn note(&self, event: Event) {
+        lock(&self.ascending).retain(|known, _| !event.takes_away(known));
+        lock(&self.events).push(event);
+    }
+
+    pub(crate) fn events_after(&self, count: usize) -> Vec<Event> {
+        lock(&self.events).get(count..).unwrap_or_default().to_vec()
     }
 
     pub(super) fn was_removed_since(&self, moment: Moment, path: &ObjectPath) -> bool {
-        lock(&self.removed)[moment.0..].iter().any(|removed| path.starts_with(removed))
+        lock(&self.events)[moment.0..].iter().any(|event| event.takes_away(path))
     }
 
     pub(super) fn note_changed(&self, path: &ObjectPath) {

@@ -20,6 +20,7 @@ pub(crate) use claims::UnfinishedStream;
 pub use claims::{Claim, retire, store_waiting_rows};
 pub use file::{as_layer_over, present_path};
 pub use handles::{Dataset, File, Group, Node, Object, Opener};
+pub use history::Event;
 pub use origin::{reference_to, with_adopted_references};
 pub use pool::on_chunks;
 pub use transaction::Transaction;

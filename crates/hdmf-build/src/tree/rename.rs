@@ -1,6 +1,7 @@
 //! Giving an object another path.
 
 use super::claims::Claim;
+use super::history::Event;
 use crate::{Error, File, Group, ObjectPath, Result};
 
 impl File {
@@ -41,7 +42,7 @@ impl File {
             return Err(old.error(Error::invalid("it can't be moved into itself")));
         }
         old.locate(sink.rename(old.path(), new.path()))?;
-        self.history().note_removed(old.path());
+        self.history().note(Event::Moved { from: old.path().clone(), to: new.path().clone() });
         Ok(())
     }
 

@@ -1,6 +1,7 @@
 //! Changes to a file that are kept whole or not at all.
 
 use super::claims::{Claim, report_losses};
+use super::history::Event;
 use crate::backend::Transactions;
 use crate::{Error, File, ObjectPath, Result};
 
@@ -38,6 +39,7 @@ impl File {
         let _claim = self.claim_everything()?;
         report_losses(self)?;
         transactions.begin().map_err(|error| error.in_file(self.location()))?;
+        self.history().note(Event::Began);
         Ok(Transaction { file: self.clone(), is_open: true })
     }
 

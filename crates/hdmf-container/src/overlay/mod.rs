@@ -1,6 +1,8 @@
-//! Edits that stay in memory, on top of a file that isn't touched.
+//! Edits that lie on top of a file that isn't touched.
 
+mod changes;
 mod patched;
+mod spill;
 mod tree;
 
 use std::sync::Arc;
@@ -9,7 +11,10 @@ use hdmf_build::File;
 use hdmf_build::support::as_layer_over;
 use tree::Overlay;
 
-/// A file that reads as `base` does and takes any change, in memory. `base` stays as it is.
+/// A file that reads as `base` does and takes any change. `base` stays as it is.
+///
+/// The first 16 MiB of values that are written stay in memory. The rest go to an unnamed file in
+/// the system's temporary folder, except for references and attributes.
 ///
 /// Converting it exports the edited tree. Datasets that weren't written to pass through, so their
 /// chunks still move undecoded.

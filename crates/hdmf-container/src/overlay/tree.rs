@@ -1,66 +1,71 @@
-//! The tree of an overlay: what was added, over what remains of the base.
+//! The backend of an overlay: what was changed, over what remains of the base.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
-use hdmf_build::backend::{DatasetReader, DatasetWriter, Entry, Fit, Opener, Sink, Source};
-use hdmf_build::support::lock;
+use hdmf_build::backend::{
+    DatasetReader, DatasetWriter, Entry, Fit, Opener, Sink, Source, Transactions,
+};
+use hdmf_build::support::{TransactionMisuse, lock};
 use hdmf_build::{
-    Array, Attribute, Attributes, DatasetInfo, File, Link, Memory, Note, ObjectPath, Result,
+    Array, Attribute, Attributes, DatasetInfo, Error, File, Link, Note, ObjectPath, Result,
     TypeOrigin,
 };
-use indexmap::IndexMap;
 
+use super::changes::{Changes, Place};
 use super::patched::Patched;
+use super::spill::Spill;
 
 pub(super) struct Overlay {
     base: File,
-    /// The new objects, inside empty stand-ins for the groups of the base that hold them.
-    added: Arc<Memory>,
-    state: Arc<Mutex<State>>,
+    changes: Arc<Mutex<Changes>>,
+    spill: Arc<Spill>,
+    before_transaction: Mutex<Option<Changes>>,
 }
 
-#[derive(Default)]
-struct State {
-    /// At and below these paths, only what was added counts.
-    shadowed: HashSet<ObjectPath>,
-    /// Changes to the attributes of the base; `None` for one that was removed.
-    attributes: HashMap<ObjectPath, IndexMap<String, Option<Array>>>,
-    patched: HashMap<ObjectPath, Arc<Patched>>,
+fn missing() -> Error {
+    Error::not_found("no such object")
 }
 
 impl Overlay {
     pub(super) fn new(base: &File) -> Self {
-        Self { base: base.clone(), added: Arc::default(), state: Arc::default() }
-    }
-
-    fn is_shadowed(&self, path: &ObjectPath) -> bool {
-        let state = lock(&self.state);
-        !state.shadowed.is_empty()
-            && std::iter::successors(Some(path.clone()), ObjectPath::parent)
-                .any(|at| state.shadowed.contains(&at))
-    }
-
-    fn layer(&self, path: &ObjectPath) -> &dyn Source {
-        if self.is_shadowed(path) { self.added.as_ref() } else { self.base.source().as_ref() }
-    }
-
-    /// Makes `path` a place for a new object.
-    fn claim(&self, path: &ObjectPath) -> Result<&Memory> {
-        let above: Vec<_> = std::iter::successors(path.parent(), ObjectPath::parent).collect();
-        for group in above.iter().rev() {
-            if self.added.entry(group)?.is_none() {
-                self.added.create_group(group)?;
-            }
+        Self {
+            base: base.clone(),
+            changes: Arc::default(),
+            spill: Arc::default(),
+            before_transaction: Mutex::default(),
         }
-        lock(&self.state).shadowed.insert(path.clone());
-        Ok(&self.added)
+    }
+
+    /// The path that an object has in the base; `None` if it is new.
+    fn origin(&self, path: &ObjectPath) -> Result<Option<ObjectPath>> {
+        match lock(&self.changes).place_of(path) {
+            Place::InBase(origin) => Ok(Some(origin)),
+            Place::New(_) => Ok(None),
+            Place::Vacant => Err(missing()),
+        }
+    }
+
+    fn entry_at(&self, place: Place) -> Result<Option<Entry>> {
+        match place {
+            Place::InBase(origin) => self.base.source().entry(&origin),
+            Place::New(entry) => Ok(Some(entry)),
+            Place::Vacant => Ok(None),
+        }
+    }
+
+    fn base_reader(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetReader>> {
+        let origin = self.origin(path)?.ok_or_else(|| Error::invalid("not a dataset"))?;
+        self.base.source().reader(&origin)
+    }
+
+    fn patched(&self, path: &ObjectPath) -> Option<Arc<Patched>> {
+        lock(&self.changes).patched.get(path).cloned()
     }
 
     fn change_attribute(&self, path: &ObjectPath, name: &str, value: Option<&Array>) {
-        let mut state = lock(&self.state);
-        let changes = state.attributes.entry(path.clone()).or_default();
-        changes.insert(name.to_owned(), value.cloned());
+        let mut changes = lock(&self.changes);
+        changes.attributes.entry(path.clone()).or_default().insert(name.to_owned(), value.cloned());
     }
 }
 
@@ -71,32 +76,34 @@ impl Source for Overlay {
     }
 
     fn entry(&self, path: &ObjectPath) -> Result<Option<Entry>> {
-        self.layer(path).entry(path)
+        let place = lock(&self.changes).place_of(path);
+        self.entry_at(place)
     }
 
     fn children(&self, group: &ObjectPath) -> Result<Vec<(String, Entry)>> {
-        let mut members: BTreeMap<_, _> = self.layer(group).children(group)?.into_iter().collect();
-        let added = if self.added.entry(group)?.is_some() {
-            self.added.children(group)?
-        } else {
-            Vec::new()
+        let stored = match self.origin(group)? {
+            Some(origin) => self.base.source().children(&origin)?,
+            None => Vec::new(),
         };
-        if !self.is_shadowed(group) {
-            let shadowed = &lock(&self.state).shadowed;
-            members.retain(|name, _| !shadowed.contains(&group.join(name)));
-            for (name, entry) in added {
-                // The others are only stand-ins for groups of the base.
-                if shadowed.contains(&group.join(&name)) {
-                    members.insert(name, entry);
-                }
+        let Some(changed) = lock(&self.changes).members.get(group).cloned() else {
+            return Ok(stored);
+        };
+        let mut members = BTreeMap::from_iter(stored);
+        for (name, place) in changed {
+            members.remove(&name);
+            if let Some(entry) = self.entry_at(place)? {
+                members.insert(name, entry);
             }
         }
         Ok(members.into_iter().collect())
     }
 
     fn attribute_names(&self, path: &ObjectPath) -> Result<Vec<String>> {
-        let mut names = self.layer(path).attribute_names(path)?;
-        for (name, value) in lock(&self.state).attributes.get(path).into_iter().flatten() {
+        let mut names = match self.origin(path)? {
+            Some(origin) => self.base.source().attribute_names(&origin)?,
+            None => Vec::new(),
+        };
+        for (name, value) in lock(&self.changes).attributes.get(path).into_iter().flatten() {
             names.retain(|known| known != name);
             if value.is_some() {
                 names.push(name.clone());
@@ -107,16 +114,22 @@ impl Source for Overlay {
 
     fn attribute(&self, path: &ObjectPath, name: &str) -> Result<Option<Attribute>> {
         let changed =
-            lock(&self.state).attributes.get(path).and_then(|changed| changed.get(name).cloned());
-        match changed {
-            Some(value) => Ok(value.map(|value| Attribute::new(value, TypeOrigin::Stored))),
-            None => self.layer(path).attribute(path, name),
+            lock(&self.changes).attributes.get(path).and_then(|changed| changed.get(name).cloned());
+        if let Some(value) = changed {
+            return Ok(value.map(|value| Attribute::new(value, TypeOrigin::Stored)));
+        }
+        match self.origin(path)? {
+            Some(origin) => self.base.source().attribute(&origin, name),
+            None => Ok(None),
         }
     }
 
     fn attributes(&self, path: &ObjectPath) -> Result<Attributes> {
-        let mut all = self.layer(path).attributes(path)?;
-        for (name, value) in lock(&self.state).attributes.get(path).into_iter().flatten() {
+        let mut all = match self.origin(path)? {
+            Some(origin) => self.base.source().attributes(&origin)?,
+            None => Attributes::new(),
+        };
+        for (name, value) in lock(&self.changes).attributes.get(path).into_iter().flatten() {
             if let Some(value) = value {
                 all.insert(name.clone(), Attribute::new(value.clone(), TypeOrigin::Stored));
             } else {
@@ -127,10 +140,9 @@ impl Source for Overlay {
     }
 
     fn reader(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetReader>> {
-        let patched = lock(&self.state).patched.get(path).cloned();
-        match patched {
+        match self.patched(path) {
             Some(patched) => Ok(patched.reader()),
-            None => self.layer(path).reader(path),
+            None => self.base_reader(path),
         }
     }
 
@@ -145,10 +157,10 @@ impl Source for Overlay {
 
     /// A dataset that was written to keeps the shape that it has here.
     fn refresh(&self, path: &ObjectPath) -> Result<()> {
-        if lock(&self.state).patched.contains_key(path) {
-            return Ok(());
+        match self.origin(path)? {
+            Some(origin) if self.patched(path).is_none() => self.base.source().refresh(&origin),
+            _ => Ok(()),
         }
-        self.layer(path).refresh(path)
     }
 
     fn prepare_to_read_all(&self) -> Result<()> {
@@ -162,18 +174,19 @@ impl Source for Overlay {
     fn second_reader(&self) -> Result<Option<Arc<dyn Source>>> {
         let Some(second) = self.base.source().second_reader()? else { return Ok(None) };
         let base = self.base.map_source(|_| second);
-        Ok(Some(Arc::new(Self { base, added: self.added.clone(), state: self.state.clone() })))
+        Ok(Some(Arc::new(Self { changes: self.changes.clone(), ..Self::new(&base) })))
     }
 }
 
 #[deny(clippy::missing_trait_methods)]
 impl Sink for Overlay {
     fn create_group(&self, path: &ObjectPath) -> Result<()> {
-        self.claim(path)?.create_group(path)
+        lock(&self.changes).put(path, Place::New(Entry::Group));
+        Ok(())
     }
 
     fn fit(&self, info: &DatasetInfo) -> Fit {
-        self.added.fit(info)
+        Fit::new(info.storage.clone())
     }
 
     fn create_dataset(
@@ -181,21 +194,28 @@ impl Sink for Overlay {
         path: &ObjectPath,
         info: &DatasetInfo,
     ) -> Result<Arc<dyn DatasetWriter>> {
-        self.claim(path)?.create_dataset(path, info)
+        let mut info = info.clone();
+        info.origin = TypeOrigin::Stored;
+        info.longest_text = 0;
+        let dataset = Patched::new(info, None, &self.spill);
+        let mut changes = lock(&self.changes);
+        changes.put(path, Place::New(Entry::Dataset));
+        changes.patched.insert(path.clone(), dataset.clone());
+        Ok(dataset)
     }
 
     fn writer(&self, path: &ObjectPath) -> Result<Arc<dyn DatasetWriter>> {
-        if self.is_shadowed(path) {
-            return self.added.writer(path);
+        if let Some(patched) = self.patched(path) {
+            return Ok(patched);
         }
-        let base = self.base.source().reader(path)?;
-        let mut state = lock(&self.state);
-        let patched = state.patched.entry(path.clone()).or_insert_with(|| Patched::over(base));
-        Ok(patched.clone())
+        let base = self.base_reader(path)?;
+        let patched = Patched::new(base.info().clone(), Some(base), &self.spill);
+        Ok(lock(&self.changes).patched.entry(path.clone()).or_insert(patched).clone())
     }
 
     fn create_link(&self, path: &ObjectPath, link: &Link) -> Result<()> {
-        self.claim(path)?.create_link(path, link)
+        lock(&self.changes).put(path, Place::New(Entry::Link(link.clone())));
+        Ok(())
     }
 
     fn set_attribute(&self, path: &ObjectPath, name: &str, value: &Array) -> Result<()> {
@@ -209,36 +229,66 @@ impl Sink for Overlay {
     }
 
     fn remove(&self, path: &ObjectPath) -> Result<()> {
-        if self.added.entry(path)?.is_some() {
-            self.added.remove(path)?;
-        }
-        let mut state = lock(&self.state);
-        state.attributes.retain(|changed, _| !changed.starts_with(path));
-        state.patched.retain(|changed, _| !changed.starts_with(path));
-        state.shadowed.insert(path.clone());
+        lock(&self.changes).remove(path);
         Ok(())
     }
 
-    // Nothing is ever written to the base, so the rest concern only what was added.
-
-    fn flush(&self) -> Result<()> {
-        self.added.flush()
+    fn rename(&self, from: &ObjectPath, to: &ObjectPath) -> Result<()> {
+        lock(&self.changes).rename(from, to);
+        Ok(())
     }
 
-    fn start_recording(&self) -> Result<()> {
-        self.added.start_recording()
-    }
-
-    fn reserve(&self, bytes: u64) -> Result<()> {
-        self.added.reserve(bytes)
+    fn transactions(&self) -> Option<&dyn Transactions> {
+        Some(self)
     }
 
     fn close(&self) -> Result<()> {
-        self.added.close()
+        if lock(&self.before_transaction).is_none() {
+            return Ok(());
+        }
+        self.roll_back()?;
+        Err(TransactionMisuse::Closed.into())
+    }
+
+    // Nothing is ever written to the base, so the rest have nothing to do.
+
+    fn flush(&self) -> Result<()> {
+        Ok(())
+    }
+
+    fn start_recording(&self) -> Result<()> {
+        Ok(())
+    }
+
+    fn reserve(&self, _bytes: u64) -> Result<()> {
+        Ok(())
     }
 
     fn take_notes(&self) -> Vec<Note> {
-        self.added.take_notes()
+        Vec::new()
+    }
+}
+
+impl Transactions for Overlay {
+    fn begin(&self) -> Result<()> {
+        let mut before = lock(&self.before_transaction);
+        if before.is_some() {
+            return Err(TransactionMisuse::Nested.into());
+        }
+        *before = Some(lock(&self.changes).snapshot());
+        Ok(())
+    }
+
+    fn commit(&self) -> Result<()> {
+        lock(&self.before_transaction).take().ok_or(TransactionMisuse::Closed)?;
+        Ok(())
+    }
+
+    fn roll_back(&self) -> Result<()> {
+        if let Some(before) = lock(&self.before_transaction).take() {
+            *lock(&self.changes) = before;
+        }
+        Ok(())
     }
 }
 
