@@ -16,8 +16,9 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("hdmf-codegen", &["hdmf-spec"]),
     ("hdmf-build", &["hdmf-spec"]),
     ("hdmf-codec", &["hdmf-build"]),
-    ("hdmf-hdf5-reader", &["hdmf-build", "hdmf-codec"]),
-    ("hdmf-io-hdf5", &["hdmf-build", "hdmf-codec", "hdmf-hdf5-reader"]),
+    ("hdmf-hdf5-journal", &["hdmf-build"]),
+    ("hdmf-hdf5-reader", &["hdmf-build", "hdmf-codec", "hdmf-hdf5-journal"]),
+    ("hdmf-io-hdf5", &["hdmf-build", "hdmf-codec", "hdmf-hdf5-journal", "hdmf-hdf5-reader"]),
     ("hdmf-io-zarr", &["hdmf-build", "hdmf-codec"]),
     ("hdmf-remote", &["hdmf-build"]),
     ("hdmf-convert", &["hdmf-build", "hdmf-codec"]),
@@ -142,6 +143,15 @@ fn the_hdf5_backend_builds_without_zarrs() {
     let tree = cargo(&["tree", "-p", "hdmf-io-hdf5", "--all-features", "--edges", "no-dev"]);
     assert!(tree.contains("hdf5-metno-sys"), "{tree}");
     assert!(!tree.contains("zarrs"), "{tree}");
+}
+
+#[test]
+fn a_program_that_only_reads_builds_without_libhdf5_and_cmake() {
+    let features = "hdf5-read,zarr,remote,codecs,parquet";
+    let selection = ["tree", "-p", "hdmf", "--no-default-features", "--features", features];
+    let tree = cargo(&[&selection[..], &["--edges", "no-dev"]].concat());
+    assert!(tree.contains("hdmf-hdf5-reader"), "{tree}");
+    assert!(!tree.contains("hdf5-metno") && !tree.contains("cmake"), "{tree}");
 }
 
 #[test]

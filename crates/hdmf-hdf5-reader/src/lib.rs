@@ -39,7 +39,8 @@ pub use crate::source::{Hdf5Source, UnknownParts};
 /// Opens an HDF5 file for reading.
 ///
 /// It takes the same lock as libhdf5, which keeps writers out until the file is dropped. A file
-/// that is being recorded has no such lock, and is read as it grows.
+/// that is being recorded has no such lock, and is read as it grows. If an edit was cut off, the
+/// file is read as it was before that edit.
 ///
 /// ```
 /// use hdmf_build::ErrorKind;
@@ -61,7 +62,7 @@ pub fn open(path: impl AsRef<Path>) -> Result<File> {
 
 fn source_at(path: &Path) -> Result<Hdf5Source> {
     Mode::Read.starts_empty(path.try_exists()?)?;
-    let disk = Arc::new(DiskFile::open(path)?);
+    let disk = Arc::new(DiskFile::open_committed(path)?);
     Hdf5Source::on_disk(disk, &std::path::absolute(path)?, UnknownParts::FailAlone)
 }
 

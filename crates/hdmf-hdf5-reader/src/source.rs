@@ -13,7 +13,7 @@ use crate::format::{
     required_message,
 };
 use crate::objects::Objects;
-use crate::shared::{DiskFile, FileStart, Kind, NamedType};
+use crate::shared::{DiskFile, Kind, NamedType};
 use crate::unpack::unpack;
 
 /// What becomes of a group or a dataset, of which only libhdf5 can read a part.
@@ -37,10 +37,6 @@ pub struct Hdf5Source {
 impl Hdf5Source {
     /// The local file that was opened at the absolute `path`.
     pub fn on_disk(disk: Arc<DiskFile>, path: &Path, unknown: UnknownParts) -> Result<Self> {
-        // A recorder must be free to take the file up again.
-        if !FileStart::read(disk.as_ref())?.is_marked_recording() {
-            disk.lock_for_reading()?;
-        }
         let source = Self::new(disk.clone(), Medium::Disk, unknown)?;
         Ok(Self { disk: Some((disk, path.to_owned())), ..source })
     }

@@ -4,14 +4,14 @@ use std::path::Path;
 use std::sync::Arc;
 
 use hdmf_build::backend::{DatasetReader, Entry, Opener, Source};
-use hdmf_build::{Attribute, Attributes, File, Mode, ObjectPath, Result, TypeOrigin};
+use hdmf_build::{Attribute, Attributes, File, ObjectPath, Result, TypeOrigin};
 use hdmf_hdf5_reader::shared::{Kind, NamedType};
 
 use crate::dataset::Hdf5Dataset;
 use crate::member_cache::Recalled;
 use crate::open_file::OpenFile;
 use crate::place::path_from;
-use crate::sys::{self, LayoutVersion, Member};
+use crate::sys::{self, Member};
 use crate::virtual_dataset::SourceFiles;
 
 #[derive(Clone)]
@@ -23,11 +23,18 @@ pub(crate) struct Hdf5File {
 
 impl Hdf5File {
     pub(crate) fn new(file: OpenFile) -> Self {
-        Self { file: Arc::new(file), depth: 0 }
+        Self::sharing(Arc::new(file))
+    }
+
+    pub(crate) fn sharing(file: Arc<OpenFile>) -> Self {
+        Self { file, depth: 0 }
     }
 
     pub(crate) fn open_to_read(path: &Path) -> Result<Self> {
-        OpenFile::from_path(path, Mode::Read, LayoutVersion::Oldest).map(Self::new)
+        match OpenFile::editor_of(path) {
+            Some(editor) => Ok(Self::sharing(editor)),
+            None => OpenFile::to_read(path).map(Self::new),
+        }
     }
 
     pub(crate) fn dataset(&self, path: &ObjectPath) -> Result<Hdf5Dataset> {

@@ -6,7 +6,7 @@ use hdmf_build::backend::{DatasetReader, Entry, Source};
 use hdmf_build::store::ByteSource;
 use hdmf_build::support::lock;
 use hdmf_build::{Attribute, Attributes, Error, ErrorKind, Note, ObjectPath, Result};
-use hdmf_hdf5_reader::shared::{DiskFile, OpenFailure};
+use hdmf_hdf5_reader::shared::DiskFile;
 use hdmf_hdf5_reader::{Hdf5Source, UnknownParts};
 
 use crate::backend::Hdf5File;
@@ -40,10 +40,6 @@ impl Origin {
 /// Whether the reader in Rust has met something that libhdf5 may know.
 pub(crate) fn is_unknown(error: &Error) -> bool {
     error.kind() == ErrorKind::Unsupported
-}
-
-pub(crate) fn is_locked(error: &Error) -> bool {
-    matches!(error.downcast_ref(), Some(OpenFailure::Locked))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -160,7 +156,7 @@ impl Source for Readers {
         }
         match Self::rust_first(self.origin.clone(), true) {
             Ok(second) => Ok(Some(second)),
-            Err(error) if is_unknown(&error) || is_locked(&error) => Ok(None),
+            Err(error) if is_unknown(&error) => Ok(None),
             Err(error) => Err(error),
         }
     }

@@ -1,4 +1,4 @@
-//! Keeping a full disk from damaging a file that already holds data.
+//! Keeping a full disk from damaging a file that holds data, and has no journal.
 //!
 //! libhdf5 can't undo a write that fails halfway. So space is set aside before it is asked to write,
 //! and a full disk is met while the file is still whole.
@@ -77,9 +77,14 @@ impl Guard {
         self.promised.store(0, Relaxed);
     }
 
+    /// Stops telling others that a writer is alive.
+    pub(crate) fn stand_down(&self) {
+        disk::mark(&self.file, false);
+    }
+
     /// Gives back the space past the end of the file, which is closed.
     pub(crate) fn release(&self) -> Result<()> {
-        disk::mark(&self.file, false);
+        self.stand_down();
         self.file.set_len(self.file.metadata()?.len())?;
         Ok(())
     }
@@ -88,6 +93,6 @@ impl Guard {
 impl Drop for Guard {
     fn drop(&mut self) {
         // A child process may share the descriptor for a moment, so closing it isn't enough.
-        disk::mark(&self.file, false);
+        self.stand_down();
     }
 }

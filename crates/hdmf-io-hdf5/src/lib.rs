@@ -5,7 +5,8 @@
 //!
 //! Start with [`open`], or with [`Options`] for a file that will be recorded or hold large
 //! attributes. [`open_bytes`] reads a file that isn't on a local disk, and [`recover`] mends one
-//! whose writer was killed.
+//! whose writer was killed. A file that is opened with [`Mode::Edit`](hdmf_build::Mode::Edit) gets a
+//! rollback journal, so that its changes are whole or absent.
 //!
 //! ```
 //! use hdmf_build::Mode;
@@ -27,7 +28,9 @@
 //! outside that lock.
 
 mod backend;
+mod bystander;
 mod dataset;
+mod editing;
 mod fallback;
 mod fit;
 mod flat_index;
@@ -45,6 +48,8 @@ mod sys;
 mod virtual_dataset;
 mod writers;
 
+#[doc(hidden)]
+pub use hdmf_hdf5_journal::remove_journal;
 pub use options::{Options, open, open_bytes};
 pub use readers::Reader;
 pub use recovery::recover;

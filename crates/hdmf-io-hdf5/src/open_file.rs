@@ -1,17 +1,23 @@
 //! An open HDF5 file, as its backend and its open datasets share it.
 
 use std::path::Path;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use hdmf_build::store::{ByteSource, local_stamp};
+use hdmf_build::support::lock;
 use hdmf_build::{Error, ErrorKind, Mode, Note, ObjectPath, Reference, Result};
-use hdmf_hdf5_reader::shared::{DiskFile, FileStart, Locator, OpenFailure};
+use hdmf_hdf5_journal::{Failure, remove_journal};
+use hdmf_hdf5_reader::shared::{DiskFile, FileStart, Locator};
 
+use crate::editing::Editing;
 use crate::guard::Guard;
 use crate::member_cache::MemberCache;
 use crate::place::Place;
 use crate::sys::{self, Access, Addresses, LayoutVersion, Object};
 use crate::writers::is_being_written;
+
+/// The files that this program has opened for editing.
+static EDITED: Mutex<Vec<Weak<OpenFile>>> = Mutex::new(Vec::new());
 
 pub(crate) struct OpenFile {
     pub(crate) handle: sys::File,
@@ -28,7 +34,9 @@ enum Medium {
     /// On a disk, where this process is writing it.
     Disk,
     /// On a disk, where nothing should change it.
-    Watched(DiskFile),
+    Watched(Arc<DiskFile>),
+    /// On a disk, where this process is changing it through a journal.
+    Edited(Editing),
     /// On a disk, holding data that a failed write must not damage.
     Guarded(Guard),
     /// On a disk, where another process may be recording it.
@@ -44,70 +52,130 @@ pub(crate) struct State {
     pub(crate) is_recording: bool,
 }
 
-fn open_to_read(path: &Path, version: LayoutVersion) -> Result<(sys::File, Medium)> {
-    let file = DiskFile::open(path)?;
-    if FileStart::read(&file)?.is_marked_recording() {
-        // libhdf5 doesn't hold a recording to its stated length, so our driver does the reading.
-        let handle = sys::File::open_bytes(Arc::new(file), true)?;
-        return Ok((handle, Medium::Followed));
-    }
-    let handle = sys::File::open(path, Access::Read, version)?;
-    let medium = if handle.is_open_for_writing()? { Medium::Disk } else { Medium::Watched(file) };
-    Ok((handle, medium))
+pub(crate) fn is_locked(error: &Error) -> bool {
+    matches!(error.downcast_ref(), Some(Failure::Locked))
 }
 
-fn open_to_write(
-    path: &Path,
-    access: Access,
-    version: LayoutVersion,
-) -> Result<(sys::File, Medium)> {
-    if access == Access::Replace && is_being_written(path) {
+/// libhdf5 would empty the file first, and only then meet the lock of whoever has it open.
+fn refuse_to_replace_in_use(path: &Path) -> Result<()> {
+    if is_being_written(path) {
         return Err(Error::new(ErrorKind::Io, "another program has the file open for writing"));
     }
-    // libhdf5 would empty the file first, and only then meet the lock of its reader.
-    if access == Access::Replace && DiskFile::open(path).is_ok_and(|file| file.is_locked()) {
-        return Err(OpenFailure::Locked.into());
+    if DiskFile::open(path).is_ok_and(|file| file.is_locked()) {
+        return Err(Failure::Locked.into());
     }
-    let handle = sys::File::open(path, access, version)?;
-    // A new file that fails to be written is of no use anyway, unless it is a recording.
-    let holds_value = access == Access::Edit || version == LayoutVersion::V1_10;
-    let medium = if holds_value { Medium::Guarded(Guard::new(path)?) } else { Medium::Disk };
-    Ok((handle, medium))
+    Ok(())
 }
 
 impl OpenFile {
-    pub(crate) fn from_path(path: &Path, mode: Mode, version: LayoutVersion) -> Result<Self> {
-        let starts_empty = mode.starts_empty(path.try_exists()?)?;
-        let (handle, medium) = match mode {
-            Mode::Read => open_to_read(path, version)?,
-            Mode::Create => open_to_write(path, Access::Replace, version)?,
-            _ if starts_empty => open_to_write(path, Access::CreateNew, version)?,
-            _ => open_to_write(path, Access::Edit, version)?,
-        };
-        let location = path.display().to_string();
-        let place = Some(Place::of(path)?);
-        Ok(Self { handle, location, medium, place, state: Mutex::default() })
+    fn new(handle: sys::File, location: String, medium: Medium, place: Option<Place>) -> Self {
+        Self { handle, location, medium, place, state: Mutex::default() }
     }
 
-    pub(crate) fn from_bytes(bytes: Arc<dyn ByteSource>) -> Result<Self> {
-        let follows = FileStart::read(bytes.as_ref())?.is_marked_recording();
-        let handle = sys::File::open_bytes(bytes.clone(), follows)?;
-        let location = bytes.location().to_owned();
-        let medium = Medium::Bytes(bytes);
-        Ok(Self { handle, location, medium, place: None, state: Mutex::default() })
+    fn at(path: &Path, handle: sys::File, medium: Medium) -> Result<Self> {
+        Ok(Self::new(handle, path.display().to_string(), medium, Some(Place::of(path)?)))
+    }
+
+    pub(crate) fn to_read(path: &Path) -> Result<Self> {
+        Mode::Read.starts_empty(path.try_exists()?)?;
+        match DiskFile::open_committed(path) {
+            Ok(disk) => Self::beside(Arc::new(disk), Place::of(path)?),
+            // If the lock is that of a writer in this program, libhdf5 shares the file with it.
+            Err(error) if is_locked(&error) => Self::at(
+                path,
+                sys::File::open(path, Access::Read, LayoutVersion::Oldest)?,
+                Medium::Disk,
+            ),
+            Err(error) => Err(error),
+        }
     }
 
     /// The local file that `disk` has open, whatever has become of its name at `place`.
     pub(crate) fn beside(disk: Arc<DiskFile>, place: Place) -> Result<Self> {
         let location = disk.location().to_owned();
-        if disk.is_at(&place.path) {
-            let (handle, medium) = open_to_read(&place.path, LayoutVersion::Oldest)?;
-            if disk.is_at(&place.path) {
-                let place = Some(place);
-                return Ok(Self { handle, location, medium, place, state: Mutex::default() });
-            }
+        if FileStart::read(disk.as_ref())?.is_marked_recording() {
+            // libhdf5 doesn't hold a recording to its stated length, so our driver does the reading.
+            let handle = sys::File::open_bytes(disk, true)?;
+            return Ok(Self::new(handle, location, Medium::Followed, Some(place)));
         }
-        Ok(Self { place: Some(place), ..Self::from_bytes(disk)? })
+        let mut by_name = None;
+        if disk.is_at(&place.path) && !disk.shows_old_content() {
+            by_name = Some(sys::File::open(&place.path, Access::Read, LayoutVersion::Oldest)?);
+        }
+        let handle = match by_name.filter(|_| disk.is_at(&place.path)) {
+            Some(handle) => handle,
+            None => sys::File::open_bytes(disk.clone(), false)?,
+        };
+        let medium =
+            if handle.is_open_for_writing()? { Medium::Disk } else { Medium::Watched(disk) };
+        Ok(Self::new(handle, location, medium, Some(place)))
+    }
+
+    pub(crate) fn from_bytes(bytes: Arc<dyn ByteSource>) -> Result<Self> {
+        let start = FileStart::read(bytes.as_ref())?;
+        start.offset()?;
+        let handle = sys::File::open_bytes(bytes.clone(), start.is_marked_recording())?;
+        Ok(Self::new(handle, bytes.location().to_owned(), Medium::Bytes(bytes), None))
+    }
+
+    /// Opens a file for writing without a journal.
+    pub(crate) fn to_write(path: &Path, access: Access, version: LayoutVersion) -> Result<Self> {
+        if access == Access::Replace {
+            refuse_to_replace_in_use(path)?;
+        }
+        let handle = sys::File::open(path, access, version)?;
+        if access != Access::Edit {
+            remove_journal(path)?;
+        }
+        // A new file that fails to be written is of no use anyway, unless it is a recording.
+        let holds_value = access == Access::Edit || version == LayoutVersion::V1_10;
+        let medium = if holds_value { Medium::Guarded(Guard::new(path)?) } else { Medium::Disk };
+        Self::at(path, handle, medium)
+    }
+
+    pub(crate) fn to_edit(path: &Path, version: LayoutVersion) -> Result<Arc<Self>> {
+        let (handle, editing) = Editing::open(path, version)?;
+        let file = Arc::new(Self::at(path, handle, Medium::Edited(editing))?);
+        let mut edited = lock(&EDITED);
+        edited.retain(|other| other.strong_count() > 0);
+        edited.push(Arc::downgrade(&file));
+        Ok(file)
+    }
+
+    /// The file at `path`, if this program is editing it.
+    pub(crate) fn editor_of(path: &Path) -> Option<Arc<Self>> {
+        let edited = lock(&EDITED).clone();
+        let mut open =
+            edited.iter().filter_map(Weak::upgrade).filter(|file| file.is_being_edited());
+        open.find(|file| file.editing().is_some_and(|editing| editing.disk.is_at(path)))
+    }
+
+    pub(crate) fn editing(&self) -> Option<&Editing> {
+        match &self.medium {
+            Medium::Edited(editing) => Some(editing),
+            _ => None,
+        }
+    }
+
+    /// Whether it is open for editing, and not for recording.
+    pub(crate) fn is_being_edited(&self) -> bool {
+        self.editing().is_some_and(|editing| !editing.disk.is_closed() && !editing.disk.is_direct())
+    }
+
+    /// Runs a step of an edit that may close the file, or open it anew.
+    pub(crate) fn settle(
+        &self,
+        step: impl FnOnce(&Editing, &sys::File) -> Result<()>,
+    ) -> Result<()> {
+        let Some(editing) = self.editing() else { return Ok(()) };
+        sys::locked(|| {
+            let before = self.handle.opening();
+            let outcome = step(editing, &self.handle);
+            if self.handle.opening() != before || editing.disk.is_closed() {
+                self.forget_names();
+            }
+            outcome
+        })
     }
 
     pub(crate) fn with_state<T>(&self, work: impl FnOnce(&mut State) -> T) -> T {
@@ -137,6 +205,7 @@ impl OpenFile {
     pub(crate) fn guard(&self) -> Option<&Guard> {
         match &self.medium {
             Medium::Guarded(guard) => Some(guard),
+            Medium::Edited(editing) => editing.recording_guard(),
             _ => None,
         }
     }
@@ -164,9 +233,11 @@ impl OpenFile {
         self.place.as_ref().ok_or_else(|| Error::new(ErrorKind::Denied, cause))
     }
 
-    /// Follows each read of values, as libhdf5 gives zeros for what a file has lost since it was opened.
-    pub(crate) fn confirm_not_cut(&self) -> Result<()> {
+    /// Follows each read or write of values, as libhdf5 doesn't hear of what a file has lost since
+    /// it was opened, nor of an edit's write that failed.
+    pub(crate) fn confirm_whole(&self) -> Result<()> {
         match &self.medium {
+            Medium::Edited(editing) => editing.check(),
             Medium::Watched(file) => file.confirm_not_cut(),
             _ => Ok(()),
         }
@@ -195,8 +266,15 @@ impl OpenFile {
     pub(crate) fn make_room(&self, bytes: u64) -> Result<()> {
         match self.guard() {
             Some(guard) => guard.admit(self.handle.size()?, bytes),
-            None => Ok(()),
+            None => self.confirm_whole(),
         }
+    }
+}
+
+impl Drop for OpenFile {
+    fn drop(&mut self) {
+        // `File::close` is for those who want to know of a failure.
+        drop(self.settle(Editing::close));
     }
 }
 

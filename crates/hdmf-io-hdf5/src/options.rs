@@ -9,7 +9,7 @@ use hdmf_build::{File, Mode, Result};
 use crate::backend::Hdf5File;
 use crate::open_file::OpenFile;
 use crate::readers::Reader;
-use crate::sys::LayoutVersion;
+use crate::sys::{Access, LayoutVersion};
 
 /// Opens or creates an HDF5 file.
 ///
@@ -55,6 +55,9 @@ pub struct Options {
     pub large_attributes: bool,
     /// Write the layout of HDF5 1.10, which [`File::start_recording`] needs.
     pub for_recording: bool,
+    /// Nobody else reads the file until it is closed, and a crash may spoil it. It is then edited
+    /// without a journal.
+    pub is_private: bool,
     /// What reads a file that is opened only for reading. By default the variable
     /// `HDMF_HDF5_READER` decides, and without it [`Reader::Automatic`].
     pub reader: Option<Reader>,
@@ -99,8 +102,18 @@ impl Options {
         if mode == Mode::Read {
             return Ok(File::from_source(Reader::or_default(self.reader)?.open(path)?));
         }
-        let file = OpenFile::from_path(path, mode, self.layout_version())?;
-        Ok(File::from_backend(Arc::new(Hdf5File::new(file))))
+        let version = self.layout_version();
+        let access = match mode {
+            Mode::Create => Access::Replace,
+            _ if mode.starts_empty(path.try_exists()?)? => Access::CreateNew,
+            _ => Access::Edit,
+        };
+        let file = if access == Access::Edit && !self.is_private {
+            OpenFile::to_edit(path, version)?
+        } else {
+            Arc::new(OpenFile::to_write(path, access, version)?)
+        };
+        Ok(File::from_backend(Arc::new(Hdf5File::sharing(file))))
     }
 
     fn layout_version(&self) -> LayoutVersion {

@@ -10,10 +10,10 @@ use hdmf_build::{Error, Mode, Result};
 use hdmf_hdf5_reader::shared::DiskFile;
 
 use crate::backend::Hdf5File;
-use crate::fallback::{Origin, Readers, is_locked, is_unknown};
-use crate::open_file::OpenFile;
+use crate::bystander::Bystander;
+use crate::fallback::{Origin, Readers, is_unknown};
+use crate::open_file::{OpenFile, is_locked};
 use crate::place::Place;
-use crate::sys::LayoutVersion;
 
 const VARIABLE: &str = "HDMF_HDF5_READER";
 
@@ -73,15 +73,19 @@ impl Reader {
 
     pub(crate) fn open(self, path: &Path) -> Result<Arc<dyn Source>> {
         Mode::Read.starts_empty(path.try_exists()?)?;
-        let origin = Origin::Disk(Arc::new(DiskFile::open(path)?), Place::of(path)?);
-        match self.open_origin(origin) {
-            // If the lock is our own writer's, libhdf5 shares the file with it.
-            Err(error) if is_locked(&error) => {
-                let file = OpenFile::from_path(path, Mode::Read, LayoutVersion::Oldest)?;
-                Ok(Arc::new(Hdf5File::new(file)))
-            }
-            opened => opened,
+        let place = Place::of(path)?;
+        let error = match DiskFile::open_committed(path) {
+            Ok(disk) => return self.open_origin(Origin::Disk(Arc::new(disk), place)),
+            Err(error) => error,
+        };
+        if !is_locked(&error) {
+            return Err(error);
         }
+        if let Some(bystander) = Bystander::of(path, Box::new(move || self.open(&place.path))) {
+            return Ok(Arc::new(bystander));
+        }
+        // If this program is creating the file, libhdf5 shares it with that writer.
+        Ok(Arc::new(Hdf5File::new(OpenFile::to_read(path)?)))
     }
 
     pub(crate) fn open_bytes(self, bytes: Arc<dyn ByteSource>) -> Result<Arc<dyn Source>> {

@@ -18,7 +18,8 @@ const BLOCK_BYTES: u64 = 16 << 20;
 
 /// Mends an HDF5 file whose writer was killed, and tells whether there was anything to mend.
 ///
-/// It clears the writer's marks, and makes the file's stated end cover all that was written.
+/// An edit that was cut off is undone. For a recording, it clears the writer's marks, and makes the
+/// file's stated end cover all that was written.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
@@ -34,7 +35,8 @@ const BLOCK_BYTES: u64 = 16 << 20;
 ///
 /// The file is left as it is if it is still being written (`Invalid`), or if it has lost data from
 /// its end, which mending would turn into zeros (`Corrupt`). Outside Linux, and on network disks,
-/// only a writer of our own is noticed.
+/// only a writer of our own is noticed. It is `Corrupt` too if the journal of an edit is missing or
+/// damaged, or doesn't belong to the file as it is now.
 pub fn recover(path: impl AsRef<Path>) -> Result<bool> {
     let path = path.as_ref();
     mend(path).map_err(|error| error.in_file(path.display()))
@@ -45,11 +47,12 @@ fn mend(path: &Path) -> Result<bool> {
     if has_live_writer(path) == Some(true) {
         return Err(Error::invalid("it is still being written"));
     }
+    let was_rolled_back = hdmf_hdf5_journal::recover(path)?;
     let superblock = FileStart::read(&file)?;
     if !superblock.is_marked_open() {
         // A file that is damaged in another way is an error, and not one with nothing to mend.
         sys::File::open(path, Access::Read, LayoutVersion::Oldest)?;
-        return Ok(false);
+        return Ok(was_rolled_back);
     }
     let length = file.size();
     let is_short = superblock.stated_length > length;

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use hdmf_build::backend::{DatasetWriter, Fit, Sink};
+use hdmf_build::backend::{DatasetWriter, Fit, Sink, Transactions};
 use hdmf_build::{Array, Codec, DataType, DatasetInfo, Error, Link, Note, ObjectPath, Result};
 use hdmf_hdf5_reader::shared::NamedType;
 
 use crate::backend::Hdf5File;
+use crate::editing::Editing;
 use crate::guard::uncompressed_size;
 use crate::sys::{self, Member};
 
@@ -120,7 +121,10 @@ impl Sink for Hdf5File {
     }
 
     fn flush(&self) -> Result<()> {
-        self.file.handle.flush()?;
+        match self.file.editing() {
+            Some(_) => self.file.settle(Editing::flush)?,
+            None => self.file.handle.flush()?,
+        }
         if let Some(guard) = self.file.guard() {
             guard.note_flush();
         }
@@ -133,8 +137,10 @@ impl Sink for Hdf5File {
         if self.is_recording() {
             return Ok(());
         }
-        let advice = "only a file that was created for recording can be recorded";
-        self.file.handle.start_recording().map_err(|error| error.context(advice))?;
+        match self.file.editing() {
+            Some(_) => self.file.settle(Editing::start_recording)?,
+            None => self.file.handle.start_recording()?,
+        }
         self.file.with_state(|state| state.is_recording = true);
         Ok(())
     }
@@ -148,6 +154,9 @@ impl Sink for Hdf5File {
 
     fn close(&self) -> Result<()> {
         self.file.forget_names();
+        if self.file.editing().is_some() {
+            return self.file.settle(Editing::close);
+        }
         self.file.handle.close()?;
         if let Some(guard) = self.file.guard() {
             guard.release()?;
@@ -157,5 +166,35 @@ impl Sink for Hdf5File {
 
     fn take_notes(&self) -> Vec<Note> {
         self.file.with_state(|state| std::mem::take(&mut state.notes))
+    }
+
+    fn rename(&self, from: &ObjectPath, to: &ObjectPath) -> Result<()> {
+        self.prepare_to_add(0)?;
+        // A soft link may be stored as a path from its group, and must go on leading where it did.
+        if let Some(Member::Link(link @ Link::Soft(_))) = self.file.handle.member(from)? {
+            self.create_link(to, &link)?;
+            return self.remove(from);
+        }
+        self.file.forget_names();
+        self.file.handle.rename(from, to)
+    }
+
+    fn transactions(&self) -> Option<&dyn Transactions> {
+        let has_journal = self.file.editing().is_some_and(|editing| !editing.disk.is_direct());
+        has_journal.then_some(self)
+    }
+}
+
+impl Transactions for Hdf5File {
+    fn begin(&self) -> Result<()> {
+        self.file.settle(Editing::begin)
+    }
+
+    fn commit(&self) -> Result<()> {
+        self.file.settle(Editing::commit)
+    }
+
+    fn roll_back(&self) -> Result<()> {
+        self.file.settle(Editing::roll_back)
     }
 }

@@ -35,7 +35,8 @@ pub fn open(path: impl AsRef<Path>) -> Result<File> {
     OpenOptions::default().open(path)
 }
 
-/// Makes a recording that was cut off open normally, and tells whether there was anything to mend.
+/// Undoes an edit that was cut off, or makes such a recording open normally, and tells whether
+/// there was anything to mend.
 ///
 /// A sound file isn't touched.
 ///

@@ -7,7 +7,8 @@ use hdmf_build::{Error, File, Result};
 
 use crate::settings::BackendSettings;
 
-const HDF5_SIGNATURE: [u8; 8] = *b"\x89HDF\r\n\x1a\n";
+/// The first half of the signature. An edit that was cut off may have left its mark in the second.
+const HDF5_SIGNATURE: [u8; 4] = *b"\x89HDF";
 const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
 /// The sizes that a user block may have, as powers of two.
 const USER_BLOCK_POWERS: std::ops::Range<u32> = 9..63;

@@ -21,6 +21,7 @@ impl BackendSettings {
         let mut options = hdmf_io_hdf5::Options::default();
         options.large_attributes = self.large_attributes;
         options.for_recording = self.for_recording;
+        options.is_private = self.is_private;
         options.reader = self.hdf5_reader;
         options
     }

@@ -43,6 +43,7 @@ pub fn create<T>(
         if names_staging { error.with_file(path.display()) } else { error }
     })?;
     staging.publish(true)?;
+    remove_old_journal(path)?;
     Ok(value)
 }
 
@@ -91,13 +92,24 @@ pub fn convert(
     }
     let destination = local_path(destination.as_ref())?;
     let attempt = |target| hdmf_convert::convert(source, &destination, &target, options);
-    match attempt(LocalTarget::new(format)) {
+    let report = match attempt(LocalTarget::new(format)) {
         // Attributes are copied before any large dataset, so a second attempt does little twice.
         Err(error) if needs_large_attributes(&error) => {
             attempt(LocalTarget::new(format).with_large_attributes())
         }
         outcome => outcome,
-    }
+    }?;
+    remove_old_journal(&destination)?;
+    Ok(report)
+}
+
+/// The journal of a file that has just been replaced would keep the new one from opening.
+#[allow(unused_variables, reason = "only HDF5 files have one beside them")]
+fn remove_old_journal(path: &Path) -> Result<()> {
+    #[cfg(feature = "hdf5")]
+    hdmf_io_hdf5::remove_journal(path)
+        .map_err(|error| Error::from(error).in_file(path.display()))?;
+    Ok(())
 }
 
 #[cfg(all(feature = "remote", feature = "zarr"))]
@@ -141,13 +153,17 @@ pub fn convert_together(
     let destination = &*local_path(destination.as_ref())?;
     let attempt =
         |target| hdmf_convert::convert_together(team, source, destination, &target, options);
-    match attempt(LocalTarget::new(format)) {
+    let report = match attempt(LocalTarget::new(format)) {
         // Only the rank that failed knows why, and all must try again together.
         Err(error) if format == Format::Hdf5 && any_rank(team, needs_large_attributes(&error)) => {
             attempt(LocalTarget::new(format).with_large_attributes())
         }
         outcome => outcome,
+    }?;
+    if team.rank() == 0 {
+        remove_old_journal(destination)?;
     }
+    Ok(report)
 }
 
 /// Whether `holds` is true on any rank. Every rank must ask.

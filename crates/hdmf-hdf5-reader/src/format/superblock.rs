@@ -11,21 +11,19 @@ use super::failure::{Failure, unparsed};
 use super::fields::{Fields, Widths, all_ones};
 use super::header::{Header, MessageKind};
 use super::image::{Extent, Image, Medium};
-use crate::shared::{FileStart, OpenFailure};
+use crate::shared::{FileStart, SUPERBLOCK_BYTES, left_open};
 
 const PART: &str = "the superblock";
-/// More than any version of the superblock takes.
-const MOST_BYTES: u64 = 128;
 
 /// The bytes of a file, and the address of its root group.
 pub(crate) fn open_image(source: Arc<dyn ByteSource>, medium: Medium) -> Result<(Image, u64)> {
     let start = FileStart::read(source.as_ref())?;
-    let base = start.offset.ok_or(OpenFailure::NoSignature)?;
+    let base = start.offset()?;
     if start.is_marked_open() && !start.is_marked_recording() {
-        return Err(OpenFailure::LeftOpen.into());
+        return Err(left_open());
     }
     let size = source.size();
-    let mut bytes = vec![0; MOST_BYTES.min(size.saturating_sub(base)) as usize];
+    let mut bytes = vec![0; size.saturating_sub(base).min(SUPERBLOCK_BYTES as u64) as usize];
     source.read_at(base, &mut bytes)?;
     let superblock = Superblock::parse(&mut Cursor::new(&bytes)).map_err(unparsed(PART))?;
     let widths = widths_of(&superblock)?;

@@ -6,14 +6,17 @@ use std::{fs, io};
 
 use hdmf_build::store::ByteSource;
 use hdmf_build::{Error, ErrorKind, Result};
+use hdmf_hdf5_journal::{Failure, OldContent, is_same_file, journal_path, read_exact_at};
 
-use super::start::OpenFailure;
+use super::start::FileStart;
 
 /// An open file, which knows how it was when it was opened.
 pub struct DiskFile {
     file: fs::File,
     location: String,
     at_opening: fs::Metadata,
+    /// What it held before an edit that was cut off, which is read in place of what it holds.
+    old_content: Option<OldContent>,
 }
 
 impl DiskFile {
@@ -24,16 +27,37 @@ impl DiskFile {
         }
         let file = fs::File::open(path)?;
         let at_opening = file.metadata()?;
-        Ok(Self { file, location: path.display().to_string(), at_opening })
+        Ok(Self { file, location: path.display().to_string(), at_opening, old_content: None })
     }
 
-    /// Takes the lock that libhdf5 takes for reading, which keeps writers out until this is dropped.
-    pub fn lock_for_reading(&self) -> Result<()> {
+    /// Opens an HDF5 file as it was at its last commit, and keeps writers out until it is dropped.
+    pub fn open_committed(path: &Path) -> Result<Self> {
+        let mut disk = Self::open(path)?;
+        // A recorder must be free to take the file up again.
+        if FileStart::read(&disk)?.is_marked_recording() {
+            return Ok(disk);
+        }
+        disk.lock_for_reading()?;
+        disk.at_opening = disk.file.metadata()?;
+        // A file that is reached through a descriptor may have no name left, and so no journal.
+        if let Ok(journal) = journal_path(path) {
+            disk.old_content = OldContent::find(&disk.file, &journal)?;
+        }
+        Ok(disk)
+    }
+
+    /// Whether reads give what the file held before an edit that was cut off.
+    pub fn shows_old_content(&self) -> bool {
+        self.old_content.is_some()
+    }
+
+    /// Takes the lock that libhdf5 takes for reading.
+    fn lock_for_reading(&self) -> Result<()> {
         if !uses_locks() {
             return Ok(());
         }
         match self.file.try_lock_shared() {
-            Err(fs::TryLockError::WouldBlock) => Err(OpenFailure::Locked.into()),
+            Err(fs::TryLockError::WouldBlock) => Err(Failure::Locked.into()),
             // Many network disks have no locks, which is no reason not to read.
             _ => Ok(()),
         }
@@ -92,35 +116,6 @@ fn cut_while_read() -> Error {
     Error::corrupt("the file was cut short while it was being read")
 }
 
-#[cfg(unix)]
-fn read_exact_at(file: &fs::File, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
-    std::os::unix::fs::FileExt::read_exact_at(file, buffer, offset)
-}
-
-#[cfg(windows)]
-fn read_exact_at(file: &fs::File, mut offset: u64, mut buffer: &mut [u8]) -> io::Result<()> {
-    while !buffer.is_empty() {
-        let count = std::os::windows::fs::FileExt::seek_read(file, buffer, offset)?;
-        if count == 0 {
-            return Err(io::ErrorKind::UnexpectedEof.into());
-        }
-        offset += count as u64;
-        buffer = &mut buffer[count..];
-    }
-    Ok(())
-}
-
-#[cfg(unix)]
-fn is_same_file(a: &fs::Metadata, b: &fs::Metadata) -> bool {
-    use std::os::unix::fs::MetadataExt;
-    a.dev() == b.dev() && a.ino() == b.ino()
-}
-
-#[cfg(not(unix))]
-fn is_same_file(a: &fs::Metadata, b: &fs::Metadata) -> bool {
-    a.created().ok() == b.created().ok()
-}
-
 #[allow(clippy::missing_trait_methods, reason = "it wraps no other source")]
 impl ByteSource for DiskFile {
     fn location(&self) -> &str {
@@ -129,10 +124,16 @@ impl ByteSource for DiskFile {
 
     /// The length now, as a recording grows. If that can't be had, reading beyond the first fails.
     fn size(&self) -> u64 {
+        if let Some(old) = &self.old_content {
+            return old.length();
+        }
         self.file.metadata().map_or(self.at_opening.len(), |metadata| metadata.len())
     }
 
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<()> {
+        if let Some(old) = &self.old_content {
+            return old.read_at(&self.file, offset, buffer);
+        }
         match read_exact_at(&self.file, offset, buffer) {
             Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
                 Err(cut_while_read().caused_by(error))

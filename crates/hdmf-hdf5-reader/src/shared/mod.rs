@@ -19,4 +19,4 @@ pub use named_type::NamedType;
 pub use rules::{
     BOOL_MEMBERS, check_attribute_size, check_region_size, enumeration, unless_damaged,
 };
-pub use start::{FileStart, OpenFailure};
+pub use start::{FileStart, SUPERBLOCK_BYTES, clear_writers_marks, left_open};

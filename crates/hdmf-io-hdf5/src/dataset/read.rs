@@ -47,7 +47,7 @@ impl DatasetReader for Hdf5Dataset {
             return read_by_chunk(&self.info, block, self);
         }
         let values = self.read_through_library(block)?;
-        self.file.confirm_not_cut()?;
+        self.file.confirm_whole()?;
         Ok(values)
     }
 

@@ -17,7 +17,7 @@ impl Hdf5Dataset {
             let block = grid.cell(cell);
             chunks.push(sys::locked(|| self.handle.read_chunk(block.start(), &self.file.handle))?);
         }
-        self.file.confirm_not_cut()?;
+        self.file.confirm_whole()?;
         Ok(chunks)
     }
 
@@ -49,7 +49,8 @@ impl Hdf5Dataset {
     fn store_chunk(&self, cell: &[u64], bytes: &[u8], mask: u32) -> Result<()> {
         let block = self.portable_chunks()?.grid.cell(cell);
         self.file.make_room(bytes.len() as u64)?;
-        self.handle.write_chunk(block.start(), bytes, mask)
+        self.handle.write_chunk(block.start(), bytes, mask)?;
+        self.file.confirm_whole()
     }
 }
 

@@ -80,9 +80,10 @@ impl DatasetWriter for Hdf5Dataset {
         }
         self.file.make_room(self.bytes_for(block, values)?)?;
         match self.chunks_to_encode() {
-            Some(chunks) => self.write_by_chunk(chunks, block, values),
-            None => self.write_through_library(block, values),
+            Some(chunks) => self.write_by_chunk(chunks, block, values)?,
+            None => self.write_through_library(block, values)?,
         }
+        self.file.confirm_whole()
     }
 
     fn resize(&self, shape: &[u64]) -> Result<()> {

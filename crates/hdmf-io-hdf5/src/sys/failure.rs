@@ -9,7 +9,8 @@ use std::io;
 
 use hdf5_sys::h5e::{H5E_DEFAULT, H5E_WALK_UPWARD, H5E_error2_t, H5Ewalk2};
 use hdmf_build::{Error, ErrorKind};
-use hdmf_hdf5_reader::shared::OpenFailure;
+use hdmf_hdf5_journal::Failure as OpenFailure;
+use hdmf_hdf5_reader::shared::left_open;
 
 use super::text::text_at;
 
@@ -85,7 +86,7 @@ fn explain(messages: &[String]) -> Error {
         return OpenFailure::Locked.into();
     }
     if find("already open for write").is_some() {
-        return OpenFailure::LeftOpen.into();
+        return left_open();
     }
     if let Some(errno) = messages.iter().find_map(|message| errno_in(message)) {
         return io::Error::from_raw_os_error(errno).into();

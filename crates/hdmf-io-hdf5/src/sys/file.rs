@@ -1,21 +1,22 @@
 //! Opening and closing files, and opening the objects in them.
 
 use std::ffi::{CStr, CString, c_int, c_void};
-use std::mem::ManuallyDrop;
 use std::path::Path;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicI64, Ordering};
+use std::sync::{Arc, Mutex};
 
 use hdf5_sys::h5f::H5F_close_degree_t::{H5F_CLOSE_STRONG, H5F_CLOSE_WEAK};
 use hdf5_sys::h5f::*;
-use hdf5_sys::h5i::hid_t;
+use hdf5_sys::h5i::{H5Iis_valid, hid_t};
 use hdf5_sys::h5o::{H5Oopen, H5Oopen_by_token};
 use hdf5_sys::h5p::*;
 use hdmf_build::store::ByteSource;
+use hdmf_build::support::lock;
 use hdmf_build::{Error, ErrorKind, ObjectPath, Result};
+use hdmf_hdf5_journal::EditedFile;
 use hdmf_hdf5_reader::shared::Status;
 
-use super::driver;
+use super::driver::{self, Backing};
 use super::handle::Handle;
 use super::library::{locked, run};
 use super::object::{LostWrite, Object, token_of};
@@ -51,8 +52,9 @@ pub(crate) enum LayoutVersion {
 
 #[derive(Debug)]
 pub(crate) struct File {
-    handle: ManuallyDrop<Handle>,
-    lost_write: Arc<LostWrite>,
+    /// It changes when an edit is undone, which takes a new opening.
+    id: AtomicI64,
+    lost_write: Mutex<Arc<LostWrite>>,
     has_tried_closing: AtomicBool,
 }
 
@@ -96,6 +98,11 @@ fn access_properties(access: Access, version: LayoutVersion) -> Result<Handle> {
     Ok(settings)
 }
 
+fn c_path(path: &Path) -> Result<CString> {
+    CString::new(path.as_os_str().as_encoded_bytes())
+        .map_err(|error| Error::wrap(ErrorKind::Invalid, error))
+}
+
 fn open_handle(name: &CStr, access: Access, settings: &Handle) -> Result<Handle> {
     let creation = Handle::timeless_properties(H5P_CLS_FILE_CREATE)?;
     let name = name.as_ptr();
@@ -113,15 +120,14 @@ fn open_handle(name: &CStr, access: Access, settings: &Handle) -> Result<Handle>
 impl File {
     fn new(handle: Handle) -> Self {
         Self {
-            handle: ManuallyDrop::new(handle),
-            lost_write: Arc::default(),
+            id: handle.into_id().into(),
+            lost_write: Mutex::default(),
             has_tried_closing: AtomicBool::new(false),
         }
     }
 
     pub(crate) fn open(path: &Path, access: Access, version: LayoutVersion) -> Result<Self> {
-        let name = CString::new(path.as_os_str().as_encoded_bytes())
-            .map_err(|error| Error::wrap(ErrorKind::Invalid, error))?;
+        let name = c_path(path)?;
         let settings = access_properties(access, version)?;
         let mut opened = open_handle(&name, access, &settings);
         if opened.is_err() && access == Access::Read {
@@ -142,7 +148,7 @@ impl File {
         set_chunk_cache(&settings)?;
         let flags = if follows { H5F_ACC_RDONLY | H5F_ACC_SWMR_READ } else { H5F_ACC_RDONLY };
         // SAFETY: the name is static, and the driver takes no settings.
-        let handle = driver::with_source(bytes, |driver| unsafe {
+        let handle = driver::with_backing(Backing::Bytes(bytes), |driver| unsafe {
             run(|| H5Pset_driver(settings.id(), driver, std::ptr::null()))?;
             run(|| H5Pset_metadata_read_attempts(settings.id(), READ_ATTEMPTS))?;
             Handle::new(|| H5Fopen(c"bytes".as_ptr(), flags, settings.id()))
@@ -150,13 +156,42 @@ impl File {
         Ok(Self::new(handle))
     }
 
+    /// Opens the file that `edited` has locked at `path`, with all writes going through its journal.
+    pub(crate) fn open_edited(
+        path: &Path,
+        edited: Arc<EditedFile>,
+        version: LayoutVersion,
+    ) -> Result<Self> {
+        let name = c_path(path)?;
+        let settings = access_properties(Access::Edit, version)?;
+        let handle = driver::with_backing(Backing::Edited(edited), |driver| {
+            // SAFETY: the driver takes no settings.
+            run(|| unsafe { H5Pset_driver(settings.id(), driver, std::ptr::null()) })?;
+            open_handle(&name, Access::Edit, &settings)
+        })?;
+        Ok(Self::new(handle))
+    }
+
+    /// Becomes `other`, which is the same file opened anew after this was closed.
+    pub(crate) fn take_over(&self, other: Self) {
+        other.has_tried_closing.store(true, Ordering::Relaxed);
+        self.id.store(other.id(), Ordering::Relaxed);
+        *lock(&self.lost_write) = Arc::default();
+        self.has_tried_closing.store(false, Ordering::Relaxed);
+    }
+
+    /// A number that changes whenever the file is opened anew.
+    pub(crate) fn opening(&self) -> i64 {
+        self.id()
+    }
+
     pub(super) fn id(&self) -> hid_t {
-        self.handle.id()
+        self.id.load(Ordering::Relaxed)
     }
 
     /// Makes an identifier of something in this file an object, whose lost writes the file hears of.
     pub(super) fn adopt(&self, handle: Handle) -> Object {
-        Object::new(handle, self.lost_write.clone())
+        Object::new(handle, lock(&self.lost_write).clone())
     }
 
     pub(crate) fn object(&self, path: &ObjectPath) -> Result<Object> {
@@ -202,7 +237,7 @@ impl File {
     }
 
     pub(crate) fn flush(&self) -> Result<()> {
-        if let Some(loss) = self.lost_write.get() {
+        if let Some(loss) = lock(&self.lost_write).get() {
             let cause = format!("values were lost in an earlier write: {}", loss.cause());
             return Err(Error::new(ErrorKind::Io, cause).caused_by(loss.clone()));
         }
@@ -211,8 +246,9 @@ impl File {
     }
 
     pub(crate) fn start_recording(&self) -> Result<()> {
+        let advice = "only a file that was created for recording can be recorded";
         // SAFETY: no pointers.
-        run(|| unsafe { H5Fstart_swmr_write(self.id()) })
+        run(|| unsafe { H5Fstart_swmr_write(self.id()) }).map_err(|error| error.context(advice))
     }
 
     /// Makes the file's stated end cover all that was written, as a killed writer may not have.
@@ -237,5 +273,16 @@ impl File {
             // SAFETY: no pointers; identifiers are never reused, so later calls on this one just fail.
             run(|| unsafe { H5Fclose(self.id()) })
         })
+    }
+
+    /// Closes a file whose changes are being undone, so that it doesn't matter if some were lost.
+    pub(crate) fn close_whatever_was_lost(&self) -> Result<()> {
+        // SAFETY: no pointers.
+        if locked(|| unsafe { H5Iis_valid(self.id()) }) <= 0 {
+            return Ok(());
+        }
+        *lock(&self.lost_write) = Arc::default();
+        self.has_tried_closing.store(false, Ordering::Relaxed);
+        self.close()
     }
 }

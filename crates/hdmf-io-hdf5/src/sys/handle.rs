@@ -45,6 +45,11 @@ impl Handle {
         Ok(slot.get_or_init(|| made))
     }
 
+    /// Leaves releasing the identifier to the caller.
+    pub(super) fn into_id(self) -> hid_t {
+        std::mem::ManuallyDrop::new(self).0
+    }
+
     pub(super) fn id(&self) -> hid_t {
         self.0
     }

@@ -229,6 +229,16 @@ impl File {
         }
     }
 
+    pub(crate) fn rename(&self, from: &ObjectPath, to: &ObjectPath) -> Result<()> {
+        let naming = link_properties(to.name())?;
+        let from = c_name(from.as_str())?;
+        let to = c_name(to.as_str())?;
+        // SAFETY: both names outlive the call.
+        run(|| unsafe {
+            H5Lmove(self.id(), from.as_ptr(), self.id(), to.as_ptr(), naming, H5P_DEFAULT)
+        })
+    }
+
     pub(crate) fn remove(&self, path: &ObjectPath) -> Result<()> {
         let name = c_name(path.as_str())?;
         // SAFETY: `name` outlives the call.

@@ -5,9 +5,10 @@ use std::mem::ManuallyDrop;
 use std::sync::{Arc, OnceLock};
 
 use hdf5_sys::h5d::H5Dclose;
+use hdf5_sys::h5f::{H5F_ACC_RDONLY, H5F_close_degree_t};
 use hdf5_sys::h5i::{H5I_type_t, H5Idec_ref, H5Iget_type, hid_t};
 use hdf5_sys::h5o::*;
-use hdf5_sys::h5p::H5P_DEFAULT;
+use hdf5_sys::h5p::*;
 use hdmf_build::{Error, Result};
 use hdmf_hdf5_reader::shared::{Kind, Status};
 
@@ -63,19 +64,19 @@ impl Drop for Object {
 /// The bytes of a token. For a native file, the first half is the little-endian address.
 type TokenHalves = [[u8; 8]; 2];
 
-fn info_of(location: hid_t, name: &CStr) -> Result<H5O_info2_t> {
+fn info_of(location: hid_t, name: &CStr, following: hid_t) -> Result<H5O_info2_t> {
     // SAFETY: all zeros is a valid `H5O_info2_t`.
     let mut info: H5O_info2_t = unsafe { std::mem::zeroed() };
     // SAFETY: `name` and `info` outlive the call.
     run(|| unsafe {
-        H5Oget_info_by_name3(location, name.as_ptr(), &raw mut info, H5O_INFO_BASIC, H5P_DEFAULT)
+        H5Oget_info_by_name3(location, name.as_ptr(), &raw mut info, H5O_INFO_BASIC, following)
     })?;
     Ok(info)
 }
 
 /// The status of what `name` leads to from `location`.
 pub(super) fn status_of(location: hid_t, name: &CStr) -> Result<Status> {
-    status_in(&info_of(location, name)?)
+    status_in(&info_of(location, name, H5P_DEFAULT)?)
 }
 
 fn status_in(info: &H5O_info2_t) -> Result<Status> {
@@ -90,8 +91,23 @@ fn status_in(info: &H5O_info2_t) -> Result<Status> {
 
 /// The number of the file that `name` leads into from `location`, and the address there.
 pub(super) fn place_of(location: hid_t, name: &CStr) -> Result<(c_ulong, u64)> {
-    let info = info_of(location, name)?;
+    static FOLLOWING: OnceLock<Handle> = OnceLock::new();
+    let info = info_of(location, name, Handle::kept(&FOLLOWING, following_properties)?.id())?;
     Ok((info.fileno, address_in(&info)))
+}
+
+/// An external link is followed by name and for reading, whatever driver its own file has.
+fn following_properties() -> Result<Handle> {
+    let following = Handle::properties(H5P_CLS_LINK_ACCESS)?;
+    let opening = Handle::properties(H5P_CLS_FILE_ACCESS)?;
+    // SAFETY: no pointers.
+    unsafe {
+        run(|| H5Pset_fapl_sec2(opening.id()))?;
+        run(|| H5Pset_fclose_degree(opening.id(), H5F_close_degree_t::H5F_CLOSE_STRONG))?;
+        run(|| H5Pset_elink_fapl(following.id(), opening.id()))?;
+        run(|| H5Pset_elink_acc_flags(following.id(), H5F_ACC_RDONLY))?;
+    }
+    Ok(following)
 }
 
 fn address_in(info: &H5O_info2_t) -> u64 {
