@@ -314,8 +314,11 @@ def options_for(pick, form, shape):
     return options + pick.choice([[], [], ["--memory", "1M"]])
 
 
-def check(program, seed, folder):
-    """Copies a generated file, and that copy in turn, and has Python compare every value of both."""
+def check(program, seed, folder, compare_readers=None):
+    """Copies a generated file, and that copy in turn, and has Python compare every value of both.
+
+    `compare_readers` is the example of that name, which holds our two readers of HDF5 to each other.
+    """
     pick = random.Random(seed)
     source, description = pick.choice(GENERATORS)(pick, folder)
     values = read(source)
@@ -333,6 +336,10 @@ def check(program, seed, folder):
         assert canonical(read(copy)) == expected, f"{description}\ncopy {number} differs, made with {options}"
         previous = copy
     run("diff", source, previous)
+    in_hdf5 = [path for path in [source, folder / "copy0", folder / "copy1"] if path.is_file()]
+    if compare_readers and in_hdf5:
+        done = subprocess.run([compare_readers, *in_hdf5], capture_output=True, text=True, timeout=300)
+        assert done.returncode == 0, f"{description}\n{done.stdout}{done.stderr}"
 
 
 if __name__ == "__main__":

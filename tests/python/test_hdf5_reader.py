@@ -3,10 +3,12 @@
 import ctypes
 import os
 import re
+import time
 
 import h5py
 import numpy as np
 import pytest
+from loopback import Server
 
 LAYOUTS = ["earliest", "v108", "latest"]
 
@@ -230,3 +232,44 @@ def test_a_damaged_key_is_not_taken_for_an_unwritten_chunk(tmp_path, hdmf):
     path.write_bytes(content)
     refusal = hdmf("--hdf5-reader", "rust", "get", path, "x", "--slice", first, status=2).stderr
     assert "the index of its chunks is damaged" in refusal
+
+
+def test_a_copy_is_verified_by_the_other_reader(tmp_path, hdmf):
+    path = tmp_path / "small heap.h5"
+    with h5py.File(path, "w") as file:
+        file["words"] = "text"
+    content = bytearray(path.read_bytes())
+    # Only libhdf5 insists that a heap have 4,096 bytes, so its refusal shows who is reading.
+    place = content.index(b"GCOL") + 8
+    content[place : place + 8] = (2048).to_bytes(8, "little")
+    path.write_bytes(content)
+    hdmf("convert", path, tmp_path / "copy.zarr")
+    assert "libhdf5: " in hdmf("convert", path, tmp_path / "verified.zarr", "--verify", status=2).stderr
+
+
+def test_a_server_is_asked_for_a_level_at_once(tmp_path, hdmf):
+    """Each request for metadata waits a moment, and the server counts how many wait together."""
+    filler = np.zeros(200_000, "u1")
+    with h5py.File(tmp_path / "spread.h5", "w") as file:
+        for n in range(24):
+            file.create_group(f"members/{n}")["filler"] = filler
+        # Each leaf of this index is followed by the chunks that it lists.
+        file.create_dataset("chunks", data=np.ones((1500, 4000), "u1"), chunks=(1, 4000), compression=0)
+        file["end"] = np.zeros(3 << 20, "u1")
+
+    waiting, most = set(), []
+
+    def wait(handler):
+        waiting.add(handler)
+        time.sleep(0.1)
+        most.append(len(waiting))
+        waiting.discard(handler)
+
+    with Server(tmp_path) as server:
+        server.fault = wait
+        url = f"{server.url}/spread.h5"
+        for arguments in [("ls", url, "members"), ("get", url, "chunks", "--slice", ":,0")]:
+            most.clear()
+            remote = hdmf(*arguments, env={"HDMF_TIMEOUT": "5"}).stdout
+            assert remote == hdmf(arguments[0], tmp_path / "spread.h5", *arguments[2:]).stdout
+            assert max(most) >= 4, arguments

@@ -165,6 +165,8 @@ impl Transport {
             return Ok(None);
         }
         let mut body = Vec::new();
+        // Growing it piece by piece would copy it again and again. A refusal shows up below.
+        let _ = body.try_reserve_exact(response.content_length().unwrap_or(0) as usize);
         loop {
             let next = timeout(self.timeout, response.chunk()).await.map_err(|_| self.silence())?;
             let Some(piece) = next.map_err(broken)? else { return Ok(Some(body)) };
