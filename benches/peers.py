@@ -162,6 +162,19 @@ def export(source: str, destination: str) -> None:
         writer.export(src_io=reader, write_args={"link_data": False})
 
 
+def edit(path: str, text: str) -> None:
+    """PyNWB can't replace a field that is set, so this adds one."""
+    with io_for(path, "r+") as io:
+        nwb = io.read()
+        nwb.notes = text
+        io.write(nwb)
+
+
+def check_notes(path: str) -> str:
+    with h5py.File(path) as f:
+        return str(f["general/notes"].asstr()[()])
+
+
 def check_arrays(source: str, copy: str) -> None:
     """Every numeric dataset of an HDF5 file has the same values in its copy, as Python reads both."""
     other = zarr.open_group(copy, mode="r") if copy.endswith(".zarr") else h5py.File(copy)

@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 
@@ -30,6 +31,7 @@ INPUTS: dict[str, Command] = {
 PATIENCE = 60
 # A peer runs at least this often, unless one run takes this many seconds.
 LEAST_RUNS, SLOW = 3, 20
+NOTES = "Corrected afterwards."
 
 
 def expect(found: object, wanted: object) -> None:
@@ -167,6 +169,36 @@ class Bench:
             expect(self.ask("check_counts", made), counts)
             line(name, *against(ours, peer))
 
+    def on_fresh_copies(self, source: Path, runs: int, command: Callable[[Path], Measure]) -> Measure:
+        """The median run of an edit that sets the notes, each on a copy that has reached the disk."""
+        found = []
+        for _ in range(runs):
+            copy = Path(shutil.copy(source, self.out / "edited.nwb"))
+            os.sync()
+            found.append(command(copy))
+            expect(self.ask("check_notes", copy), NOTES)
+        return sorted(found, key=lambda run: run.seconds)[runs // 2]
+
+    def editing(self) -> None:
+        def ours(source: Path) -> Measure:
+            setting = f"/general/notes={NOTES}"
+            return self.on_fresh_copies(source, self.runs + 2, lambda copy: once([self.hdmf, "set", copy, setting]))
+
+        table("Editing in place", "Job", "hdmf", "Against", "Ratio", "Peak MiB")
+        ephys, sweeps = self.input("ephys.nwb"), self.input("sweeps10.nwb")
+        line("`set` on ephys, against `set` on the sample", *against(ours(ephys), ours(ROOT / "samples/session.nwb")))
+        peer = self.on_fresh_copies(
+            sweeps, LEAST_RUNS, lambda copy: repeat([*PEER, "edit", copy, NOTES], 1, is_python=True)
+        )
+        line("`set` on sweeps10, against PyNWB", *against(ours(sweeps), peer))
+
+        table("Appending in place", "Job", "Time", "Journal kB", "Peak MiB")
+        copy = Path(shutil.copy(ephys, self.out / "edited.nwb"))
+        run = repeat([self.job, "append", copy, 400], 1)
+        expect(size(copy) - size(ephys) >= 400e6, True)
+        line("400 MB to ephys", duration(run.seconds), f"{int(run.output) / 1e3:.0f}", f"{run.mebibytes:.0f}")
+        remove(copy)
+
     def scaling(self) -> None:
         table("Ten times the work", "Job", "Once", "Ten times", "Time grows", "Peak MiB")
         source, copy = self.out / "scaled.nwb", self.out / "scaled.zarr"
@@ -281,7 +313,7 @@ class Bench:
                 line(name, *against(ours, peer)[:3])
 
 
-SUITES = ["reading", "converting", "authoring", "paper", "windows", "cores", "scaling", "memory", "remote"]
+SUITES = ["reading", "converting", "authoring", "editing", "paper", "windows", "cores", "scaling", "memory", "remote"]
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser("cargo xtask bench", description=__doc__)

@@ -27,6 +27,7 @@ fn main() -> Result<()> {
         "series" => create(path, |file| writing::series(file, count()?)),
         "references" => create(path, |file| writing::references(file, count()?)),
         "stream" => create(path, |file| writing::stream(file, count()?)),
+        "append" => writing::append(path, count()?),
         "sparse" => create(path, writing::sparse),
         _ => Err(Error::invalid(format!("no job is called {job}"))),
     }

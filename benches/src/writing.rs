@@ -1,7 +1,7 @@
 //! The jobs that fill a new file.
 
 use hdmf::ndarray::Array2;
-use hdmf::{Codec, Error, File, Reference, Result, Storage, Stream};
+use hdmf::{Codec, Error, File, Mode, OpenOptions, Reference, Result, Storage, Stream};
 use nwb::prelude::*;
 use nwb::{
     CurrentClampSeries, CurrentClampStimulusSeries, Device, IntracellularElectrode, NewColumn,
@@ -77,6 +77,18 @@ pub(crate) fn stream(file: &File, megabytes: u32) -> Result<()> {
     let parts = (0..megabytes).map(|nth| &noise + nth as i16);
     let storage = Storage::default().codec(Codec::Shuffle).codec(Codec::Zstd(1));
     file.root().put_stream("data", Stream::concatenate(0, parts), storage)?;
+    Ok(())
+}
+
+/// Adds `megabytes` to an HDF5 file in place, and prints the bytes that its journal came to.
+pub(crate) fn append(path: &str, megabytes: u32) -> Result<()> {
+    let file = OpenOptions::new(Mode::Edit).open(path)?;
+    let parts = (0..megabytes).map(|nth| vec![nth as i16; 500_000]);
+    file.root().put_stream("appended", Stream::concatenate(0, parts), Storage::default())?;
+    // The commit removes the journal, whose last length this handle still tells.
+    let journal = std::fs::File::open(format!("{path}.hdmf-journal"))?;
+    file.close()?;
+    println!("{}", journal.metadata()?.len());
     Ok(())
 }
 

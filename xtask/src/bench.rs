@@ -8,8 +8,8 @@ use crate::shell;
 /// Generate the workloads, run us and the peers in turn, check the results and print tables
 #[derive(clap::Args)]
 pub(crate) struct Bench {
-    /// Suites (reading, converting, authoring, paper, windows, cores, scaling, memory, remote) and
-    /// --runs N
+    /// Suites (reading, converting, authoring, editing, paper, windows, cores, scaling, memory,
+    /// remote) and --runs N
     #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
     arguments: Vec<String>,
 }
