@@ -18,7 +18,7 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("hdmf-codec", &["hdmf-build"]),
     ("hdmf-hdf5-journal", &["hdmf-build"]),
     ("hdmf-hdf5-reader", &["hdmf-build", "hdmf-codec", "hdmf-hdf5-journal"]),
-    ("hdmf-io-hdf5", &["hdmf-build", "hdmf-codec", "hdmf-hdf5-journal", "hdmf-hdf5-reader"]),
+    ("hdmf-io-hdf5", &["hdmf-build", "hdmf-hdf5-journal", "hdmf-hdf5-reader"]),
     ("hdmf-io-zarr", &["hdmf-build", "hdmf-codec"]),
     ("hdmf-remote", &["hdmf-build"]),
     ("hdmf-convert", &["hdmf-build", "hdmf-codec"]),
