@@ -189,6 +189,12 @@ impl Sink for ZarrFile {
         })
     }
 
+    fn rename(&self, from: &ObjectPath, to: &ObjectPath) -> Result<()> {
+        let Some(Entry::Link(link)) = self.entry(from)? else { return self.tree.rename(from, to) };
+        self.create_link(to, &link)?;
+        self.remove(from)
+    }
+
     fn flush(&self) -> Result<()> {
         self.tree.flush()
     }

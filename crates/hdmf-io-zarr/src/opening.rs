@@ -158,7 +158,7 @@ impl Options {
             return open_store(folder);
         }
         folder.mark_in_use();
-        let tree = Tree::open(folder.clone(), Some(folder))?;
+        let tree = Tree::open(folder.clone(), Some(folder.clone()))?.with_mover(folder);
         Ok(File::from_backend(Arc::new(ZarrFile::new(tree))))
     }
 
@@ -168,11 +168,16 @@ impl Options {
         }
         let folder = Arc::new(Folder::new(path, !self.is_private)?);
         folder.mark_in_use();
-        if self.is_private {
-            return Ok(create_store(Arc::new(WriteBehind::new(folder)), self.version));
+        let store: Arc<dyn WritableStore> = if self.is_private {
+            Arc::new(WriteBehind::new(folder.clone()))
+        } else {
+            folder.clone()
+        };
+        let tree = Tree::create(store, self.version).with_mover(folder);
+        let file = File::from_backend(Arc::new(ZarrFile::new(tree)));
+        if !self.is_private {
+            file.flush()?;
         }
-        let file = create_store(folder, self.version);
-        file.flush()?;
         Ok(file)
     }
 }

@@ -55,6 +55,16 @@ impl Record {
         self.entries.retain(|kept, _| !store::is_within(kept, folder));
     }
 
+    /// Gives the entries of a folder, and of all that is in it, to another folder.
+    pub(crate) fn move_within(&mut self, from: &str, to: &str) {
+        self.remove_within(to);
+        let is_moved = |folder: &String, _: &mut SharedText| store::is_within(folder, from);
+        let moved: Vec<_> = self.entries.extract_if(.., is_moved).collect();
+        for (folder, text) in moved {
+            self.entries.insert(store::moved(&folder, from, to), text);
+        }
+    }
+
     pub(crate) fn to_bytes(&self) -> Vec<u8> {
         let mut text = format!("{{\"hdmf_record\":{VERSION},\"objects\":").into_bytes();
         json::write_members(self.entries.iter(), &mut text);

@@ -14,6 +14,7 @@ use super::error::{StoreError, gone};
 use super::identity::Identity;
 use super::keys;
 use super::listing::{self, FolderEntry, leads_back};
+use super::mover::Mover;
 use super::open_file::OpenFile;
 use crate::names;
 
@@ -316,5 +317,13 @@ impl WritableStore for Folder {
             }
             outcome => Ok(outcome?),
         }
+    }
+}
+
+impl Mover for Folder {
+    fn move_folder(&self, from: &str, to: &str) -> Result<()> {
+        let old = self.path_to_change(from)?;
+        self.identity.forget(&old);
+        Ok(fs::rename(old, self.path_to_change(to)?)?)
     }
 }

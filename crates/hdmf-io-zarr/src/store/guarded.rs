@@ -68,6 +68,15 @@ impl Guarded {
         lock(&self.listed).retain(|kept, _| !keys::is_within(kept, folder));
     }
 
+    /// Follows the arrays at and below a folder that we have moved.
+    pub(crate) fn move_watch(&self, from: &str, to: &str) {
+        let mut arrays = self.arrays.write().unwrap_or_else(PoisonError::into_inner);
+        let moved: Vec<_> = arrays.extract_if(|kept, _| keys::is_within(kept, from)).collect();
+        for (folder, array) in moved {
+            arrays.insert(keys::moved(&folder, from, to).into(), array);
+        }
+    }
+
     fn array_at(&self, folder: &str) -> Option<GuardedArray> {
         self.arrays.read().unwrap_or_else(PoisonError::into_inner).get(folder).copied()
     }

@@ -20,3 +20,11 @@ pub(crate) fn is_within(key: &str, folder: &str) -> bool {
     folder.is_empty()
         || key.strip_prefix(folder).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
 }
+
+/// The key that `key` has once the folder `from` is moved to `to`.
+pub(crate) fn moved(key: &str, from: &str, to: &str) -> String {
+    match key.strip_prefix(from) {
+        Some(rest) if is_within(key, from) => [to, rest].concat(),
+        _ => key.to_owned(),
+    }
+}

@@ -21,6 +21,7 @@ type Files = BTreeMap<String, Vec<NodeFile>>;
 impl Tree {
     pub(crate) fn flush(&self) -> Result<()> {
         let _guard = lock(&self.flushing);
+        self.find_outdated_links();
         let groups: Vec<_> = self.state().unlisted_links.iter().cloned().collect();
         for group in &groups {
             self.list_links(group)?;

@@ -31,6 +31,26 @@ impl Tree {
         self.change_with_record(group, |node| node.store_links(&shown, self.version))
     }
 
+    /// Has the groups listed anew whose lists lead to where a node was before it moved.
+    ///
+    /// The list shows the end of a chain of links, so it can be outdated though no link has changed.
+    pub(super) fn find_outdated_links(&self) {
+        let moved_from = std::mem::take(&mut self.state().moved_from);
+        if moved_from.is_empty() {
+            return;
+        }
+        let is_outdated = |json: &Json| match self.origin.link(json) {
+            Some(Link::Soft(target)) => moved_from.iter().any(|old| target.starts_with(old)),
+            _ => false,
+        };
+        self.visit(|path, node| {
+            let lists = [names::V2_LINKS, names::V3_LINKS].map(|key| node.attributes.at(key));
+            if lists.iter().flat_map(|list| list.items()).any(is_outdated) {
+                self.state().unlisted_links.insert(path.clone());
+            }
+        });
+    }
+
     /// hdmf-zarr follows a link only straight to a node of a Zarr store, and never comes back from
     /// an ancestor.
     fn link_to_show(&self, group: &ObjectPath, link: &Link) -> Option<Link> {

@@ -10,6 +10,7 @@ mod node_files;
 mod node_text;
 mod nodes;
 mod remarks;
+mod rename;
 mod state;
 
 pub(crate) use node::Node;

@@ -93,6 +93,11 @@ impl Nodes {
         self.held.retain(|path, _| keep(path));
     }
 
+    pub(super) fn change_paths(&mut self, new_path: impl Fn(ObjectPath) -> ObjectPath) {
+        self.held = self.held.drain().map(|(path, held)| (new_path(path), held)).collect();
+        self.parsed = self.parsed.drain(..).map(new_path).collect();
+    }
+
     fn note_parsed(&mut self, path: &ObjectPath) {
         if self.parsed.len() >= MOST_PARSED
             && let Some(oldest) = self.parsed.pop_front()

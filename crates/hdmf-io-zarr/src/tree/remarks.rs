@@ -53,8 +53,17 @@ impl Tree {
     }
 
     /// Visits each node that can be read.
-    fn visit(&self, mut visitor: impl FnMut(&ObjectPath, &Node)) {
-        let mut pending = vec![ObjectPath::root()];
+    pub(super) fn visit(&self, visitor: impl FnMut(&ObjectPath, &Node)) {
+        self.visit_within(&ObjectPath::root(), visitor);
+    }
+
+    /// Visits each node at or below `top` that can be read.
+    pub(super) fn visit_within(
+        &self,
+        top: &ObjectPath,
+        mut visitor: impl FnMut(&ObjectPath, &Node),
+    ) {
+        let mut pending = vec![top.clone()];
         while let Some(path) = pending.pop() {
             let Ok(Some(node)) = self.node(&path) else { continue };
             visitor(&path, &node);

@@ -13,7 +13,7 @@ use super::nodes::Nodes;
 use crate::Version;
 use crate::pointers::Origin;
 use crate::record::Record;
-use crate::store::{Guarded, Store, WritableStore};
+use crate::store::{Guarded, Mover, Store, WritableStore};
 
 /// Nodes that differ from their files, each with whether its entry in the record does too.
 pub(super) type Changes = HashMap<ObjectPath, bool>;
@@ -30,6 +30,8 @@ pub(crate) struct Tree {
     /// The same store, for reading chunks.
     pub(super) guarded: Guarded,
     pub(super) writable: Option<Arc<dyn WritableStore>>,
+    /// The same store, if it can move folders.
+    pub(super) mover: Option<Arc<dyn Mover>>,
     pub(super) version: Version,
     pub(super) origin: Origin,
     /// Read when it is first needed. The error says how it is damaged.
@@ -59,6 +61,8 @@ pub(super) struct State {
     pub(super) unlisted_links: HashSet<ObjectPath>,
     /// The folders that we have removed, which the consolidated metadata in memory may still name.
     pub(super) removed: Vec<String>,
+    /// The paths that nodes were moved from since the last flush, to which links may be listed.
+    pub(super) moved_from: Vec<ObjectPath>,
     /// The stored consolidated metadata has been taken away until the next flush.
     pub(super) is_unconsolidated: bool,
     pub(super) notes: Vec<Note>,
@@ -78,6 +82,7 @@ impl Tree {
             guarded: Guarded::new(store.clone(), writable.is_none()),
             store,
             writable,
+            mover: None,
             version,
             consolidated: OnceLock::new(),
             own_files: OnceLock::new(),
@@ -99,6 +104,11 @@ impl Tree {
         tree.is_new = true;
         tree.state = Mutex::new(state);
         tree
+    }
+
+    pub(crate) fn with_mover(mut self, mover: Arc<dyn Mover>) -> Self {
+        self.mover = Some(mover);
+        self
     }
 
     pub(super) fn state(&self) -> MutexGuard<'_, State> {

@@ -1,0 +1,8 @@
+//! Moving a folder in one step, which only a local store can do.
+
+use hdmf_build::Result;
+
+pub(crate) trait Mover: Send + Sync {
+    /// Moves a folder to a vacant key in a folder that exists.
+    fn move_folder(&self, from: &str, to: &str) -> Result<()>;
+}
