@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 use std::sync::{Arc, Mutex};
 
-use hdmf_build::backend::{DatasetReader, DatasetWriter, Entry, Fit, Sink, Source};
+use hdmf_build::backend::{DatasetReader, DatasetWriter, Entry, Fit, Sink, Source, Transactions};
 use hdmf_build::support::lock;
 use hdmf_build::{Array, Attribute, DatasetInfo, Error, Link, Note, ObjectPath, Result, limits};
 
@@ -197,6 +197,14 @@ impl Sink for ZarrFile {
 
     fn flush(&self) -> Result<()> {
         self.tree.flush()
+    }
+
+    fn start_recording(&self) -> Result<()> {
+        self.tree.start_recording()
+    }
+
+    fn transactions(&self) -> Option<&dyn Transactions> {
+        self.tree.has_transactions().then_some(&*self.tree)
     }
 
     fn close(&self) -> Result<()> {

@@ -22,7 +22,8 @@
 //! # Ok::<(), hdmf_build::Error>(())
 //! ```
 //!
-//! Chunks are stored as they are written, and metadata when the file is flushed or closed.
+//! Chunks are stored as they are written, and metadata when the file is flushed or closed. In a
+//! store that is opened for editing, both stay aside until then, and are committed in one step.
 //! Pickled arrays are parsed as data; nothing in them is ever run.
 
 mod array;
@@ -38,6 +39,7 @@ mod pointers;
 mod record;
 mod shared_texts;
 mod store;
+mod transaction;
 mod tree;
 mod type_names;
 mod values;

@@ -13,6 +13,10 @@ pub(crate) const V2_ATTRIBUTES: &str = ".zattrs";
 pub(crate) const V2_CONSOLIDATED: &str = ".zmetadata";
 pub(crate) const RECORD: &str = ".hdmf.json";
 
+/// The folder at the root that holds an edit until it is committed. It starts as an escaped name
+/// does and stands for none, so it is no object's folder.
+pub(crate) const EDIT_FOLDER: &str = "hdmf%edit";
+
 /// The files of which any one makes its folder a node.
 pub(crate) const NODE_FILES: [&str; 3] = [V3_NODE, V2_ARRAY, V2_GROUP];
 

@@ -9,6 +9,7 @@ use hdmf_build::{Error, File, Mode, ObjectPath, Result};
 
 use crate::file::ZarrFile;
 use crate::store::{Folder, Store, WritableStore, WriteBehind, Zipped};
+use crate::transaction::{self, Committed, Staged};
 use crate::tree::Tree;
 use crate::{Version, names, version_of};
 
@@ -69,7 +70,8 @@ pub fn create_store(store: Arc<dyn WritableStore>, version: Version) -> File {
 
 /// Mends a store whose writer was killed, and tells whether there was anything to mend.
 ///
-/// It removes half-written files and brings the consolidated metadata, which Python trusts, up to date.
+/// It undoes an edit that wasn't committed. After a recording, it removes half-written files and
+/// brings the consolidated metadata, which Python trusts, up to date.
 ///
 /// ```
 /// use hdmf_build::Mode;
@@ -83,8 +85,9 @@ pub fn create_store(store: Arc<dyn WritableStore>, version: Version) -> File {
 ///
 /// # Errors
 ///
-/// `Invalid` if the store is still being written, `NotFound` if there is none, `Corrupt` if its root
-/// is damaged, and `Io` if it can't be changed.
+/// `Invalid` if the store is still being written, `NotFound` if there is none, and `Io` if it can't
+/// be changed. `Corrupt` if its root or the journal of an edit is damaged, or if that journal doesn't
+/// fit the store; nothing is changed then.
 pub fn recover(path: impl AsRef<Path>) -> Result<bool> {
     let path = path.as_ref();
     mend(path).map_err(|error| error.in_file(path.display()))
@@ -92,9 +95,10 @@ pub fn recover(path: impl AsRef<Path>) -> Result<bool> {
 
 fn mend(path: &Path) -> Result<bool> {
     let folder = Arc::new(Folder::new(path, true)?);
-    if folder.is_in_use() {
+    if !folder.lock_alone() {
         return Err(Error::invalid("it is still being written"));
     }
+    let had_edit = transaction::recover(&folder)?;
     let tree = Tree::open(folder.clone(), Some(folder.clone()))?;
     let had_leftovers = folder.remove_partial_files()?;
     let is_stale = tree.is_stale()?;
@@ -103,7 +107,7 @@ fn mend(path: &Path) -> Result<bool> {
         tree.change_metadata(&ObjectPath::root(), |_| {})?;
     }
     tree.close()?;
-    Ok(had_leftovers || is_stale)
+    Ok(had_edit || had_leftovers || is_stale)
 }
 
 /// Settings for opening a Zarr store in a folder.
@@ -114,6 +118,7 @@ pub struct Options {
     pub version: Version,
     /// Write files in place, which is faster, as nobody reads the store before it is closed.
     /// Otherwise each file is written aside and renamed, so that a crash leaves it old or new.
+    /// A private store has no transactions, and may have several writers.
     ///
     /// Until a new private store is first flushed, other threads make its folders and small files.
     /// If one of those fails, a later call says so, and the store can no longer be completed.
@@ -138,8 +143,9 @@ impl Options {
     /// # Errors
     ///
     /// `NotFound` if the mode needs a store and there is none, and `AlreadyExists` if it needs a
-    /// vacant path. `Invalid` if it would replace a folder that is no Zarr store, or a store that
-    /// is being written. A store that exists can also fail as in [`open_store`].
+    /// vacant path. `Invalid` if it would replace a folder that is no Zarr store, or replace or edit
+    /// a store that is being written. A store that exists can also fail as in [`open_store`], and
+    /// with `Corrupt` if it holds the journal of an edit that is damaged or doesn't fit it.
     pub fn open(&self, path: impl AsRef<Path>, mode: Mode) -> Result<File> {
         let path = path.as_ref();
         self.open_folder(path, mode).map_err(|error| error.in_file(path.display()))
@@ -153,12 +159,12 @@ impl Options {
             }
             return self.create_in(path);
         }
-        let folder = Arc::new(Folder::new(path, !self.is_private)?);
+        let folder = Folder::new(path, !self.is_private)?;
         if mode == Mode::Read {
-            return open_store(folder);
+            let tree = Tree::read(Committed::open(folder)?)?;
+            return Ok(File::from_source(Arc::new(ZarrFile::new(tree))));
         }
-        folder.mark_in_use();
-        let tree = Tree::open(folder.clone(), Some(folder.clone()))?.with_mover(folder);
+        let tree = if self.is_private { edit_in_place(path, folder)? } else { edit(folder)? };
         Ok(File::from_backend(Arc::new(ZarrFile::new(tree))))
     }
 
@@ -182,6 +188,22 @@ impl Options {
     }
 }
 
+fn edit(folder: Folder) -> Result<Tree> {
+    if !folder.lock_alone() {
+        return Err(Error::invalid("it is open for writing elsewhere, so it can't be edited"));
+    }
+    Tree::edit(Staged::open(folder)?)
+}
+
+fn edit_in_place(path: &Path, folder: Folder) -> Result<Tree> {
+    if transaction::has_journal(&folder)? {
+        mend(path)?;
+    }
+    folder.mark_in_use();
+    let folder = Arc::new(folder);
+    Ok(Tree::open(folder.clone(), Some(folder.clone()))?.with_mover(folder))
+}
+
 fn is_empty_folder(path: &Path) -> bool {
     fs::read_dir(path).is_ok_and(|mut entries| entries.next().is_none())
 }
@@ -196,7 +218,8 @@ fn remove_store(path: &Path) -> Result<()> {
         return Err(Error::invalid("it is open for writing elsewhere, so it won't be replaced"));
     }
     // The root goes first, so that a crash can't leave a store that opens with parts missing.
-    for name in [names::V2_CONSOLIDATED, names::V2_GROUP, names::V3_NODE] {
+    // A journal would put it back, so that goes too.
+    for name in [transaction::JOURNAL, names::V2_CONSOLIDATED, names::V2_GROUP, names::V3_NODE] {
         folder.remove(name)?;
     }
     folder.remove_folder("")

@@ -80,6 +80,7 @@ fn a_removal_that_is_never_flushed_does_not_look_like_a_loss() -> Result<()> {
     let path = folder.path().join("a.zarr");
     create(&path)?.close()?;
     let editor = hdmf_io_zarr::open(&path, Mode::Edit)?;
+    editor.start_recording()?;
     editor.root().remove("probe")?;
 
     assert!(editor.root().is_empty()?);

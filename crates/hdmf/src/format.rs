@@ -72,6 +72,12 @@ impl Format {
                 return Ok(format);
             }
         }
+        // A commit sets the root aside, and may have been cut off.
+        #[cfg(feature = "zarr")]
+        if let Some(version) = hdmf_io_zarr::version_of(folder) {
+            let is_v2 = version == hdmf_io_zarr::Version::V2;
+            return Ok(if is_v2 { Self::Zarr2 } else { Self::Zarr3 });
+        }
         Err(Error::corrupt("this folder is not a Zarr store: it has neither zarr.json nor .zgroup"))
     }
 

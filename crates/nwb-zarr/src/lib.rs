@@ -103,10 +103,13 @@ pub fn create<T>(
 
 /// Changes a store in place. Only what is new is written, and an addition that fails leaves no trace.
 ///
+/// The changes are committed in one step when `change` returns, so a crash leaves all or none of
+/// them. To have an error of `change` undo them too, make them in [`File::transaction`].
+///
 /// # Errors
 ///
 /// It fails as [`open`] does, and with [`Io`](hdmf_build::ErrorKind::Io) if the store can't be
-/// written. An error of `change` is passed on.
+/// written. A store that another writer has open is refused. An error of `change` is passed on.
 pub fn append<T>(path: impl AsRef<Path>, change: impl FnOnce(&NwbFile) -> Result<T>) -> Result<T> {
     let file = Stores::default().open(path.as_ref(), Mode::Edit)?;
     close_after(file, |file| change(&NwbFile::view(file)?))

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use hdmf_build::support::lock;
-use hdmf_build::{Block, Error, Result};
+use hdmf_build::{Block, Error, ErrorKind, Result};
 
 use super::files::{ChunkFiles, Request};
 use super::metadata::Metadata;
@@ -14,6 +14,8 @@ use crate::tree::Tree;
 
 /// How many shard indexes an open array keeps.
 const CACHED_INDEXES: usize = 256;
+/// How often chunks are read from their shards, while each attempt meets another program's commit.
+const SHARD_ATTEMPTS: usize = 20;
 
 /// What is to become of one chunk.
 pub(super) struct Change {
@@ -109,6 +111,22 @@ impl Chunks {
     /// The bytes of each chunk; `None` if it was never written.
     pub(super) fn get(&self, chunks: &[Vec<u64>]) -> Result<Vec<Option<Vec<u8>>>> {
         let Some(sharding) = &self.sharding else { return self.get_unsharded(chunks, &Part::All) };
+        // A commit between reading a shard's index and its chunks may have moved them in the file.
+        for _ in 0..SHARD_ATTEMPTS {
+            let generation = self.tree.generation()?;
+            let outcome = self.get_sharded(sharding, chunks);
+            if self.tree.generation()? == generation {
+                return outcome;
+            }
+        }
+        Err(Error::new(ErrorKind::Io, "another program keeps changing the store"))
+    }
+
+    fn get_sharded(
+        &self,
+        sharding: &Sharding,
+        chunks: &[Vec<u64>],
+    ) -> Result<Vec<Option<Vec<u8>>>> {
         let places = self.places(sharding, chunks)?;
         let requests: Vec<_> = places.iter().flatten().cloned().collect();
         let mut answers = self.files.get(&requests)?.into_iter();

@@ -17,11 +17,12 @@ use super::stored::{PYTHON_TEXT_FILL, is_v2_text};
 use super::{numbers, objects, verbatim};
 use crate::json::Json;
 use crate::names;
-use crate::tree::Tree;
+use crate::tree::{Opened, Tree};
 
 pub(crate) struct ZarrDataset {
     tree: Arc<Tree>,
     path: ObjectPath,
+    opened: Opened,
     info: DatasetInfo,
     /// The array, which may differ from the dataset in type and shape.
     stored: DatasetInfo,
@@ -52,6 +53,7 @@ impl ZarrDataset {
         Ok(Self {
             tree: tree.clone(),
             path: path.clone(),
+            opened: tree.opened(&node),
             info,
             stored,
             form,
@@ -59,6 +61,11 @@ impl ZarrDataset {
             encoding,
             chunks,
         })
+    }
+
+    /// Reads from the store, and fails if the array there is no longer the one that was opened.
+    fn checked<T>(&self, read: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.tree.read_array(&self.path, &self.opened, &self.metadata.shape, read)
     }
 
     fn is_reshaped(&self) -> bool {
@@ -90,6 +97,7 @@ impl ZarrDataset {
 
     /// The array's shape now, which another handle may have changed.
     fn present_shape(&self) -> Result<Vec<u64>> {
+        self.tree.check_not_undone(&self.path, &self.opened)?;
         let node = self.tree.require(&self.path)?;
         node.document
             .at("shape")
@@ -237,7 +245,7 @@ impl DatasetReader for ZarrDataset {
     }
 
     fn read(&self, block: &Block) -> Result<Values> {
-        let stored = self.read_stored(&self.stored_block(block))?;
+        let stored = self.checked(|| self.read_stored(&self.stored_block(block)))?;
         self.form.to_logical(stored, &self.info, self.tree.origin())
     }
 
@@ -248,18 +256,18 @@ impl DatasetReader for ZarrDataset {
         if !(self.has_own_chunks() && is_worth_listing) {
             return Ok(None);
         }
-        self.inside_shape(self.chunks.written()?)
+        self.inside_shape(self.checked(|| self.chunks.written())?)
     }
 
     fn probe_chunks(&self, cells: &[Vec<u64>]) -> Result<Option<Vec<bool>>> {
         if !self.has_own_chunks() || self.stores_nothing() {
             return Ok(None);
         }
-        self.chunks.probe(cells).map(Some)
+        self.checked(|| self.chunks.probe(cells)).map(Some)
     }
 
     fn count_written_chunks(&self) -> Result<Option<u64>> {
-        let cells = self.inside_shape(self.chunks.written_and_counted()?)?;
+        let cells = self.inside_shape(self.checked(|| self.chunks.written_and_counted())?)?;
         Ok(cells.map(|cells| cells.len() as u64))
     }
 
@@ -295,7 +303,7 @@ impl ChunkReader for ZarrDataset {
 
 impl EncodedReader for ZarrDataset {
     fn read_chunks(&self, chunks: &[Vec<u64>]) -> Result<Vec<Option<Vec<u8>>>> {
-        self.chunks.get(chunks)
+        self.checked(|| self.chunks.get(chunks))
     }
 }
 
@@ -354,6 +362,7 @@ impl DatasetWriter for ZarrDataset {
 
 impl EncodedWriter for ZarrDataset {
     fn write_chunks(&self, chunks: Vec<(Vec<u64>, Vec<u8>)>) -> Result<()> {
+        self.tree.check_not_undone(&self.path, &self.opened)?;
         let changes = chunks.into_iter().map(|(cell, bytes)| Change { cell, bytes: Some(bytes) });
         self.chunks.change_all(changes)
     }
@@ -365,7 +374,7 @@ impl VerbatimReader for ZarrDataset {
     }
 
     fn read_verbatim(&self, cells: &[Vec<u64>]) -> Result<Vec<Option<Vec<u8>>>> {
-        let stored = self.chunks.get(cells)?;
+        let stored = self.read_chunks(cells)?;
         for (cell, bytes) in cells.iter().zip(&stored) {
             if let Some(bytes) = bytes {
                 self.metadata

@@ -61,6 +61,6 @@ pub(crate) fn cut_short(key: &str) -> Error {
     StoreError::CutShort(key.to_owned()).into()
 }
 
-pub(super) fn gone(what: impl ToString) -> Error {
+pub(crate) fn gone(what: impl ToString) -> Error {
     StoreError::Gone(what.to_string()).into()
 }

@@ -55,6 +55,22 @@ impl Folder {
         }
     }
 
+    /// Keeps all other writers out, where folders can be locked. It is false if there is one already.
+    pub(crate) fn lock_alone(&self) -> bool {
+        // Opening a pipe would wait for its writer.
+        if !self.root.is_dir() {
+            return true;
+        }
+        let Ok(folder) = fs::File::open(&self.root) else { return true };
+        match folder.try_lock() {
+            Ok(()) => {
+                self.lock.get_or_init(|| folder);
+                true
+            }
+            Err(error) => !matches!(error, fs::TryLockError::WouldBlock),
+        }
+    }
+
     pub(crate) fn is_in_use(&self) -> bool {
         let Ok(folder) = fs::File::open(&self.root) else { return false };
         matches!(folder.try_lock(), Err(fs::TryLockError::WouldBlock))
@@ -92,18 +108,18 @@ impl Folder {
     }
 
     #[cfg(unix)]
-    fn path(&self, key: &str) -> PathBuf {
+    pub(crate) fn path(&self, key: &str) -> PathBuf {
         use std::os::unix::ffi::OsStrExt;
         self.root.join(std::ffi::OsStr::from_bytes(&unescape(key)))
     }
 
     #[cfg(not(unix))]
-    fn path(&self, key: &str) -> PathBuf {
+    pub(crate) fn path(&self, key: &str) -> PathBuf {
         self.root.join(&*String::from_utf8_lossy(&unescape(key)))
     }
 
     /// The path of `key`, unless a symbolic link on the way would lead a change out of the store.
-    fn path_to_change(&self, key: &str) -> Result<PathBuf> {
+    pub(crate) fn path_to_change(&self, key: &str) -> Result<PathBuf> {
         let path = self.path(key);
         if !self.is_shared {
             return Ok(path);
@@ -134,11 +150,14 @@ impl Folder {
         OpenFile::new(file, key).map(Some)
     }
 
-    /// What is in a folder that exists.
+    /// What is in a folder that exists. An edit that isn't committed is no part of the store.
     fn entries(&self, folder: &str) -> Result<Vec<FolderEntry>> {
         let path = self.path(folder);
-        let entries =
+        let mut entries =
             self.unless_absent(&path, listing::entries(&path))?.ok_or_else(|| gone(folder))?;
+        if folder.is_empty() {
+            entries.retain(|entry| entry.name != names::EDIT_FOLDER);
+        }
         self.identity.confirm_root()?;
         Ok(entries)
     }

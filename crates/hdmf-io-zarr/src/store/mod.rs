@@ -13,7 +13,7 @@ mod write_behind;
 mod zip_directory;
 mod zipped;
 
-pub(crate) use error::cut_short;
+pub(crate) use error::{cut_short, gone};
 pub(crate) use folder::Folder;
 pub(crate) use guarded::Guarded;
 pub(crate) use hdmf_build::store::{Part, Store, WritableStore};

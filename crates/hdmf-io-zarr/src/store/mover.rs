@@ -3,6 +3,6 @@
 use hdmf_build::Result;
 
 pub(crate) trait Mover: Send + Sync {
-    /// Moves a folder to a vacant key in a folder that exists.
+    /// Moves a folder, or a single file, to a vacant key in a folder that exists.
     fn move_folder(&self, from: &str, to: &str) -> Result<()>;
 }

@@ -19,7 +19,7 @@ const NODES_PER_TASK: usize = 16;
 type Files = BTreeMap<String, Vec<NodeFile>>;
 
 impl Tree {
-    pub(crate) fn flush(&self) -> Result<()> {
+    pub(super) fn write_changes(&self) -> Result<()> {
         let _guard = lock(&self.flushing);
         self.find_outdated_links();
         let groups: Vec<_> = self.state().unlisted_links.iter().cloned().collect();
@@ -44,10 +44,11 @@ impl Tree {
     /// Takes the consolidated metadata away until the next flush, before a node is removed.
     ///
     /// A crash in between would otherwise leave it naming that node, which would then seem lost.
+    /// Staged changes have no such in between.
     pub(super) fn withdraw_consolidated(&self) -> Result<()> {
         let _guard = lock(&self.flushing);
         let state = self.state();
-        if state.is_unpublished || state.is_unconsolidated {
+        if state.is_unpublished || state.is_unconsolidated || self.staging().is_some() {
             return Ok(());
         }
         drop(state);
@@ -63,19 +64,6 @@ impl Tree {
         state.is_unconsolidated = true;
         state.changed.entry(ObjectPath::root()).or_default();
         Ok(())
-    }
-
-    pub(crate) fn close(&self) -> Result<()> {
-        let flushed = self.flush();
-        if let Ok(store) = self.writable() {
-            store.release();
-        }
-        let mut state = self.state();
-        state.is_closed = true;
-        state.changed.clear();
-        drop(state);
-        self.note_hidden_links();
-        flushed
     }
 
     /// The metadata of every node, for the consolidated copy.
@@ -218,13 +206,4 @@ fn put_root_v3(store: &dyn WritableStore, files: &Files) -> Result<()> {
     // The root has the empty key, so it comes first.
     let root = nodes.next().map(|(_, text)| text).unwrap_or_default();
     store.put(names::V3_NODE, &consolidated::write_v3(&root, nodes))
-}
-
-impl Drop for Tree {
-    fn drop(&mut self) {
-        // There is nobody to tell of a failure here; `File::close` is for those who want to know.
-        if !self.state().is_unpublished {
-            let _ = self.flush();
-        }
-    }
 }

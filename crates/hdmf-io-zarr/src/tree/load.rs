@@ -15,6 +15,7 @@ use super::node_text::NodeText;
 use super::state::{OwnFiles, State, Tree};
 use crate::record::Record;
 use crate::store::{self, Part, Store, WritableStore};
+use crate::transaction::Committed;
 use crate::{Version, names};
 
 /// A key that no store has, which shows how a server answers for a missing file.
@@ -61,6 +62,14 @@ impl Tree {
                 Error::not_found("there is no Zarr store here: neither zarr.json nor .zgroup")
             })),
         }
+    }
+
+    /// Opens a local store for reading, which other programs may edit meanwhile.
+    pub(crate) fn read(committed: Committed) -> Result<Self> {
+        let committed = Arc::new(committed);
+        let mut tree = Self::open(committed.clone(), None)?;
+        tree.committed = Some(committed);
+        Ok(tree)
     }
 
     /// The group or array at `path`.

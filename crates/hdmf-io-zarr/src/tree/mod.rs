@@ -1,6 +1,7 @@
 //! The nodes of a store: loaded on demand, changed in memory, and written out together.
 
 mod consolidated;
+mod currency;
 mod edit;
 mod flush;
 mod links;
@@ -12,6 +13,8 @@ mod nodes;
 mod remarks;
 mod rename;
 mod state;
+mod transactions;
 
+pub(crate) use currency::Opened;
 pub(crate) use node::Node;
 pub(crate) use state::Tree;

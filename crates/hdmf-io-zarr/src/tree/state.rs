@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::hash::{BuildHasher, RandomState};
+use std::sync::atomic::AtomicU64;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use hdmf_build::support::lock;
@@ -14,6 +15,7 @@ use crate::Version;
 use crate::pointers::Origin;
 use crate::record::Record;
 use crate::store::{Guarded, Mover, Store, WritableStore};
+use crate::transaction::{Committed, Staged};
 
 /// Nodes that differ from their files, each with whether its entry in the record does too.
 pub(super) type Changes = HashMap<ObjectPath, bool>;
@@ -32,6 +34,13 @@ pub(crate) struct Tree {
     pub(super) writable: Option<Arc<dyn WritableStore>>,
     /// The same store, if it can move folders.
     pub(super) mover: Option<Arc<dyn Mover>>,
+    /// The same store, if it was opened for editing.
+    pub(super) staged: Option<Arc<Staged>>,
+    /// The same store, if it is a local one that is only read.
+    pub(super) committed: Option<Arc<Committed>>,
+    /// Held while changes are committed or undone.
+    pub(super) checkpoint: Mutex<Checkpoint>,
+    pub(super) rollback_count: AtomicU64,
     pub(super) version: Version,
     pub(super) origin: Origin,
     /// Read when it is first needed. The error says how it is damaged.
@@ -46,6 +55,15 @@ pub(crate) struct Tree {
     /// Each guards the chunk files whose keys hash to it.
     file_locks: [Mutex<()>; 32],
     hasher: RandomState,
+}
+
+/// What a rollback restores that can't be read from the store, as it was at the last commit.
+#[derive(Default)]
+pub(super) struct Checkpoint {
+    pub(super) removed_count: usize,
+    pub(super) unlisted_links: HashSet<ObjectPath>,
+    /// A transaction was begun at that commit, and hasn't ended.
+    pub(super) is_in_transaction: bool,
 }
 
 #[derive(Default)]
@@ -83,6 +101,10 @@ impl Tree {
             store,
             writable,
             mover: None,
+            staged: None,
+            committed: None,
+            checkpoint: Mutex::default(),
+            rollback_count: AtomicU64::new(0),
             version,
             consolidated: OnceLock::new(),
             own_files: OnceLock::new(),
@@ -119,7 +141,15 @@ impl Tree {
         &self.guarded
     }
 
+    /// The store that holds changes back until a commit, unless a recording has started.
+    pub(super) fn staging(&self) -> Option<&Staged> {
+        self.staged.as_deref().filter(|staged| !staged.is_direct())
+    }
+
     pub(crate) fn writable(&self) -> Result<&dyn WritableStore> {
+        if let Some(staged) = self.staging() {
+            staged.check_sound()?;
+        }
         match self.writable.as_deref() {
             Some(store) if !self.state().is_closed => Ok(store),
             _ => Err(Error::new(ErrorKind::ReadOnly, "the store isn't open for writing")),
