@@ -25,6 +25,7 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("hdmf-validate", &["hdmf-spec", "hdmf-build"]),
     ("hdmf-container", &["hdmf-spec", "hdmf-build", "hdmf-convert", "hdmf-validate"]),
     ("hdmf-common", &["hdmf-spec", "hdmf-build", "hdmf-container"]),
+    ("hdmf-edit", &["hdmf-spec", "hdmf-build", "hdmf-validate", "hdmf-container"]),
     ("hdmf-terms", &["hdmf-spec", "hdmf-build", "hdmf-container"]),
     ("hdmf-herd", &["hdmf-build", "hdmf-container", "hdmf-terms"]),
     ("hdmf-frame", &["hdmf-build", "hdmf-container", "hdmf-common"]),

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::OnceLock;
 
-use hdmf::{File, OpenOptions, Result};
+use hdmf::{File, Mode, OpenOptions, Result};
 
 static OPTIONS: OnceLock<OpenOptions> = OnceLock::new();
 
@@ -29,5 +29,11 @@ impl Flags {
 }
 
 pub(crate) fn open(path: impl AsRef<Path>) -> Result<File> {
-    OPTIONS.get_or_init(OpenOptions::default).open(path)
+    open_as(path, Mode::Read)
+}
+
+pub(crate) fn open_as(path: impl AsRef<Path>, mode: Mode) -> Result<File> {
+    let mut options = OPTIONS.get_or_init(OpenOptions::default).clone();
+    options.mode = mode;
+    options.open(path)
 }

@@ -1,8 +1,11 @@
 //! Changing a container that is stored.
 
+use std::collections::HashMap;
+
 use hdmf_build::support::Claim;
 use hdmf_build::{Array, Error, Result, Storage};
 
+use crate::herd_ids::RenewedTable;
 use crate::ids::new_id;
 use crate::write::{self, Policy};
 use crate::{Container, Data};
@@ -100,6 +103,31 @@ impl Container {
         Ok(())
     }
 
+    /// Checks values against the schema, and stores them over part of the dataset that this is.
+    ///
+    /// The part begins at `start`, and has the shape of the values.
+    ///
+    /// ```
+    /// # use hdmf_container::{Container, Draft, TypedFile};
+    /// # let file = TypedFile::new(&hdmf_build::File::in_memory());
+    /// # let root = file.create(Draft::new("hdmf-common", "SimpleMultiContainer"))?;
+    /// # let draft = Draft::new("core", "TimeSeries").named("speed").set("data", vec![0.0, 0.4]);
+    /// # let draft = draft.set("data/unit", "m/s").set("starting_time", 0.0).set("starting_time/rate", 2.0);
+    /// # let speed = root.members().add(draft)?;
+    /// speed.get::<Container>("data")?.overwrite(&[1], vec![0.5])?;
+    /// assert_eq!(speed.values::<f64>("data")?, [0.0, 0.5]);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// `Invalid` if this is a group, if the part lies outside the dataset, if the stored type can't
+    /// hold the values exactly, or if they break the schema or a check. `ReadOnly` if the file
+    /// can't be changed.
+    pub fn overwrite(&self, start: &[u64], values: impl Into<Array>) -> Result<()> {
+        self.locate(write::overwrite(self, start, values.into()))
+    }
+
     /// Stores the dataset that this is anew, with other values, another type or another layout.
     ///
     /// The values are not checked. Its attributes stay, and so do the references to it from within
@@ -114,6 +142,8 @@ impl Container {
     }
 
     /// Gives it, and every typed object in it, a new `object_id`.
+    ///
+    /// Every HERD in the file gets the new ids in place of the old.
     ///
     /// ```
     /// # use hdmf_container::{Container, Draft, TypedFile};
@@ -130,19 +160,35 @@ impl Container {
     ///
     /// # Errors
     ///
-    /// `ReadOnly` if the file can't be changed, and the file's error if an object in it can't be
-    /// read.
+    /// `ReadOnly` if the file can't be changed, and the file's error if an object of the file can't
+    /// be read.
     pub fn renew_ids(&self) -> Result<()> {
         // Nothing changes unless all of it can be read.
-        let below: Vec<Self> = self.descendants().collect::<Result<_>>()?;
-        self.renew_id()?;
-        for object in below {
-            object.renew_id()?;
+        let mut objects: Vec<Self> = self.descendants().collect::<Result<_>>()?;
+        if self.stored_type()?.is_some() {
+            objects.insert(0, self.clone());
+        }
+        let ids: Vec<_> = objects.iter().map(|_| new_id()).collect();
+        let mut by_old_id = HashMap::new();
+        for (object, id) in objects.iter().zip(&ids) {
+            if let Some(old) = object.object_id()? {
+                by_old_id.entry(old).or_insert_with(|| id.clone());
+            }
+        }
+        let tables = RenewedTable::all(self.typed_file(), &by_old_id)?;
+
+        for (object, id) in objects.iter().zip(ids) {
+            object.set_attribute("object_id", id)?;
+            object.mark_modified();
+        }
+        for table in tables {
+            table.store()?;
         }
         Ok(())
     }
 
-    /// Gives it alone a new `object_id`, if it is typed.
+    /// Gives it alone a new `object_id`, if it is typed. Unlike [`Self::renew_ids`], it doesn't
+    /// search the file for a HERD that lists the old one.
     ///
     /// # Errors
     ///

@@ -196,4 +196,13 @@ impl DatasetField {
     pub fn append(&self, rows: impl Into<Array>) -> Result<()> {
         self.holder.get::<Container>(&self.path)?.append(rows)
     }
+
+    /// Stores values over the part of the dataset that begins at `start` and has their shape.
+    ///
+    /// # Errors
+    ///
+    /// `NotFound` if the dataset is absent, and those of [`Container::overwrite`].
+    pub fn overwrite(&self, start: &[u64], values: impl Into<Array>) -> Result<()> {
+        self.holder.get::<Container>(&self.path)?.overwrite(start, values)
+    }
 }

@@ -7,7 +7,8 @@ use hdmf_build::{Error, ObjectPath, Result};
 
 use crate::{Container, TypedFile};
 
-pub(crate) fn new_id() -> String {
+/// A random id for a new object.
+pub fn new_id() -> String {
     uuid::Uuid::new_v4().to_string()
 }
 

@@ -39,6 +39,7 @@ mod edit;
 mod embedded;
 mod field;
 mod field_rules;
+mod herd_ids;
 mod ids;
 mod location;
 mod mapping;

@@ -7,7 +7,9 @@ pub use hdmf_validate::rules;
 
 pub use crate::compound::{fields_of, next_field};
 use crate::field::split;
-pub use crate::values::{empty_shape, integers};
+pub use crate::herd_ids::{texts_in, with_texts};
+pub use crate::ids::new_id;
+pub use crate::values::{empty_shape, from_schema, integers, stated_value};
 use crate::write::{self, Policy};
 use crate::{Collection, Container, Draft, View};
 

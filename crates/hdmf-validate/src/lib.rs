@@ -26,6 +26,7 @@ mod age;
 mod contents;
 mod data;
 mod finding;
+mod focus;
 mod item;
 mod members;
 #[doc(hidden)]
@@ -34,6 +35,8 @@ mod run;
 mod scan;
 mod schema_choice;
 mod standard;
+#[doc(hidden)]
+pub mod support;
 mod validator;
 mod values;
 mod walk;

@@ -1,8 +1,8 @@
 //! The members of a group against the slots of its specs.
 
 use hdmf_build::backend::Entry;
-use hdmf_build::schema::assign_slots;
-use hdmf_build::{Group, Link, ObjectPath, limits};
+use hdmf_build::schema::{Member, assign_slots, find_slot};
+use hdmf_build::{Group, Link, Object, ObjectPath, limits};
 use hdmf_spec::{Kind, Resolved};
 
 use crate::item::{Child, Item};
@@ -35,6 +35,21 @@ impl Run<'_> {
             }
             self.descend(item, &fitting);
         }
+    }
+
+    /// Goes on to one member, and leaves the others unread.
+    pub(crate) fn pass_through(&mut self, holder: &Item, name: &str, specs: &[Resolved]) {
+        let Object::Group(group) = &holder.object else { return };
+        let path = holder.path.join(name);
+        let Some(Some(entry)) = self.readable(&path, group.entry(name)) else { return };
+        let loaded = self.load_member(holder, group, &path, &entry);
+        let Some(item) = self.readable(&path, loaded) else { return };
+        let link = if let Entry::Link(link) = &entry { Some(link) } else { None };
+        let data_type = item.identity.data_type.as_ref();
+        let member = Member { name, data_type, is_link: link.is_some() };
+        let mut slots: Vec<_> = specs.iter().filter_map(|spec| find_slot(spec, member)).collect();
+        slots.retain(|slot| self.check_fit(&item, link, slot));
+        self.descend(item, &slots);
     }
 
     fn load_children(&mut self, holder: &Item, group: &Group) -> Option<Vec<Child>> {

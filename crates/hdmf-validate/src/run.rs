@@ -13,6 +13,7 @@ use indexmap::IndexSet;
 
 use crate::age::Age;
 use crate::finding::Place;
+use crate::focus::Focus;
 use crate::item::{Identity, Item};
 use crate::rules::Violation;
 use crate::{Finding, FindingKind};
@@ -23,6 +24,8 @@ const MOST_LINK_TARGETS: usize = 256;
 pub(crate) struct Run<'a> {
     pub(crate) file: &'a File,
     pub(crate) most_elements: Option<u64>,
+    /// The objects to check, if not all.
+    pub(crate) focus: Option<&'a Focus>,
     pub(crate) age: Age,
     pub(crate) catalog: &'a Catalog,
     /// The namespaces to hold the file to, if not all.
@@ -62,6 +65,7 @@ impl<'a> Run<'a> {
     ) -> Self {
         Self {
             most_elements: None,
+            focus: None,
             age: Age::default(),
             file,
             catalog,

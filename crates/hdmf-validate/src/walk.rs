@@ -25,6 +25,17 @@ impl Run<'_> {
     }
 
     pub(crate) fn check(&mut self, item: &Item, specs: &[Resolved]) {
+        if let Some(focus) = self.focus
+            && !focus.has(&item.path)
+        {
+            if focus.has_attributes_of(&item.path) {
+                self.check_attributes(item, specs);
+            }
+            for name in focus.members_of(&item.path) {
+                self.pass_through(item, name, specs);
+            }
+            return;
+        }
         if !item.is_linked {
             self.check_own_type(item);
         }

@@ -50,6 +50,7 @@ pub use hdmf_convert::{
     CompareOptions, Compression, ConvertOptions, CopyOptions, Difference, DifferenceKind, Progress,
     Report, Resources, Stage, Staging, Team, agree, compare, compare_with_notes, copy,
 };
+pub use hdmf_edit as edit;
 pub use hdmf_frame as frame;
 pub use hdmf_herd as herd;
 #[cfg(feature = "hdf5")]

@@ -3,6 +3,7 @@
 mod completions;
 mod convert;
 mod diff;
+mod edit;
 mod get;
 mod ls;
 mod recover;
@@ -17,7 +18,7 @@ use hdmf::Result;
 use crate::input;
 use crate::verdict::Verdict;
 
-/// Convert, compare, inspect and validate NWB and HDMF files in HDF5, Zarr v2 and Zarr v3.
+/// Convert, compare, inspect, validate and edit NWB and HDMF files in HDF5, Zarr v2 and Zarr v3.
 #[derive(Parser)]
 #[command(
     name = "hdmf",
@@ -43,6 +44,9 @@ pub(crate) enum Command {
     Diff(diff::Diff),
     Ls(ls::Ls),
     Get(get::Get),
+    Set(edit::Set),
+    Rm(edit::Rm),
+    Mv(edit::Mv),
     Table(table::Table),
     Report(report::Report),
     Validate(validate::Validate),
@@ -58,6 +62,9 @@ impl Command {
             Self::Diff(command) => command.run(),
             Self::Ls(command) => command.run(),
             Self::Get(command) => command.run(),
+            Self::Set(command) => command.run(),
+            Self::Rm(command) => command.run(),
+            Self::Mv(command) => command.run(),
             Self::Table(command) => command.run(),
             Self::Report(command) => command.run(),
             Self::Validate(command) => command.run(),

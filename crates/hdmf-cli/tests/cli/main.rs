@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod convert;
+mod edit;
 mod inspect;
 mod present;
 mod schema;

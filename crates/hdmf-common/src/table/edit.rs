@@ -127,7 +127,7 @@ impl DynamicTable {
         Ok((1..).take_while(is_declared).count())
     }
 
-    /// Removes a column with its indexes.
+    /// Removes a column with its indexes, the elements of its enumeration, and its legend.
     ///
     /// ```
     /// # use hdmf_common::{DynamicTable, NewColumn, row};
@@ -155,6 +155,10 @@ impl DynamicTable {
         }
         if column.elements().is_some() {
             fields.push((format!("{name}_elements"), Data::absent()));
+        }
+        let legend = format!("meanings_tables/{name}_meanings");
+        if self.find(&legend)?.is_some() {
+            fields.push((legend, Data::absent()));
         }
         fields.push(("@colnames".to_owned(), names.into()));
         self.set_all(fields)

@@ -8,4 +8,4 @@ pub use conform::empty_shape;
 pub(crate) use conform::{check_shape, conform, placeholder_type, stored_type};
 pub use contents::integers;
 pub(crate) use contents::{check_contents, no_target};
-pub(crate) use stated::{from_schema, stated_value};
+pub use stated::{from_schema, stated_value};

@@ -6,12 +6,12 @@ use hdmf_spec::{DType, Resolved, Value};
 use super::conform::{stored_type, takes_list_of_one};
 
 /// The value that a slot has if it is given none.
-pub(crate) fn stated_value(slot: &Resolved) -> Option<&Value> {
+pub fn stated_value(slot: &Resolved) -> Option<&Value> {
     slot.value().or(slot.default_value())
 }
 
 /// A fixed or default value as it is stored.
-pub(crate) fn from_schema(value: &Value, spec: &Resolved) -> Result<Array> {
+pub fn from_schema(value: &Value, spec: &Resolved) -> Result<Array> {
     let shape = shape_of(value, spec);
     let elements = value.elements();
     match (elements.first(), spec.dtype()) {

@@ -15,6 +15,7 @@ mod links;
 mod members;
 mod objects;
 mod outline;
+mod overwrite;
 mod plan;
 mod planner;
 mod positions;
@@ -30,6 +31,7 @@ mod types;
 mod update;
 
 pub(crate) use change::Policy;
+pub(crate) use overwrite::overwrite;
 pub(crate) use positions::check_appended;
 pub(crate) use rewrite::rewrite;
 pub(crate) use types::name_of;
