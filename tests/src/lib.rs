@@ -1,11 +1,13 @@
 //! What the tests across crates share.
 
 mod checks;
+mod edit_sequences;
 mod every_kind;
 mod fixtures;
 mod readers;
 
 pub use checks::{assert_identical, assert_no_findings, assert_refused, exact_differences};
+pub use edit_sequences::{EditCode, EditModel, SeriesModel, run_edits};
 pub use every_kind::fill_with_every_kind;
 pub use fixtures::{FORMATS, holder, sample, session};
 pub use readers::{Agreement, compare_readers};
@@ -23,6 +25,7 @@ mod manual {
         readme: "README.md",
         annotations: "docs/annotations.md",
         backends: "docs/backends.md",
+        editing: "docs/editing.md",
         large_data: "docs/large-data.md",
         library: "docs/library.md",
         schemas: "docs/schemas.md",

@@ -10,6 +10,7 @@ use crate::field::split;
 pub use crate::herd_ids::{texts_in, with_texts};
 pub use crate::ids::new_id;
 pub use crate::values::{empty_shape, from_schema, integers, stated_value};
+pub use crate::write::is_within;
 use crate::write::{self, Policy};
 use crate::{Collection, Container, Draft, View};
 

@@ -32,6 +32,7 @@ mod remove;
 mod rename;
 mod review;
 mod set;
+mod spans;
 mod step;
 mod store;
 mod survey;

@@ -203,6 +203,12 @@ impl Setter<'_, '_> {
             if counts_on_length && pointer.targets.iter().any(is_measure) {
                 self.focus_on(&pointer.holder);
             }
+            let holds_samples = |target: &ObjectPath| {
+                is_measure(&target.join("data")) || is_measure(&target.join("timestamps"))
+            };
+            if pointer.targets.iter().any(|target| is_measure(target) || holds_samples(target)) {
+                self.rehearsal.check_spans(pointer)?;
+            }
         }
         Ok(())
     }

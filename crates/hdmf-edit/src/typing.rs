@@ -30,6 +30,10 @@ impl Field<'_> {
     pub(crate) fn convert(&self, input: &Input) -> Result<Array> {
         let dtype = self.usual_type()?;
         let is_text = matches!(dtype, DataType::Text(_));
+        if !is_text && !dtype.is_numeric() && dtype != DataType::Bool {
+            let cause = format!("it holds {dtype}, and only text, numbers and booleans can be set");
+            return Err(Error::unsupported(cause));
+        }
         let Literal { shape, items } = match input {
             Input::Array(array) => Literal::of_array(array)?,
             Input::Spelled(text) if text.trim_start().starts_with('[') => {
@@ -43,12 +47,7 @@ impl Field<'_> {
             DataType::Bool => {
                 (dtype, Values::Bool(items.iter().map(Item::to_bool).collect::<Result<_>>()?))
             }
-            _ if dtype.is_numeric() => self.numbers(dtype, &items)?,
-            _ => {
-                let cause =
-                    format!("it holds {dtype}, and only text, numbers and booleans can be set");
-                return Err(Error::unsupported(cause));
-            }
+            _ => self.numbers(dtype, &items)?,
         };
         Array::new(dtype, shape, values)
     }

@@ -7,7 +7,7 @@ use hdmf::Result;
 use crate::output;
 use crate::verdict::Verdict;
 
-/// Make a recording that was cut off open normally; a sound file isn't touched
+/// Mend a recording, or undo an edit, that was cut off; a sound file isn't touched
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  hdmf recover session.nwb")]
 pub(crate) struct Recover {

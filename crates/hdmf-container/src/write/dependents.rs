@@ -189,7 +189,8 @@ fn check_linked_shape(target: &TypeAndShape, slot: &Resolved) -> Result<()> {
     values::check_shape(&axes, slot)
 }
 
-fn is_within(selection: &RegionSelection, axes: &[u64]) -> bool {
+/// Whether a selection lies inside a dataset that has these axes.
+pub fn is_within(selection: &RegionSelection, axes: &[u64]) -> bool {
     let fits = |ends: Vec<u64>| {
         ends.len() == axes.len() && ends.iter().zip(axes).all(|(end, length)| end <= length)
     };

@@ -31,6 +31,7 @@ mod types;
 mod update;
 
 pub(crate) use change::Policy;
+pub use dependents::is_within;
 pub(crate) use overwrite::overwrite;
 pub(crate) use positions::check_appended;
 pub(crate) use rewrite::rewrite;
