@@ -77,8 +77,10 @@ fn others_see_an_edit_only_once_it_is_committed() -> Result<()> {
         let reader = open(folder.path(), Mode::Read)?;
         assert!(!is_edited(&reader)?);
         assert_eq!(reader.source().remarks(), []);
+        reader.source().confirm_unchanged()?;
 
         file.flush()?;
+        assert!(reader.source().confirm_unchanged().is_err());
         assert!(is_edited(&file)? && is_edited(&open(folder.path(), Mode::Read)?)?);
         assert!(!folder.path().join(HIDDEN).exists());
     }
@@ -209,9 +211,13 @@ fn a_recording_commits_and_then_writes_in_place() -> Result<()> {
     edit(&file)?;
     file.start_recording()?;
     assert!(is_edited(&open(folder.path(), Mode::Read)?)?);
+    let reader = open(folder.path(), Mode::Read)?;
     file.dataset("raw/probe/data")?.append(vec![6_i32, 7])?;
     assert!(folder.path().join("raw/probe/data/c/3").exists());
     assert!(!folder.path().join(HIDDEN).exists());
+    file.flush()?;
+    reader.source().confirm_unchanged()?;
+    assert_eq!(values(&reader, "raw/probe/data")?, [1, 20, 3, 4, 5, 6, 7]);
     assert_eq!(file.begin().unwrap_err().kind(), ErrorKind::Unsupported);
     Ok(())
 }

@@ -23,6 +23,7 @@ const ATTEMPTS: usize = 100;
 
 pub(crate) struct Committed {
     folder: Folder,
+    first: Arc<Snapshot>,
     latest: Mutex<Arc<Snapshot>>,
 }
 
@@ -81,8 +82,8 @@ fn all_hold(marks: &[Mark], folder: &Folder) -> Result<bool> {
 
 impl Committed {
     pub(crate) fn open(folder: Folder) -> Result<Self> {
-        let latest = Mutex::new(Arc::new(Snapshot::take(&folder, 0)?));
-        Ok(Self { folder, latest })
+        let first = Arc::new(Snapshot::take(&folder, 0)?);
+        Ok(Self { folder, latest: Mutex::new(first.clone()), first })
     }
 
     /// A number that starts at 0, and grows whenever the store is found to have changed.
@@ -179,6 +180,12 @@ impl Store for Committed {
     }
 
     fn confirm_unchanged(&self) -> Result<()> {
-        self.folder.confirm_unchanged()
+        self.folder.confirm_unchanged()?;
+        for mark in &self.first.marks {
+            if !mark.is_unmodified(&self.folder)? {
+                return Err(TransactionError::Edited.into());
+            }
+        }
+        Ok(())
     }
 }

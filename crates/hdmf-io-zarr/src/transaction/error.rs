@@ -35,6 +35,8 @@ pub(super) enum TransactionError {
     HalfUndone,
     #[error("another program keeps changing the store")]
     Restless,
+    #[error("the store was edited while it was open, so what was read may be a mix; open it again")]
+    Edited,
 }
 
 impl From<TransactionError> for Error {

@@ -48,6 +48,12 @@ impl Mark {
         self.found.is_some()
     }
 
+    /// Like [`Self::still_holds`], but blind to new permissions or hard links, as a backup may make.
+    pub(super) fn is_unmodified(&self, folder: &Folder) -> Result<bool> {
+        let modified = |mark: &Self| mark.found.as_ref().map(|found| found.modified);
+        Ok(modified(&Self::of(folder, self.key)?) == modified(self))
+    }
+
     pub(super) fn still_holds(&self, folder: &Folder) -> Result<bool> {
         Ok(Self::of(folder, self.key)? == *self)
     }
