@@ -98,6 +98,7 @@ class Trial:
             create(path, layout, content)
             self.shown.insert(0, self.show(path))
         self.start = read_state(path.parent)
+        self.wants_old_bytes = True
         # The version that each state has recovered to, and those that Python has found in it.
         self.checked: dict[bytes, int] = {}
         self.found_by_python: dict[bytes, set[int | None]] = {}
@@ -152,7 +153,7 @@ class Trial:
         assert len(versions) == 1, f"Python's ways of reading disagree: {versions}"
         (version,) = versions
         assert version is not None, "Python can't read what was recovered"
-        assert version > 0 or state == self.start, "a rollback didn't restore every byte"
+        assert version > 0 or state == self.start or not self.wants_old_bytes, "a rollback didn't restore every byte"
         return version
 
     def check(self, state: State, confirmed: int, original: Path | None = None) -> int:

@@ -199,10 +199,11 @@ def test_a_power_cut_in_recovery_leaves_the_old(layout, folder):
 
 def test_the_power_cuts_would_show_missing_syncs(layout, folder):
     trial = Trial(folder, layout, "once")
+    # A few stray bytes or a lost commit would be too mild a way to fail.
+    trial.wants_old_bytes = False
     with pytest.raises(AssertionError) as failure:
         cut_power(trial, trial.start, edit_command(trial), CUTS_PER_CALL[layout], heeds_syncs=False)
     assert "the power was cut" in failure.value.__notes__[0]
-    # Losing a confirmed commit would be the mildest way to fail.
     assert "were confirmed" not in str(failure.value)
     print(f"\n{layout}: {str(failure.value).strip()[:200]!r}")
 
