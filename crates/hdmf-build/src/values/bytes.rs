@@ -15,8 +15,18 @@ fn fixed_size(dtype: &DataType) -> Result<usize> {
 }
 
 fn swap_byte_order(bytes: &mut [u8], size: usize) {
-    for element in bytes.chunks_exact_mut(size) {
-        element.reverse();
+    /// With a size that is known here, the compiler swaps many elements at once.
+    fn swap_each<const N: usize>(bytes: &mut [u8], swapped: impl Fn([u8; N]) -> [u8; N]) {
+        for element in bytes.as_chunks_mut().0 {
+            *element = swapped(*element);
+        }
+    }
+
+    match size {
+        2 => swap_each(bytes, |element| u16::from_be_bytes(element).to_le_bytes()),
+        4 => swap_each(bytes, |element| u32::from_be_bytes(element).to_le_bytes()),
+        8 => swap_each(bytes, |element| u64::from_be_bytes(element).to_le_bytes()),
+        _ => bytes.chunks_exact_mut(size).for_each(<[u8]>::reverse),
     }
 }
 
