@@ -128,6 +128,8 @@ fn values_that_do_not_suit_their_field_are_refused() -> Result<()> {
             "/acquisition/probe/data=[[1, 2, 3, 4]]",
             "/intervals/trials/timeseries: it points at the samples",
         ),
+        ("/acquisition/probe/data@continuity=smooth", "continuous, instantaneous, step"),
+        ("/general/subject/age@reference=conception", "birth, gestational"),
         ("/acquisition/probe@object_id=x", "can't be set"),
         ("/acquisition/probe=x", "this is a group"),
         ("/general/source_script=x", "/general/source_script@file_name: a required attribute"),
@@ -443,6 +445,17 @@ fn only_new_faults_block_an_edit() -> Result<()> {
     assert_refused(rm(&file, &["/specifications/core"]), "the cached schema");
     assert_refused(mv(&file, "/specifications", "/analysis/old"), "the cached schema");
     assert_refused(mv(&file, "/general/devices/probe", "/acquisition/device"), "no place here");
+    Ok(())
+}
+
+#[test]
+fn what_only_pynwb_needs_stays() -> Result<()> {
+    let file = File::in_memory();
+    let features = Draft::new("core", "AbstractFeatureSeries").named("f").set("data", vec![1.0]);
+    let features = features.set("timestamps", vec![0.0]).set("features", vec!["contrast"]);
+    session(&file)?.analysis().add(features.set("feature_units", vec!["percent"]))?;
+    assert_refused(rm(&file, &["/analysis/f/feature_units"]), "PyNWB can't read");
+    rm(&file, &["/analysis/f"])?;
     Ok(())
 }
 

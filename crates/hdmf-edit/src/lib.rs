@@ -27,6 +27,7 @@ mod create;
 mod herd;
 mod literal;
 mod options;
+mod pynwb;
 mod rehearsal;
 mod remove;
 mod rename;

@@ -116,6 +116,7 @@ fn remove_one(rehearsal: &mut Rehearsal, path: &ObjectPath) -> Result<()> {
     let old = entry.map(|entry| Content::of_entry(&rehearsal.after, path, entry));
     rehearsal.changes.push(Change::new(ChangeKind::Removed, path, old, None));
     rehearsal.take(Step::Remove(path.clone()))?;
+    rehearsal.check_not_needed(path)?;
     let holder = path.parent().unwrap_or_else(ObjectPath::root);
     for list in [COLUMNS, CATEGORIES] {
         rehearsal

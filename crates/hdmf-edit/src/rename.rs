@@ -145,6 +145,7 @@ impl Moves {
 
 fn move_one(rehearsal: &mut Rehearsal, from: &ObjectPath, to: &ObjectPath) -> Result<()> {
     rehearsal.take(Step::Rename { from: from.clone(), to: to.clone() })?;
+    rehearsal.check_not_needed(from)?;
     let old = Some(Content::Path(from.clone()));
     let new = Some(Content::Path(to.clone()));
     rehearsal.changes.push(Change::new(ChangeKind::Moved, from, old, new));

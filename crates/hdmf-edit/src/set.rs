@@ -137,6 +137,7 @@ impl Setter<'_, '_> {
             origin: old.origin,
         });
         let values = Field { spec, present }.convert(value)?;
+        self.rehearsal.check_choice(&holder, name, &values)?;
 
         self.note(&path, Some(name), old.map(|old| Content::Values(old.value)), &values);
         // These attributes of the standard types must agree with the members of their group.
