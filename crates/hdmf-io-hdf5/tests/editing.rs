@@ -219,3 +219,30 @@ fn references_follow_what_is_renamed_and_stay_in_their_file() -> Result<()> {
     assert!(refusal.cause().contains("in another file"), "{refusal}");
     Ok(())
 }
+
+#[cfg(unix)]
+#[test]
+fn a_child_process_that_is_being_started_keeps_no_lock() -> Result<()> {
+    let sample = Sample::new(4);
+    let path = sample.path.with_extension("new");
+    let is_done = std::sync::atomic::AtomicBool::new(false);
+    let write_and_read = || {
+        for _ in 0..200 {
+            open(&path, Mode::CreateNew)?.close()?;
+            open(&path, Mode::Read)?;
+            open(&path, Mode::Edit)?.close()?;
+            fs::remove_file(&path)?;
+        }
+        Ok(())
+    };
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            while !is_done.load(std::sync::atomic::Ordering::Relaxed) {
+                std::process::Command::new("true").status().unwrap();
+            }
+        });
+        let outcome = write_and_read();
+        is_done.store(true, std::sync::atomic::Ordering::Relaxed);
+        outcome
+    })
+}

@@ -219,14 +219,42 @@ impl File {
 
     /// A child process would otherwise inherit the file's lock, and keep it after we close.
     fn hide_from_child_processes(&self) -> Result<()> {
+        let _descriptor = self.descriptor()?;
+        // SAFETY: no pointers.
+        #[cfg(unix)]
+        unsafe {
+            libc::fcntl(_descriptor, libc::F_SETFD, libc::FD_CLOEXEC)
+        };
+        Ok(())
+    }
+
+    /// What the operating system knows a file by that was opened by its name.
+    fn descriptor(&self) -> Result<c_int> {
         let mut descriptor: *mut c_void = std::ptr::null_mut();
-        // SAFETY: the default driver answers with a pointer to its descriptor, valid while the file is open.
+        // SAFETY: the default driver answers with a pointer to its descriptor, valid while the file
+        // is open. Ours has no answer, which is an error.
         unsafe {
             run(|| H5Fget_vfd_handle(self.id(), H5P_DEFAULT, &raw mut descriptor))?;
-            #[cfg(unix)]
-            libc::fcntl(*descriptor.cast::<c_int>(), libc::F_SETFD, libc::FD_CLOEXEC);
+            Ok(*descriptor.cast::<c_int>())
         }
-        Ok(())
+    }
+
+    /// A second descriptor of libhdf5's lock, if closing this handle is to give that up.
+    ///
+    /// A child process that is being started shares the lock, so closing alone may not release it.
+    #[cfg(unix)]
+    fn lock_to_release(&self) -> Option<std::fs::File> {
+        // SAFETY: no pointers.
+        let handles = locked(|| unsafe { H5Fget_obj_count(self.id(), H5F_OBJ_FILE) });
+        let descriptor = self.descriptor().ok().filter(|_| handles == 1)?;
+        // SAFETY: it stays open until the file is closed, which is after this borrow.
+        let borrowed = unsafe { std::os::fd::BorrowedFd::borrow_raw(descriptor) };
+        Some(borrowed.try_clone_to_owned().ok()?.into())
+    }
+
+    #[cfg(not(unix))]
+    fn lock_to_release(&self) -> Option<std::fs::File> {
+        None
     }
 
     pub(crate) fn size(&self) -> Result<u64> {
@@ -270,8 +298,14 @@ impl File {
         }
         locked(|| {
             self.flush()?;
+            let held_lock = self.lock_to_release();
             // SAFETY: no pointers; identifiers are never reused, so later calls on this one just fail.
-            run(|| unsafe { H5Fclose(self.id()) })
+            run(|| unsafe { H5Fclose(self.id()) })?;
+            if let Some(held) = held_lock {
+                // Where there are no locks, there is none to release.
+                drop(held.unlock());
+            }
+            Ok(())
         })
     }
 
