@@ -10,8 +10,8 @@ use crate::sys::{self, Member, Object};
 
 /// How many members are remembered.
 const MOST_MEMBERS: usize = 50_000;
-/// How many groups are kept open. Opening one takes a search from the root, or a copy of its path.
-const MOST_OPEN_GROUPS: usize = 16;
+/// How many groups, and how many datasets, are kept open. Opening one costs as much as writing it.
+const MOST_OPEN: usize = 16;
 
 /// What the cache can say of a path.
 pub(crate) enum Recalled {
@@ -30,8 +30,9 @@ pub(crate) struct MemberCache {
     last_opened: Option<(ObjectPath, Arc<Object>)>,
     /// The groups that were last added to, the latest first.
     parents: VecDeque<(ObjectPath, Arc<Object>)>,
-    /// The dataset that was created last, if it has no chunks and so can never change.
-    last_created: Option<(ObjectPath, DatasetInfo)>,
+    /// The datasets without chunks that were created last, which can never change. The latest is
+    /// first.
+    created: VecDeque<(ObjectPath, Arc<Object>, DatasetInfo)>,
 }
 
 impl MemberCache {
@@ -44,18 +45,32 @@ impl MemberCache {
     }
 
     /// Remembers an object that was just created, and keeps it open.
-    pub(crate) fn remember_new(&mut self, path: &ObjectPath, object: Object) -> Result<()> {
+    pub(crate) fn remember_new(
+        &mut self,
+        path: &ObjectPath,
+        object: Object,
+    ) -> Result<Arc<Object>> {
         let status = object.status()?;
         self.remember(path, Member::Object(status));
         if status.kind == Kind::Group {
             self.complete_groups.insert(path.clone());
         }
-        self.last_opened = Some((path.clone(), Arc::new(object)));
-        Ok(())
+        let object = Arc::new(object);
+        self.last_opened = Some((path.clone(), object.clone()));
+        Ok(object)
     }
 
-    pub(crate) fn remember_info(&mut self, path: &ObjectPath, info: DatasetInfo) {
-        self.last_created = Some((path.clone(), info));
+    /// Remembers a dataset without chunks that was just created, and what there is to know of it.
+    pub(crate) fn remember_unchanging(
+        &mut self,
+        path: &ObjectPath,
+        dataset: Object,
+        info: DatasetInfo,
+    ) -> Result<()> {
+        let object = self.remember_new(path, dataset)?;
+        self.created.push_front((path.clone(), object, info));
+        self.created.truncate(MOST_OPEN);
+        Ok(())
     }
 
     pub(crate) fn recall(&self, path: &ObjectPath) -> Recalled {
@@ -69,10 +84,8 @@ impl MemberCache {
     }
 
     pub(crate) fn recall_info(&self, path: &ObjectPath) -> Option<DatasetInfo> {
-        match &self.last_created {
-            Some((last, info)) if last == path => Some(info.clone()),
-            _ => None,
-        }
+        let (_, _, info) = self.created.iter().find(|(other, ..)| other == path)?;
+        Some(info.clone())
     }
 
     /// The group in which `path` is about to be created, which stays open for its other members.
@@ -81,14 +94,16 @@ impl MemberCache {
         let group = self.open(file, &parent)?;
         self.parents.retain(|(other, _)| *other != parent);
         self.parents.push_front((parent, group.clone()));
-        self.parents.truncate(MOST_OPEN_GROUPS);
+        self.parents.truncate(MOST_OPEN);
         Ok(group)
     }
 
     /// Opens an object by the quickest way that is known.
     pub(crate) fn open(&mut self, file: &sys::File, path: &ObjectPath) -> Result<Arc<Object>> {
-        let mut open = self.last_opened.iter().chain(&self.parents);
-        if let Some((_, object)) = open.find(|(other, _)| other == path) {
+        let named =
+            self.last_opened.iter().chain(&self.parents).map(|(path, object)| (path, object));
+        let mut open = named.chain(self.created.iter().map(|(path, object, _)| (path, object)));
+        if let Some((_, object)) = open.find(|(other, _)| *other == path) {
             return Ok(object.clone());
         }
         let object = match self.members.get(path) {

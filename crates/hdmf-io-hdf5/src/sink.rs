@@ -51,7 +51,8 @@ impl Sink for Hdf5File {
     fn create_group(&self, path: &ObjectPath) -> Result<()> {
         self.prepare_to_add(0)?;
         let group = self.file.handle.create_group(&*self.file.parent_of(path)?, path.name())?;
-        self.file.with_state(|state| state.members.remember_new(path, group))
+        self.file.with_state(|state| state.members.remember_new(path, group))?;
+        Ok(())
     }
 
     fn fit(&self, info: &DatasetInfo) -> Fit {
@@ -71,11 +72,13 @@ impl Sink for Hdf5File {
             return Ok(Arc::new(NamedType::new(info.dtype.clone())));
         }
         let dataset = self.file.handle.create_dataset(&parent, path.name(), info)?;
-        self.file.with_state(|state| state.members.remember_new(path, dataset))?;
         if is_known_without_asking(info) {
             let stored = DatasetInfo::new(info.dtype.clone(), info.shape.clone())
                 .with_storage(info.storage.clone());
-            self.file.with_state(|state| state.members.remember_info(path, stored));
+            self.file
+                .with_state(|state| state.members.remember_unchanging(path, dataset, stored))?;
+        } else {
+            self.file.with_state(|state| state.members.remember_new(path, dataset))?;
         }
         if info.storage.codecs.iter().any(needs_python_plugin) {
             let advice =
