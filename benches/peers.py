@@ -167,6 +167,7 @@ def edit(path: str, text: str) -> None:
     with io_for(path, "r+") as io:
         nwb = io.read()
         nwb.notes = text
+        nwb.set_modified()
         io.write(nwb)
 
 
