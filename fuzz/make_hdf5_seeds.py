@@ -4,10 +4,11 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+from numpy.typing import NDArray
 
 
 def add_values(file: h5py.File) -> None:
-    ramp = np.arange(24, dtype="i2").reshape(6, 4)
+    ramp: NDArray[np.int16] = np.arange(24, dtype=np.int16).reshape(6, 4)
     plain = file.create_dataset("plain", data=ramp)
     file.create_dataset("single", data=ramp, chunks=ramp.shape, compression="lzf")
     file.create_dataset("fixed", data=ramp, chunks=(4, 3), compression="gzip", shuffle=True, fletcher32=True)

@@ -196,7 +196,7 @@ pub(super) fn encoding_of(filters: &[Filter], element_size: usize) -> Option<Enc
     Some(Encoding::new(FORMAT, lines.join("\n")))
 }
 
-/// The filters of an encoding that [`encoding_of`] made.
+/// The filters of an encoding that `encoding_of` made.
 pub fn filters_in(encoding: &Encoding) -> Option<Vec<Filter>> {
     let filter = |line: &str| {
         let mut numbers = line.split(' ');
