@@ -10,6 +10,7 @@ from pathlib import Path
 from statistics import median
 
 from measure import Command, Measure, once, remove, repeat, size
+from rivals import python_of
 
 ROOT = Path(__file__).parents[1]
 sys.path.append(str(ROOT / "tests/python"))
@@ -68,6 +69,7 @@ class Bench:
     def __init__(self, target: Path, runs: int) -> None:
         self.hdmf, self.job = target / "release/hdmf", target / "release/bench-job"
         self.reencode = target / "tools/zarrs/bin/zarrs_reencode"
+        self.target = target
         self.inputs, self.out, self.runs = target / "workloads", target / "bench", runs
         remove(self.out)
         self.out.mkdir()
@@ -286,6 +288,29 @@ class Bench:
             line(f"`ls -r` of the {name}", f"{listed.mebibytes:.0f}", duration(listed.seconds))
         remove(store)
 
+    def in_python(self, tool: str, job: str, argument: object) -> Measure:
+        python = python_of(tool, self.target) if tool == "lazynwb" else sys.executable
+        runs = self.runs + 2 if tool in ("ours", "importing") else max(self.runs, LEAST_RUNS)
+        return repeat([python, ROOT / "benches/binding.py", tool, job, argument], runs, is_python=True, enough=SLOW)
+
+    def binding(self) -> None:
+        table("From Python", "Job", "hdmf_rs", "Peer", "Ratio")
+        sweeps, ephys = self.input("sweeps10.nwb"), self.input("ephys.nwb")
+        for name, peer, job, path in [
+            ("one field of sweeps10", "pynwb", "field", sweeps),
+            ("the data of all its series", "pynwb", "series", sweeps),
+            ("ephys's units as a pandas frame", "pynwb", "units", ephys),
+            ("the same, against lazynwb", "lazynwb", "units", ephys),
+            ("all of ephys's data", "pynwb", "data", ephys),
+            ("`NWBIO.read()` of sweeps10", "pynwb", "objects", sweeps),
+        ]:
+            ours, theirs = self.in_python("ours", job, path), self.in_python(peer, job, path)
+            expect(ours.output, theirs.output)
+            line(name, *against(ours, theirs)[:3])
+        theirs = self.in_python("importing", "", "pynwb")
+        for name, modules in ("`import hdmf_rs`", "hdmf_rs"), ("the same with NumPy", "hdmf_rs numpy"):
+            line(f"{name}, against `import pynwb`", *against(self.in_python("importing", "", modules), theirs)[:3])
+
     def remote(self) -> None:
         ephys, sweeps = self.input("ephys.nwb"), self.input("sweeps10.nwb")
         with Server(self.inputs) as server:
@@ -313,7 +338,7 @@ class Bench:
                 line(name, *against(ours, peer)[:3])
 
 
-SUITES = ["reading", "converting", "authoring", "editing", "paper", "windows", "cores", "scaling", "memory", "remote"]
+SUITES = "reading converting authoring editing paper windows cores scaling memory binding remote".split()
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser("cargo xtask bench", description=__doc__)

@@ -49,7 +49,9 @@ fn library_names() -> Result<Vec<String>> {
     let mut names = Vec::new();
     for entry in fs::read_dir(shell::root().join("crates"))? {
         let entry = entry?;
-        if entry.path().join("src/lib.rs").exists() {
+        let is_for_rust =
+            !["hdmf-cli", "hdmf-python"].iter().any(|name| entry.file_name() == *name);
+        if is_for_rust && entry.path().join("src/lib.rs").exists() {
             names.push(entry.file_name().to_string_lossy().into_owned());
         }
     }

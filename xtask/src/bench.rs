@@ -3,13 +3,13 @@
 use anyhow::Result;
 
 use crate::python::Environment;
-use crate::shell;
+use crate::{shell, wheel};
 
 /// Generate the workloads, run us and the peers in turn, check the results and print tables
 #[derive(clap::Args)]
 pub(crate) struct Bench {
     /// Suites (reading, converting, authoring, editing, paper, windows, cores, scaling, memory,
-    /// remote) and --runs N
+    /// binding, remote) and --runs N
     #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
     arguments: Vec<String>,
 }
@@ -21,7 +21,12 @@ impl Bench {
         shell::run(&mut build)?;
         install_zarrs_tools()?;
 
+        let package = tempfile::tempdir()?;
+        let site = package.path().join("site");
+        wheel::install(&wheel::build(shell::root(), &package.path().join("wheel"))?, &site)?;
+
         let mut python = Environment::Zarr3.python()?;
+        python.env("PYTHONPATH", site);
         python.args(["benches/run.py", "--target"]).arg(shell::target()).args(self.arguments);
         shell::run(&mut python)
     }

@@ -8,6 +8,7 @@ mod interop;
 mod python;
 mod schema_docs;
 mod shell;
+mod wheel;
 
 use anyhow::Result;
 use clap::Parser;
@@ -22,6 +23,7 @@ enum Task {
     Interop(interop::Interop),
     Python(python::Python),
     SchemaDocs(schema_docs::SchemaDocs),
+    Wheel(wheel::Wheel),
 }
 
 fn main() -> Result<()> {
@@ -33,5 +35,6 @@ fn main() -> Result<()> {
         Task::Interop(task) => task.run(),
         Task::Python(task) => task.run(),
         Task::SchemaDocs(task) => task.run(),
+        Task::Wheel(task) => task.run(),
     }
 }

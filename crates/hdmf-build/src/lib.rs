@@ -68,6 +68,7 @@ pub mod support;
 mod sync;
 #[cfg(any(test, feature = "testing"))]
 pub mod testing;
+mod threads;
 mod tree;
 mod values;
 

@@ -1,7 +1,5 @@
 //! How a command went, and the exit status that says so.
 
-use std::process::ExitCode;
-
 /// The outcome of a command, from best to worst.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Verdict {
@@ -19,11 +17,5 @@ impl Verdict {
             Self::Findings => 1,
             Self::Failed => 2,
         }
-    }
-}
-
-impl From<Verdict> for ExitCode {
-    fn from(verdict: Verdict) -> Self {
-        Self::from(verdict.status())
     }
 }

@@ -8,6 +8,24 @@ use crate::export::Export;
 use crate::rows::Rows;
 
 impl Export {
+    /// The names of the chosen columns, in the order in which they are given. No values are read.
+    ///
+    /// # Errors
+    ///
+    /// It fails if [the choice is wrong](Self#errors), or the table's columns can't be listed.
+    pub fn column_names(&self) -> Result<Vec<String>> {
+        self.chosen_columns()
+    }
+
+    /// The number of chosen rows.
+    ///
+    /// # Errors
+    ///
+    /// It fails if [the choice is wrong](Self#errors), or no column of the table can be opened.
+    pub fn row_count(&self) -> Result<u64> {
+        Ok(self.chosen_rows()?.len())
+    }
+
     /// The paths of the chosen columns.
     pub(crate) fn chosen_columns(&self) -> Result<Vec<String>> {
         let available = self.available_columns()?;

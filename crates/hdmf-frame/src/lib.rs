@@ -40,6 +40,7 @@ mod parquet;
 mod plan;
 mod preview;
 mod rows;
+mod search;
 mod series;
 mod text;
 
@@ -47,7 +48,8 @@ mod text;
 pub use arrow_array;
 pub use export::Export;
 pub use preview::Preview;
+pub use search::find_table;
 
 #[cfg(feature = "arrow")]
-pub use crate::arrow::{Import, frame_to_arrow};
+pub use crate::arrow::{Batches, Import, frame_to_arrow};
 pub use crate::csv::Formulas;

@@ -91,11 +91,12 @@ impl Plan {
     }
 
     /// The positions of each batch. There is one even with no rows, to tell the types.
-    pub(crate) fn batches(&self) -> impl Iterator<Item = Vec<u64>> {
+    pub(crate) fn batches(&self) -> impl Iterator<Item = Vec<u64>> + use<> {
         let row_bytes = total_row_bytes(&self.columns).saturating_add(POSITION_BYTES);
         let batch_rows = (BATCH_BYTES / row_bytes).max(1);
         let count = self.rows.len().div_ceil(batch_rows).max(1);
-        (0..count).map(move |nth| self.rows.part(nth * batch_rows, batch_rows))
+        let rows = self.rows.clone();
+        (0..count).map(move |nth| rows.part(nth * batch_rows, batch_rows))
     }
 }
 

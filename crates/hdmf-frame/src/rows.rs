@@ -3,6 +3,7 @@
 use hdmf_build::{Index, Result, Selection};
 
 /// Positions of rows. A slice isn't spelt out, as a table may be longer than memory.
+#[derive(Clone)]
 pub(crate) enum Rows {
     Stepped { first: i128, step: i128, count: u64 },
     Listed(Vec<u64>),

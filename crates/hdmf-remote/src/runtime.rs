@@ -1,19 +1,21 @@
 //! The threads that make requests, behind blocking calls.
 
+use std::io;
 use std::sync::{LazyLock, mpsc};
 
+use hdmf_build::support::PerProcess;
 use hdmf_build::{Error, ErrorKind, Result};
+use tokio::runtime::{Builder, Runtime};
 
-static RUNTIME: LazyLock<std::io::Result<tokio::runtime::Runtime>> = LazyLock::new(|| {
-    tokio::runtime::Builder::new_multi_thread()
-        .worker_threads(2)
-        .thread_name("hdmf-remote")
-        .enable_all()
-        .build()
-});
+static RUNTIME: PerProcess<LazyLock<io::Result<Runtime>>> = PerProcess::new();
+
+fn start() -> io::Result<Runtime> {
+    Builder::new_multi_thread().worker_threads(2).thread_name("hdmf-remote").enable_all().build()
+}
 
 pub(crate) fn spawn(work: impl Future<Output = ()> + Send + 'static) -> Result<()> {
-    let runtime = RUNTIME.as_ref().map_err(|error| Error::wrap(ErrorKind::Io, error))?;
+    let started = RUNTIME.get(|| Ok(LazyLock::new(start)))?;
+    let runtime = started.as_ref().map_err(|error| Error::wrap(ErrorKind::Io, error))?;
     runtime.spawn(work);
     Ok(())
 }

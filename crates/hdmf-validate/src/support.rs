@@ -15,5 +15,6 @@ pub fn findings(file: &File, schema: &FileSchema, focus: Option<&Focus>) -> Vec<
     if !schema.is_cached() {
         run.age = Age::of(file);
     }
-    run.walk()
+    let Ok(findings) = run.walk::<std::convert::Infallible>(&mut |_| Ok(()));
+    findings
 }

@@ -92,6 +92,29 @@ impl Validator {
     /// [`NotFound`](hdmf_build::ErrorKind::NotFound) if [`Self::only_namespace`] names none of the
     /// file's namespaces.
     pub fn validate(&self, file: &File) -> Result<Report> {
+        self.validate_observed(file, &mut |_| Ok(()))
+    }
+
+    /// Validates a file, and shows `observe` where it has got to, for a progress bar or a way to stop.
+    ///
+    /// ```
+    /// let mut seen = Vec::new();
+    /// hdmf_validate::Validator::new().validate_observed(&hdmf_build::File::in_memory(), &mut |path| {
+    ///     seen.push(path.to_string());
+    ///     Ok(())
+    /// })?;
+    /// assert_eq!(seen, ["/"]);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// It fails as [`Self::validate`] does. An error of `observe` ends the work, and is passed on.
+    pub fn validate_observed(
+        &self,
+        file: &File,
+        observe: &mut dyn FnMut(&ObjectPath) -> Result<()>,
+    ) -> Result<Report> {
         let mut choice = self.choose_schema(file);
         let scope = self.scope(&choice.catalog).map_err(|error| error.in_file(file.location()))?;
         if let Some(message) = nwb_1_cause(file) {
@@ -116,7 +139,7 @@ impl Validator {
         for remark in choice.remarks {
             run.report(FindingKind::Schema, &remark.path, remark.message);
         }
-        let findings = run.walk();
+        let findings = run.walk(observe)?;
         Ok(Report { findings, catalog: choice.catalog })
     }
 

@@ -10,7 +10,11 @@ use crate::run::Run;
 use crate::{Finding, FindingKind, standard};
 
 impl Run<'_> {
-    pub(crate) fn walk(mut self) -> Vec<Finding> {
+    /// Checks every object, until `observe` fails.
+    pub(crate) fn walk<E>(
+        mut self,
+        observe: &mut dyn FnMut(&ObjectPath) -> Result<(), E>,
+    ) -> Result<Vec<Finding>, E> {
         let root = self.load(ObjectPath::root(), Object::Group(self.file.root()), false);
         if root.identity.stored.is_none() {
             let cause = "expected a `neurodata_type`, or a `data_type` and a `namespace`; the root has no type";
@@ -19,9 +23,10 @@ impl Run<'_> {
         let specs = Vec::from_iter(self.own_spec(&root));
         self.pending.push((root, specs));
         while let Some((item, specs)) = self.pending.pop() {
+            observe(&item.path)?;
             self.check(&item, &specs);
         }
-        self.into_findings()
+        Ok(self.into_findings())
     }
 
     pub(crate) fn check(&mut self, item: &Item, specs: &[Resolved]) {

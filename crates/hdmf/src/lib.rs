@@ -30,10 +30,12 @@ mod local;
 mod location;
 #[cfg(feature = "mpi")]
 mod mpi;
+mod naming;
 mod open;
 mod packaging;
 #[cfg(feature = "remote")]
 mod remote;
+mod schemas;
 mod settings;
 mod target;
 #[cfg(all(feature = "remote", feature = "zarr"))]
@@ -64,8 +66,10 @@ pub use hdmf_terms as terms;
 pub use hdmf_validate as validation;
 pub use hdmf_validate::validate;
 pub use location::{local_path, location_of};
+pub use naming::check_name;
 pub use nwb;
 pub use open::{OpenOptions, open, recover};
+pub use schemas::load_schemas;
 #[cfg(all(feature = "remote", feature = "zarr"))]
 pub use upload::upload;
 pub use write::{convert, convert_together, create, create_together};

@@ -5,6 +5,7 @@ use std::sync::Mutex;
 use rayon::prelude::*;
 
 use crate::sync::{into_inner, lock};
+use crate::threads::in_parallel;
 use crate::{Block, DatasetInfo, Error, Grid, Result, Values, limits};
 
 /// About the decoded size of the chunks that are asked for at once.
@@ -75,7 +76,7 @@ pub fn read_by_chunk<R: ChunkReader>(
         while rest.peek().is_some() {
             let batch: Vec<_> = rest.by_ref().take(chunks.batch_len()).collect();
             let fetched = chunks.fetch_all(&batch)?.into_par_iter().zip(&batch);
-            fetched.try_for_each(|(stored, cell)| place(cell, stored))?;
+            in_parallel(|| fetched.try_for_each(|(stored, cell)| place(cell, stored)))?;
         }
     } else {
         for_each_cell(&cells, &|cell| place(&cell, chunks.fetch_one(&cell)?))?;
@@ -105,7 +106,7 @@ pub fn for_each_cell(cells: &Block, work: &(dyn Fn(Vec<u64>) -> Result<()> + Syn
     if cells.bytes(1) <= 1 {
         cells.coordinates().try_for_each(work)
     } else {
-        cells.coordinates().par_bridge().try_for_each(work)
+        in_parallel(|| cells.coordinates().par_bridge().try_for_each(work))
     }
 }
 

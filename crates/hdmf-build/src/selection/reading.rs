@@ -82,17 +82,27 @@ fn copy_picked(
     span: &Block,
     runs: &[&Run],
 ) {
-    let combinations = Block::new(runs.iter().map(|run| 0..run.len() as u64));
-    let mut combination = vec![0; runs.len()];
+    let Some((last_run, outer_runs)) = runs.split_last() else { return };
+    let last_axis = outer_runs.len();
+    let are_neighbours =
+        |a: &Picked, b: &Picked| b.position == a.position + 1 && b.place == a.place + 1;
+    let stretches: Vec<_> = last_run.chunk_by(are_neighbours).collect();
+
+    let combinations = Block::new(outer_runs.iter().map(|run| 0..run.len() as u64));
+    let mut combination = vec![0; outer_runs.len()];
     loop {
         let mut from = 0;
         let mut to = 0;
-        for (axis, run) in runs.iter().enumerate() {
+        for (axis, run) in outer_runs.iter().enumerate() {
             let Picked { position, place } = run[combination[axis] as usize];
-            from = from * span.shape()[axis] + (position - span.start()[axis]);
-            to = to * output_shape[axis] as usize + place;
+            from = (from + position - span.start()[axis]) * span.shape()[axis + 1];
+            to = (to + place) * output_shape[axis + 1] as usize;
         }
-        output.copy_run(to, values, from as usize, 1);
+        for stretch in &stretches {
+            let Picked { position, place } = stretch[0];
+            let from = from + (position - span.start()[last_axis]);
+            output.copy_run(to + place, values, from as usize, stretch.len());
+        }
         if !combinations.advance(&mut combination) {
             return;
         }

@@ -38,6 +38,8 @@ impl File {
         opener: Option<Arc<dyn Opener>>,
         common: Arc<Common>,
     ) -> Self {
+        // This notes the process, before any work on the file can start threads.
+        crate::threads::is_forked();
         Self(Arc::new(Shared { source, sink, opener, linked: Mutex::default(), common }))
     }
 

@@ -5,11 +5,11 @@
 //! change.
 
 use std::cell::Cell;
-use std::sync::OnceLock;
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::ThreadPool;
 
-use crate::{DatasetInfo, Error, ErrorKind, Result};
+use crate::threads::{PerProcess, new_pool};
+use crate::{DatasetInfo, Result};
 
 thread_local! {
     static CLAIMS_HELD: Cell<usize> = const { Cell::new(0) };
@@ -32,13 +32,8 @@ impl Drop for ClaimMark {
 }
 
 fn own_pool() -> Result<&'static ThreadPool> {
-    static POOL: OnceLock<ThreadPool> = OnceLock::new();
-    if let Some(pool) = POOL.get() {
-        return Ok(pool);
-    }
-    let pool = ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build();
-    let pool = pool.map_err(|error| Error::wrap(ErrorKind::Io, error))?;
-    Ok(POOL.get_or_init(|| pool))
+    static POOL: PerProcess<ThreadPool> = PerProcess::new();
+    POOL.get(new_pool)
 }
 
 /// Runs a read or write of a dataset, on threads that take no claims if this thread holds one.

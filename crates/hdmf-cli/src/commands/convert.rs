@@ -7,7 +7,7 @@ use hdmf::{Compression, ConvertOptions, Format, ObjectPath, Report, Result};
 
 use crate::progress::Bar;
 use crate::verdict::Verdict;
-use crate::{arguments, input, output, save};
+use crate::{arguments, input, output};
 
 /// Copy a file to another format or layout, keeping everything
 #[derive(clap::Args)]
@@ -69,7 +69,7 @@ impl Convert {
         let mut options = self.options();
         let bar = Bar::watch(&mut options.copy.resources);
         let format = self.format.unwrap_or_else(|| Format::for_name(&self.destination));
-        save::check_name(&self.destination, &format.to_string())?;
+        hdmf::check_name(&self.destination, &format.to_string())?;
         let report = if self.mpi {
             with_mpi(&self.source, &self.destination, format, &options)?
         } else {

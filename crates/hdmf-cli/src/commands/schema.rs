@@ -96,7 +96,7 @@ impl Schema {
 
 impl Check {
     fn run(self) -> Result<Verdict> {
-        let Loaded { namespaces, diagnostics, .. } = namespaces::load(&self.input.namespaces)?;
+        let Loaded { namespaces, diagnostics, .. } = hdmf::load_schemas(&self.input.namespaces)?;
         let errors = diagnostics.iter().filter(|found| found.is_error()).count();
         let warnings = diagnostics.len() - errors;
 

@@ -4,10 +4,11 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::PathBuf;
 
 use hdmf::common::DynamicTable;
-use hdmf::frame::{Export, Formulas};
+use hdmf::container::TypedFile;
+use hdmf::frame::{Export, Formulas, find_table};
 use hdmf::{Error, Index, Result};
 
-use crate::tables::{self, split_names};
+use crate::column_names::split_names;
 use crate::verdict::Verdict;
 use crate::writers::{EscapedLines, Watched};
 use crate::{input, output, save};
@@ -74,7 +75,7 @@ impl Table {
     pub(super) fn run(self) -> Result<Verdict> {
         let form = self.form()?;
         let file = input::open(&self.file)?;
-        let table = tables::find(&file, &self.path)?;
+        let table = find_table(&TypedFile::new(&file), &self.path)?;
         let export = self.export(&table)?;
         if let Some(path) = &self.output {
             return save::save(&file, path, form.content(), |out| self.write(&export, form, out));

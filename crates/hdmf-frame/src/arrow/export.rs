@@ -7,6 +7,7 @@ use arrow_schema::Schema;
 use hdmf_build::{Error, Result};
 use hdmf_common::Frame;
 
+use super::batches::Batches;
 use super::error::refused;
 use super::to_arrow;
 use crate::description;
@@ -51,11 +52,33 @@ impl Export {
     /// It fails as [`Self::to_arrow`] does, with the limits applying to each batch. An error of
     /// `visit` ends the export, and is passed on.
     pub fn for_each_batch(&self, mut visit: impl FnMut(RecordBatch) -> Result<()>) -> Result<()> {
-        let plan = self.plan()?;
-        for rows in plan.batches() {
-            visit(self.batch(&plan, &rows)?)?;
+        for batch in self.batches()? {
+            visit(batch?)?;
         }
         Ok(())
+    }
+
+    /// The same batches as an iterator, which reads each when it is asked for. There is at least one.
+    ///
+    /// ```
+    /// # use hdmf_common::{DynamicTable, NewColumn};
+    /// # let table = DynamicTable::builder("t", "A table.").column(NewColumn::new("area", "Where.", vec!["CA1", "CA3"]));
+    /// # let table = hdmf_container::TypedFile::new(&hdmf_build::File::in_memory()).create(table)?;
+    /// let mut batches = hdmf_frame::Export::new(&table).batches()?;
+    /// assert_eq!(batches.schema().field(1).name(), "area");
+    /// assert_eq!(batches.next().unwrap()?.num_rows(), 2);
+    /// # Ok::<(), hdmf_build::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// It fails if [the choice is wrong](Self#errors) or a column can't be opened. A batch fails as
+    /// [`Self::to_arrow`] does.
+    pub fn batches(&self) -> Result<Batches> {
+        let plan = self.plan()?;
+        let schema = self.batch(&plan, &[])?.schema();
+        let export = self.clone();
+        Ok(Batches::new(schema, plan.batches().map(move |rows| export.batch(&plan, &rows))))
     }
 
     fn batch(&self, plan: &Plan, rows: &[u64]) -> Result<RecordBatch> {

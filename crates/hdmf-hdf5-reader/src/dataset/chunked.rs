@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use hdmf_build::backend::{EncodedReader, VerbatimReader};
+use hdmf_build::support::in_parallel;
 use hdmf_build::{Block, DatasetInfo, Error, Grid, Result, limits};
 use hdmf_codec::Pipeline;
 use rayon::prelude::*;
@@ -182,7 +183,7 @@ impl Chunked {
             if batch.len() > 1
                 && self.bytes.saturating_mul(batch.len() as u64) >= LEAST_SHARED_BYTES
             {
-                batch.into_par_iter().try_for_each(place)?;
+                in_parallel(|| batch.into_par_iter().try_for_each(place))?;
             } else {
                 batch.into_iter().try_for_each(place)?;
             }

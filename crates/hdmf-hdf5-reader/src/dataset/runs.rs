@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use hdmf_build::support::in_parallel;
 use hdmf_build::{Block, Result};
 use rayon::prelude::*;
 
@@ -133,9 +134,8 @@ impl<'a> RunReader<'a> {
             return image.read_into(*address, output);
         }
         let pieces = output.par_chunks_mut(PIECE_BYTES).enumerate();
-        pieces.try_for_each(|(nth, piece)| {
-            image.read_into(address + (nth * PIECE_BYTES) as u64, piece)
-        })
+        let read = |(nth, piece)| image.read_into(address + (nth * PIECE_BYTES) as u64, piece);
+        in_parallel(|| pieces.try_for_each(read))
     }
 }
 

@@ -6,6 +6,7 @@ use hdmf_build::backend::{
     ChunkReader, DatasetReader, DatasetWriter, EncodedReader, EncodedWriter, Encoding,
     VerbatimReader, VerbatimWriter, for_each_cell, read_by_chunk,
 };
+use hdmf_build::support::in_parallel;
 use hdmf_build::{Block, DatasetInfo, Error, Grid, ObjectPath, Result, Values, limits};
 use rayon::prelude::*;
 
@@ -169,8 +170,8 @@ impl ZarrDataset {
         };
         let cells = grid.cells_touching(part);
         let (covered, partial): (Vec<_>, Vec<_>) = cells.coordinates().partition(is_covered);
-        let mut changes =
-            covered.into_par_iter().map(|cell| change(cell, None)).collect::<Result<Vec<_>>>()?;
+        let mut changes: Vec<_> =
+            in_parallel(|| covered.into_par_iter().map(|cell| change(cell, None)).collect())?;
 
         let file = self.chunks.file_of(cells.start());
         let _guard = self.chunks.lock(&file);

@@ -5,6 +5,7 @@
 use std::sync::Mutex;
 
 use hdmf_build::backend::for_each_cell;
+use hdmf_build::support::in_parallel;
 use hdmf_build::support::lock;
 use hdmf_build::{Block, ByteOrder, DatasetInfo, Error, Grid, Result, Values, limits};
 use rayon::prelude::*;
@@ -76,14 +77,14 @@ impl Reading<'_> {
         while rest.peek().is_some() {
             let batch: Vec<_> = rest.by_ref().take(batch_len).collect();
             let shares = batch.par_chunks(batch.len().div_ceil(rayon::current_num_threads()));
-            shares.try_for_each(|share| self.read_share(share))?;
+            in_parallel(|| shares.try_for_each(|share| self.read_share(share)))?;
         }
         Ok(())
     }
 
     fn read_share(&self, cells: &[Vec<u64>]) -> Result<()> {
         let fetched = self.chunks.get(cells)?.into_par_iter().zip_eq(cells);
-        fetched.try_for_each(|(stored, cell)| self.place(cell, stored))
+        in_parallel(|| fetched.try_for_each(|(stored, cell)| self.place(cell, stored)))
     }
 
     /// A chunk that was never written leaves the fill value in its place.

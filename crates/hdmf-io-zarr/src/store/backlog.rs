@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
 use hdmf_build::store::WritableStore;
-use hdmf_build::support::lock;
+use hdmf_build::support::{in_parallel, lock};
 use hdmf_build::{Error, Result};
 
 use crate::names;
@@ -106,12 +106,15 @@ impl Backlog {
         }
         // A job that starts late mustn't keep the store open.
         let backlog = Arc::downgrade(self);
-        rayon::spawn(move || {
+        let store_next = move || {
             if let Some(backlog) = backlog.upgrade() {
                 backlog.store_next();
             }
-        });
-        Ok(())
+        };
+        in_parallel(|| {
+            rayon::spawn(store_next);
+            Ok(())
+        })
     }
 
     /// Returns once all that was added is stored. It needs no other thread to be free.

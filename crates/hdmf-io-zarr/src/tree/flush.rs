@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use hdmf_build::support::in_parallel;
 use hdmf_build::support::lock;
 use hdmf_build::{Error, ErrorKind, Note, ObjectPath, Result, limits};
 use rayon::prelude::*;
@@ -169,7 +170,7 @@ fn put_members(store: &dyn WritableStore, files: &Files, changed: &Changes) -> R
     }
     for folders in by_depth.values().rev() {
         let folders = folders.par_iter().with_min_len(NODES_PER_TASK);
-        folders.try_for_each(|folder| put_node(store, files, folder))?;
+        in_parallel(|| folders.try_for_each(|folder| put_node(store, files, folder)))?;
     }
     Ok(())
 }

@@ -1,21 +1,37 @@
-//! Finding the table and the columns that the user named.
+//! Finding the table that a person named.
 
-use hdmf::common::DynamicTable;
-use hdmf::container::{Container, TypedFile, View};
-use hdmf::support::nwb_1_cause;
-use hdmf::{Error, ErrorKind, File, Result};
+use hdmf_build::File;
+use hdmf_build::support::nwb_1_cause;
+use hdmf_build::{Error, ErrorKind, Result};
+use hdmf_common::DynamicTable;
+use hdmf_container::{Container, TypedFile, View};
 
 /// How many objects are searched for tables to suggest.
 const MOST_SEARCHED: usize = 2000;
 const MOST_SUGGESTED: usize = 20;
 
-/// The table at `path`. If there is none, the error suggests the tables below it.
-pub(crate) fn find(file: &File, path: &str) -> Result<DynamicTable> {
-    open_table(file, path).map_err(|error| blame_nwb_1(file, error))
+/// The table at `path`, even if the file doesn't cache the schema of its type.
+///
+/// ```
+/// # use hdmf_common::{DynamicTable, NewColumn};
+/// # let table = DynamicTable::builder("t", "A table.").column(NewColumn::new("area", "Where.", vec!["CA1"]));
+/// # let file = hdmf_container::TypedFile::new(&hdmf_build::File::in_memory());
+/// # file.create(table)?;
+/// assert_eq!(hdmf_frame::find_table(&file, "/")?.len()?, 1);
+/// assert!(hdmf_frame::find_table(&file, "area").is_err());
+/// # Ok::<(), hdmf_build::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// The kind is [`NotFound`](ErrorKind::NotFound) if nothing is there, and
+/// [`Invalid`](ErrorKind::Invalid) if it is no table. That error suggests the tables below it.
+pub fn find_table(file: &TypedFile, path: &str) -> Result<DynamicTable> {
+    open_table(file, path).map_err(|error| blame_nwb_1(file.file(), error))
 }
 
-fn open_table(file: &File, path: &str) -> Result<DynamicTable> {
-    let object: Container = TypedFile::new(file).get(path)?;
+fn open_table(file: &TypedFile, path: &str) -> Result<DynamicTable> {
+    let object: Container = file.get(path)?;
     if is_table(&object)? {
         return Ok(DynamicTable::wrap(object));
     }
@@ -24,7 +40,7 @@ fn open_table(file: &File, path: &str) -> Result<DynamicTable> {
     if !suggestions.is_empty() {
         cause += &format!("; try {}", suggestions.join(", "));
     }
-    Err(Error::invalid(cause).at(object.path()).in_file(file.location()))
+    Err(Error::invalid(cause).at(object.path()).in_file(object.file().location()))
 }
 
 /// The paths of a few tables. What can't be read makes no good hint, and is passed over.
@@ -42,31 +58,6 @@ fn blame_nwb_1(file: &File, error: Error) -> Error {
     }
     let explained = Error::new(error.kind(), format!("{}: {real_cause}", error.cause()));
     explained.at(error.object().unwrap_or("/")).in_file(file.location()).caused_by(error)
-}
-
-/// Splits lists of names at each comma that isn't part of a column's name.
-pub(crate) fn split_names(table: &DynamicTable, lists: &[String]) -> Result<Vec<String>> {
-    let mut names = Vec::new();
-    for list in lists {
-        let pieces: Vec<_> = list.split(',').collect();
-        let mut rest = &pieces[..];
-        while !rest.is_empty() {
-            let mut taken = rest.len();
-            while taken > 1 && !has_member(table, &rest[..taken].join(","))? {
-                taken -= 1;
-            }
-            names.push(rest[..taken].join(","));
-            rest = &rest[taken..];
-        }
-    }
-    Ok(names)
-}
-
-/// Whether the table, or a category that can be opened, lists a member of this name.
-fn has_member(table: &DynamicTable, path: &str) -> Result<bool> {
-    let (category, name) = path.rsplit_once('/').unwrap_or(("", path));
-    let Ok(holder) = table.file().group(table.path().join(category)) else { return Ok(false) };
-    Ok(holder.children()?.iter().any(|(member, _)| member == name))
 }
 
 /// It goes by what the group holds, as a file that caches no schema may have types of any name.

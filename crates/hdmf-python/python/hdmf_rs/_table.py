@@ -1,0 +1,68 @@
+"""Tables, for pandas and for all that takes Arrow's streams."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+from ._connection import Connection
+from ._native import Batches
+
+
+class Table(ABC):
+    """Chosen rows and columns of a table, which are read each time that they are asked for.
+
+    `polars.DataFrame(table)`, `pyarrow.table(table)` and DuckDB take it as it is. Ragged columns are
+    lists, further axes are lists of a fixed length, compounds are structs, and references are paths.
+    """
+
+    @abstractmethod
+    def _batches(self) -> Batches: ...
+
+    @property
+    @abstractmethod
+    def columns(self) -> list[str]:
+        """The names of the columns, with `id` among them."""
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        """A stream of Arrow's C interface, in the table's own types. It reads about 16 MiB at a time."""
+        return self._batches().take_stream()
+
+    def to_pandas(self) -> Any:
+        """A `pandas.DataFrame`. As in PyNWB, the ids are its index and a ragged cell is a NumPy array."""
+        from ._pandas import frame_of
+
+        frame = frame_of(self._batches().take_arrays())
+        return frame.set_index("id") if "id" in frame else frame
+
+
+class FileTable(Table):
+    """A table of one file."""
+
+    def __init__(
+        self, connection: Connection, path: str, columns: list[str] | None, exclude: list[str], rows: Any, join: bool
+    ) -> None:
+        self._connection = connection
+        self._path = path
+        self._choice: dict[str, object] = {"columns": columns, "exclude": exclude, "rows": None, "join": join}
+        self._names, self._count = connection.handle().table_outline(path, self._choice)
+        if rows is not None:
+            from ._indexing import along_axis
+
+            self._choice["rows"] = along_axis(rows, self._count, f"{connection.location}: {path}")
+            _, self._count = connection.handle().table_outline(path, self._choice)
+
+    def _batches(self) -> Batches:
+        return self._connection.handle().table_batches(self._path, self._choice)
+
+    @property
+    def columns(self) -> list[str]:
+        """The names of the columns, with `id` among them."""
+        return list(self._names)
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __repr__(self) -> str:
+        place = f"{self._connection.location}:{self._path}"
+        return f"<hdmf_rs.Table {place}, {self._count} rows of {', '.join(self._names)}>"
