@@ -65,6 +65,9 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     tool, name, argument = sys.argv[1:]
     work = globals()[tool](name)
+    if pandas := sys.modules.get("pandas"):
+        # pandas finishes its imports when it makes its first frame.
+        pandas.DataFrame({"column": [1]})
     begin = time.perf_counter()
     result = work(argument)
     print(result, time.perf_counter() - begin, sep="\n")

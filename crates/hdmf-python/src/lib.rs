@@ -6,6 +6,8 @@
 
 #![cfg(feature = "extension")]
 
+#[cfg(target_os = "linux")]
+mod allocator;
 mod columns;
 mod dtype;
 mod edits;
