@@ -59,6 +59,7 @@ pub mod schema;
 mod search;
 mod selection;
 mod shape;
+mod side_by_side;
 mod stamp;
 mod storage;
 pub mod store;

@@ -35,6 +35,8 @@ pub struct Storage {
     /// On creation, stands for `codecs` in a dataset that will be given another's chunks as they
     /// are. A backend of another format drops it.
     pub encoding: Option<Box<Encoding>>,
+    /// On creation, a format that stores chunks as files puts them in one folder, not in nested ones.
+    pub flat_keys: bool,
 }
 
 impl Storage {

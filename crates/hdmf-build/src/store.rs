@@ -245,8 +245,8 @@ pub trait WritableStore: Store {
 /// ```
 pub fn without_secrets(url: &str) -> String {
     let Some((scheme, rest)) = url.split_once("://") else { return url.to_owned() };
-    // A key in a bucket may hold any character.
-    let rest = if scheme.eq_ignore_ascii_case("s3") {
+    // A key in a bucket, and the path of an asset, may hold any character.
+    let rest = if ["s3", "dandi"].iter().any(|raw| scheme.eq_ignore_ascii_case(raw)) {
         rest
     } else {
         rest.split(['?', '#']).next().unwrap_or_default()

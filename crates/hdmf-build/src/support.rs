@@ -5,6 +5,7 @@ pub use crate::misuse::TransactionMisuse;
 pub use crate::nwb_version::{nwb_1_cause, nwb_version};
 pub use crate::search::search_checked;
 pub use crate::selection::is_bad_selection;
+pub use crate::side_by_side::side_by_side;
 pub use crate::sync::lock;
 pub use crate::threads::{PerProcess, in_parallel};
 pub use crate::tree::{

@@ -1,9 +1,9 @@
 //! Opening the files that commands read.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use hdmf::{File, Mode, OpenOptions, Result};
+use hdmf::{File, Files, Mode, OpenOptions, Result};
 
 static OPTIONS: OnceLock<OpenOptions> = OnceLock::new();
 
@@ -26,6 +26,11 @@ impl Flags {
         options.hdf5_reader = self.hdf5_reader;
         let _ = OPTIONS.set(options);
     }
+}
+
+/// The files at these paths, with folders and dandisets searched.
+pub(crate) fn files(paths: &[PathBuf]) -> Files {
+    Files::find(paths, OPTIONS.get_or_init(OpenOptions::default))
 }
 
 pub(crate) fn open(path: impl AsRef<Path>) -> Result<File> {

@@ -12,8 +12,8 @@ mod npy;
 mod output;
 mod progress;
 mod save;
-mod side_by_side;
 mod signals;
+mod table_output;
 mod verdict;
 mod writers;
 

@@ -9,7 +9,7 @@ use hdmf::{Error, File, Format, Result, Staging};
 ///
 /// `content` says what that is, in the words of [`hdmf::check_name`].
 pub(crate) fn save<T>(
-    source: &File,
+    source: Option<&File>,
     path: &Path,
     content: &str,
     write: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>,
@@ -22,7 +22,9 @@ pub(crate) fn save<T>(
     hdmf::check_name(path, content)?;
     let staging = Staging::new(path, true)?;
     let value = write_file(staging.path(), write).map_err(|error| error.in_file(path.display()))?;
-    source.root().locate(source.source().confirm_unchanged())?;
+    if let Some(source) = source {
+        source.root().locate(source.source().confirm_unchanged())?;
+    }
     staging.publish(false)?;
     Ok(value)
 }

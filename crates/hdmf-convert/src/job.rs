@@ -177,10 +177,13 @@ impl<'a> Job<'a> {
         // The budget decides how datasets are cut into parts.
         let memory = work::budget(&self.copying.resources);
         let format = self.target.name();
+        // Without the preset the line is as release 0.1.0 wrote it.
+        let archive = self.copying.archive.as_ref().map(|preset| format!(" {preset:?}"));
+        let archive = archive.unwrap_or_default();
         Ok(Identity {
             source: format!("{place:?} {stamp:?}"),
             options: format!(
-                "{format:?} {compression:?} {chunks:?} {shards:?} {keep_bits:?} {copy_external} {memory}"
+                "{format:?} {compression:?} {chunks:?} {shards:?} {keep_bits:?} {copy_external} {memory}{archive}"
             ),
             notices_changes: stamp.is_some(),
         })

@@ -29,6 +29,7 @@
 //! It knows no storage format, no schema and no MPI library. Formats come in as a
 //! [`File`](hdmf_build::File) or a [`Target`], and processes talk through a [`Team`].
 
+mod archive;
 mod compare;
 mod copy;
 mod destination;
@@ -46,8 +47,9 @@ mod view;
 mod work;
 mod written;
 
+pub use archive::Archive;
 pub use compare::{Difference, DifferenceKind, compare, compare_with_notes};
-pub use copy::{Report, check, copy, verify};
+pub use copy::{Forecast, LayoutChange, Report, check, copy, forecast, verify};
 pub use destination::Target;
 pub use job::convert;
 pub use options::{

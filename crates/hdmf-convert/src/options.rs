@@ -9,6 +9,8 @@ use std::sync::atomic::AtomicBool;
 
 use hdmf_build::{BloscCompressor, BloscShuffle, Codec, Error, ObjectPath, Result};
 
+use crate::Archive;
+
 /// What long work may use, and how it is watched and stopped.
 #[derive(Clone, Default)]
 #[non_exhaustive]
@@ -122,6 +124,8 @@ fn parse_level(codec: &str, level: Option<&str>, default: u8, most: u8) -> Resul
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct CopyOptions {
+    /// Choose the layout that suits an archive, wherever the settings below say nothing.
+    pub archive: Option<Archive>,
     /// The compression of the copy.
     pub compression: Compression,
     /// New chunk shapes, by dataset.
@@ -151,6 +155,14 @@ pub struct ConvertOptions {
     pub resume: bool,
     /// Publish without waiting for the disk. A power cut soon afterwards may then damage the copy.
     pub no_sync: bool,
+}
+
+impl ConvertOptions {
+    /// The settings for a verified copy with the preset for an [`Archive`].
+    pub fn archive() -> Self {
+        let archive = Some(Archive::default());
+        Self { copy: CopyOptions { archive, verify: true, ..Default::default() }, ..Self::default() }
+    }
 }
 
 /// The settings of [`compare`](crate::compare).

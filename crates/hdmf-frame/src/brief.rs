@@ -26,6 +26,7 @@ pub(crate) fn cell(series: &Series, row: usize) -> String {
         }
         Series::Fixed { width, items } => list(items, fixed_span(*width, row).start, *width as u64),
         Series::Dictionary { codes, elements } => cell(elements, codes[row]),
+        Series::Null { .. } => String::new(),
         Series::Struct(fields) => {
             let fields: Vec<_> = fields
                 .iter()

@@ -1,11 +1,15 @@
 //! Working out which columns and rows of its table an export means.
 
-use hdmf_build::Result;
+use hdmf_build::{Result, Values};
 use hdmf_common::{AlignedDynamicTable, DynamicTable};
 
 use crate::error::ExportError;
 use crate::export::Export;
+use crate::filter::Filter;
+use crate::many::FILE;
+use crate::plan::Plan;
 use crate::rows::Rows;
+use crate::series::Series;
 
 impl Export {
     /// The names of the chosen columns, in the order in which they are given. No values are read.
@@ -31,7 +35,7 @@ impl Export {
         let available = self.available_columns()?;
         let mut chosen = Vec::new();
         for name in self.columns.as_ref().unwrap_or(&available) {
-            for path in self.table.locate(columns_called(name, &available))? {
+            for path in self.find_columns(name, &available)? {
                 push_if_new(&mut chosen, path);
             }
         }
@@ -39,7 +43,7 @@ impl Export {
             chosen.insert(0, "id".to_owned());
         }
         for name in &self.excluded {
-            let excluded = self.table.locate(columns_called(name, &available))?;
+            let excluded = self.find_columns(name, &available)?;
             chosen.retain(|path| !excluded.contains(path));
         }
         if chosen.is_empty() {
@@ -49,11 +53,48 @@ impl Export {
     }
 
     pub(crate) fn chosen_rows(&self) -> Result<Rows> {
-        self.table.locate(Rows::new(&self.rows, self.table_length()?))
+        let rows = self.table.locate(Rows::new(&self.rows, self.table_length()?))?;
+        match &self.filter {
+            Some(filter) => self.matching(filter, rows),
+            None => Ok(rows),
+        }
+    }
+
+    fn matching(&self, filter: &Filter, rows: Rows) -> Result<Rows> {
+        let available = self.available_columns()?;
+        let mut plan = Plan { columns: Vec::new(), rows };
+        for name in &filter.columns {
+            if !self.find_columns(name, &available)?.is_empty() {
+                plan.columns.push(self.open_stored_column(name)?);
+            }
+        }
+        let mut matching = Vec::new();
+        for rows in plan.batches() {
+            let mut stored = plan.columns.iter().zip(plan.read(&rows)?).peekable();
+            let mut cells_of = |name: &String| match stored.next_if(|(open, _)| open.name == *name) {
+                Some((_, cells)) => Some(cells),
+                None => {
+                    let file = self.file_name.as_ref().filter(|_| name == FILE)?;
+                    Some(Series::Plain(Values::Text(std::iter::repeat_n(file, rows.len()).collect())))
+                }
+            };
+            let columns = filter.columns.iter().map(&mut cells_of).collect();
+            let are_met = self.table.locate(filter.evaluate(columns, rows.len()))?;
+            matching.extend(rows.iter().zip(are_met).filter(|(_, is_met)| *is_met).map(|(row, _)| row));
+        }
+        Ok(Rows::Listed(matching))
+    }
+
+    /// The columns that a name stands for. One of many files may have none.
+    fn find_columns(&self, name: &str, available: &[String]) -> Result<Vec<String>> {
+        if self.file_name.is_some() && !available.iter().any(|path| is_within(path, name)) {
+            return Ok(Vec::new());
+        }
+        self.table.locate(columns_called(name, available))
     }
 
     /// The paths that can be chosen, which are those of the columns and of the ids.
-    fn available_columns(&self) -> Result<Vec<String>> {
+    pub(crate) fn available_columns(&self) -> Result<Vec<String>> {
         let mut available = vec!["id".to_owned()];
         for path in column_paths(&self.table)? {
             if self.has_category_ids
@@ -88,7 +129,7 @@ fn push_if_new(paths: &mut Vec<String>, path: String) {
 }
 
 /// The column of this name, or all columns of the category of this name.
-fn columns_called(name: &str, available: &[String]) -> Result<Vec<String>> {
+pub(crate) fn columns_called(name: &str, available: &[String]) -> Result<Vec<String>> {
     let found: Vec<_> = available.iter().filter(|path| is_within(path, name)).cloned().collect();
     if found.is_empty() {
         let name = name.to_owned();
@@ -97,7 +138,7 @@ fn columns_called(name: &str, available: &[String]) -> Result<Vec<String>> {
     Ok(found)
 }
 
-fn is_within(path: &str, name: &str) -> bool {
+pub(crate) fn is_within(path: &str, name: &str) -> bool {
     path.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
 }
 

@@ -2,18 +2,24 @@
 
 use std::borrow::Cow;
 
-use hdmf_build::{Error, Result, Values};
+use hdmf_build::{Result, Values};
 
 use crate::series::{Series, fixed_span, list_span};
 use crate::text::text_of;
 
 /// The name of the field that holds the items of a list.
+#[cfg(any(feature = "arrow", feature = "write-parquet"))]
 pub(crate) const ITEM: &str = "item";
 
+/// The key of a description in the metadata.
+#[cfg(any(feature = "arrow", feature = "write-parquet"))]
+pub(crate) const DESCRIPTION: &str = "description";
+
 /// A count of items or bytes, as Arrow holds it.
+#[cfg(any(feature = "arrow", feature = "write-parquet"))]
 pub(crate) fn to_i32(count: impl TryInto<i32, Error = std::num::TryFromIntError>) -> Result<i32> {
     count.try_into().map_err(|error| {
-        Error::limit("the size of a column in one batch", i32::MAX).caused_by(error)
+        hdmf_build::Error::limit("the size of a column in one batch", i32::MAX).caused_by(error)
     })
 }
 
@@ -25,6 +31,7 @@ pub(crate) fn text_or_shown(values: &Values, index: usize) -> Cow<'_, str> {
 impl Series {
     /// Whether these can be the elements of a dictionary. Parquet has none of lists, structs or
     /// booleans, so those are spelt out.
+    #[cfg(any(feature = "arrow", feature = "write-parquet"))]
     pub(crate) fn can_be_dictionary(&self) -> bool {
         matches!(self, Self::Plain(values) if !matches!(values, Values::Bool(_)))
     }
@@ -58,6 +65,15 @@ impl Series {
                 let codes = rows.iter().map(|&row| codes[row]).collect();
                 Ok(Self::Dictionary { codes, elements })
             }
+            Self::Null { blank, .. } => Ok(Self::Null { blank, count: rows.len() }),
+        }
+    }
+
+    /// The same cells, with the elements of an enumeration in place of their codes.
+    pub(crate) fn spelled_out(self) -> Result<Self> {
+        match self {
+            Self::Dictionary { codes, elements } => elements.gather(&codes),
+            other => Ok(other),
         }
     }
 }

@@ -7,7 +7,9 @@ use hdmf_build::{Error, Result};
 
 use crate::export::Export;
 use crate::json;
+use crate::many::Combined;
 use crate::series::Series;
+use crate::sheet::Sheet;
 
 /// The signs that start a formula. Some spreadsheets take the full-width ones too.
 const FORMULA_SIGNS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
@@ -64,30 +66,43 @@ impl Export {
     /// It fails if [the choice is wrong](Self#errors), with [`Corrupt`](hdmf_build::ErrorKind::Corrupt)
     /// for a damaged column, and with [`Io`](hdmf_build::ErrorKind::Io) if `out` can't be written.
     pub fn write_csv(&self, out: impl Write, formulas: Formulas) -> Result<()> {
-        let plan = self.plan()?;
-        let mut out = csv::Writer::from_writer(out);
-        let mut field = Vec::new();
-        for (nth, rows) in plan.batches().enumerate() {
-            let columns = plan.read(&rows)?;
-            // Nothing is written until the first rows have been read.
-            if nth == 0 {
-                let names = plan.columns.iter().map(|column| formulas.apply(&column.name));
-                out.write_record(names.map(Cow::into_owned)).map_err(failure)?;
-            }
-            for row in 0..rows.len() {
-                for column in &columns {
-                    fill_field(&mut field, column, row, formulas)?;
-                    out.write_field(&field).map_err(failure)?;
-                }
-                // An empty record ends the one whose fields were just written.
-                out.write_record(None::<&[u8]>).map_err(failure)?;
-            }
-        }
-        Ok(out.flush()?)
+        write(self.sheet()?, out, formulas)
     }
 }
 
-/// Puts a cell in `field`, in place of the one before.
+impl Combined {
+    /// Writes the rows as [`Export::write_csv`] does. A null is an empty field.
+    ///
+    /// # Errors
+    ///
+    /// It fails if `out` does, and if a file can't be read, unless such files are to be left out.
+    pub fn write_csv(self, out: impl Write, formulas: Formulas) -> Result<()> {
+        write(self.sheet, out, formulas)
+    }
+}
+
+fn write(sheet: Sheet, out: impl Write, formulas: Formulas) -> Result<()> {
+    let mut out = csv::Writer::from_writer(out);
+    let mut field = Vec::new();
+    for (nth, batch) in sheet.batches.enumerate() {
+        let batch = batch?;
+        // Nothing is written until the first rows have been read.
+        if nth == 0 {
+            let names = sheet.heads.iter().map(|head| formulas.apply(&head.name));
+            out.write_record(names.map(Cow::into_owned)).map_err(failure)?;
+        }
+        for row in 0..batch.row_count {
+            for column in &batch.columns {
+                fill_field(&mut field, column, row, formulas)?;
+                out.write_field(&field).map_err(failure)?;
+            }
+            // An empty record ends the one whose fields were just written.
+            out.write_record(None::<&[u8]>).map_err(failure)?;
+        }
+    }
+    Ok(out.flush()?)
+}
+
 fn fill_field(field: &mut Vec<u8>, column: &Series, row: usize, formulas: Formulas) -> Result<()> {
     field.clear();
     if let Some(text) = column.text(row) {
@@ -95,7 +110,7 @@ fn fill_field(field: &mut Vec<u8>, column: &Series, row: usize, formulas: Formul
         return Ok(());
     }
     json::write_cell(column, row, field)?;
-    if field == b"NaN" {
+    if field == b"NaN" || field == b"null" {
         field.clear();
     }
     Ok(())

@@ -3,6 +3,8 @@
 use hdmf_build::Index;
 use hdmf_common::DynamicTable;
 
+use crate::filter::Filter;
+
 /// Some rows and columns of a table, to print or to hand to another tool. Nothing else is read.
 ///
 /// The ids come first, as the column `id`. The columns of an aligned table's categories are called
@@ -22,6 +24,9 @@ pub struct Export {
     pub(crate) rows: Index,
     pub(crate) joins_regions: bool,
     pub(crate) has_category_ids: bool,
+    pub(crate) filter: Option<Filter>,
+    /// It is set for one of many files, which may lack columns that are named.
+    pub(crate) file_name: Option<String>,
 }
 
 impl Export {
@@ -34,6 +39,8 @@ impl Export {
             rows: Index::from(..),
             joins_regions: false,
             has_category_ids: false,
+            filter: None,
+            file_name: None,
         }
     }
 
@@ -69,6 +76,13 @@ impl Export {
     /// ```
     pub fn rows(self, rows: impl Into<Index>) -> Self {
         Self { rows: rows.into(), ..self }
+    }
+
+    /// Keeps only those of the chosen rows that meet a condition.
+    ///
+    /// The columns that it names are read first, and then only the matching rows of the others.
+    pub fn filter(self, filter: Filter) -> Self {
+        Self { filter: Some(filter), ..self }
     }
 
     /// Gives each position in a region column as the row that it points at.

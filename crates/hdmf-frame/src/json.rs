@@ -41,6 +41,7 @@ impl Serialize for Cell<'_> {
             }
             Series::Struct(fields) => serializer
                 .collect_map(fields.iter().map(|(name, series)| (name, Cell { series, row }))),
+            Series::Null { .. } => serializer.serialize_none(),
             Series::Dictionary { codes, elements } => {
                 Cell { series: elements, row: codes[row] }.serialize(serializer)
             }

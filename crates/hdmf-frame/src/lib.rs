@@ -27,14 +27,13 @@
 mod arrow;
 mod brief;
 mod choice;
-#[cfg(any(feature = "arrow", feature = "write-parquet"))]
 mod columnar;
 mod csv;
-#[cfg(any(feature = "arrow", feature = "write-parquet"))]
-mod description;
 mod error;
 mod export;
+mod filter;
 mod json;
+mod many;
 #[cfg(feature = "write-parquet")]
 mod parquet;
 mod plan;
@@ -42,11 +41,14 @@ mod preview;
 mod rows;
 mod search;
 mod series;
+mod sheet;
 mod text;
 
 #[cfg(feature = "arrow")]
 pub use arrow_array;
 pub use export::Export;
+pub use filter::Filter;
+pub use many::{Combined, Query, Record, Sources};
 pub use preview::Preview;
 pub use search::find_table;
 

@@ -1,6 +1,6 @@
 //! An export with its columns opened and its rows cut into batches.
 
-use hdmf_build::{Array, Dataset, Error, Index, Result};
+use hdmf_build::{Array, Dataset, Error, Index, Node, Result};
 use hdmf_common::{Column, DynamicTable};
 
 use crate::choice::{categories, columns_of_category};
@@ -8,6 +8,7 @@ use crate::error::ExportError;
 use crate::export::Export;
 use crate::rows::Rows;
 use crate::series::Series;
+use crate::sheet::{Batch, BatchStream, Head, usable};
 
 /// About the most bytes of stored values in a batch.
 const BATCH_BYTES: u64 = 16 << 20;
@@ -33,9 +34,11 @@ impl Export {
     ///
     /// It fails if [the choice is wrong](Self#errors), or the table's columns can't be listed.
     pub fn unreadable_columns(&self) -> Result<Vec<(String, Error)>> {
+        let names = self.chosen_columns()?;
+        let rows = self.chosen_rows()?;
         let mut unreadable = Vec::new();
-        for name in self.chosen_columns()? {
-            if let Err(error) = self.read_through(&name, self.chosen_rows()?) {
+        for name in names {
+            if let Err(error) = self.read_through(&name, rows.clone()) {
                 unreadable.push((name, error));
             }
         }
@@ -49,6 +52,11 @@ impl Export {
             plan.read(&rows)?;
         }
         Ok(())
+    }
+
+    /// A column whose regions stay positions.
+    pub(crate) fn open_stored_column(&self, name: &str) -> Result<OpenColumn> {
+        Ok(OpenColumn { name: name.to_owned(), column: column_of(&self.table, name)?, joined: None })
     }
 
     pub(crate) fn open_column(&self, name: &str) -> Result<OpenColumn> {
@@ -86,6 +94,26 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
+    pub(crate) fn heads(&self) -> Vec<Head> {
+        let head = |open: &OpenColumn| Head {
+            name: open.name.clone(),
+            description: usable(open.column.description()),
+            origin: Some(Node::clone(open.column.dataset())),
+        };
+        self.columns.iter().map(head).collect()
+    }
+
+    /// About the bytes of all its cells.
+    pub(crate) fn bytes(&self) -> u64 {
+        total_row_bytes(&self.columns).saturating_mul(self.rows.len())
+    }
+
+    pub(crate) fn into_batches(self) -> BatchStream {
+        let positions = self.batches();
+        let read = move |rows: Vec<u64>| Ok(Batch { columns: self.read(&rows)?, row_count: rows.len() });
+        Box::new(positions.map(read))
+    }
+
     pub(crate) fn read(&self, rows: &[u64]) -> Result<Vec<Series>> {
         self.columns.iter().map(|column| column.read(rows)).collect()
     }

@@ -10,7 +10,9 @@ use unicode_width::UnicodeWidthStr;
 use crate::brief;
 use crate::error::ExportError;
 use crate::export::Export;
+use crate::many::FILE;
 use crate::series::Series;
+use crate::sheet::Sheet;
 
 /// A column of more bytes has only the start of each cell read.
 const SMALL_COLUMN: u64 = 64 << 10;
@@ -41,6 +43,36 @@ fn shortened(mut text: String) -> String {
 
 fn shape_text(axes: &[u64]) -> String {
     format!("[{} values]", axes.iter().map(u64::to_string).collect::<Vec<_>>().join(" × "))
+}
+
+impl Preview {
+    /// Without a `row_count`, the rest is read to count it.
+    pub(crate) fn of_sheet(sheet: Sheet, most: u64, row_count: Option<u64>) -> Result<Self> {
+        let mut rows = Vec::new();
+        let mut seen = 0;
+        let mut total = None;
+        for batch in sheet.batches {
+            let batch = batch?;
+            for row in (0..batch.row_count).take(most.saturating_sub(seen) as usize) {
+                let mut cells: Vec<_> = batch.columns.iter().map(|column| brief::cell(column, row)).collect();
+                for (cell, head) in cells.iter_mut().zip(&sheet.heads) {
+                    // The names of files differ at their ends.
+                    if head.name != FILE {
+                        *cell = shortened(std::mem::take(cell));
+                    }
+                }
+                rows.push(cells);
+            }
+            seen += batch.row_count as u64;
+            if seen >= most && row_count.is_some() {
+                total = row_count;
+                break;
+            }
+        }
+        let names = sheet.heads.into_iter().map(|head| head.name).collect();
+        let remaining = total.unwrap_or(seen).saturating_sub(rows.len() as u64);
+        Ok(Self { names, rows, remaining, problems: Vec::new() })
+    }
 }
 
 impl Export {

@@ -18,6 +18,8 @@ pub(crate) enum Series {
     Struct(Vec<(String, Series)>),
     /// Cells that repeat, by their positions among the elements.
     Dictionary { codes: Vec<usize>, elements: Box<Series> },
+    /// Cells of a column that their file lacks. `blank` has no rows, and tells the type.
+    Null { blank: Box<Series>, count: usize },
 }
 
 /// The items of list `row`, among lists of any length.
@@ -32,6 +34,22 @@ pub(crate) fn fixed_span(width: usize, row: usize) -> Range<usize> {
 }
 
 impl Series {
+    /// About how much memory it takes.
+    pub(crate) fn bytes(&self) -> u64 {
+        let positions = |count: usize| (count * size_of::<u64>()) as u64;
+        match self {
+            Self::Plain(values) => match values.as_bytes() {
+                Some(bytes) => bytes.len() as u64,
+                None => (values.len() * values.longest_text()) as u64 + 2 * positions(values.len()),
+            },
+            Self::List { ends, items } => positions(ends.len()) + items.bytes(),
+            Self::Fixed { items, .. } => items.bytes(),
+            Self::Struct(fields) => fields.iter().map(|(_, field)| field.bytes()).sum(),
+            Self::Dictionary { codes, elements } => positions(codes.len()) + elements.bytes(),
+            Self::Null { .. } => 0,
+        }
+    }
+
     /// One cell for each position on the first axis.
     pub(crate) fn of_rows(array: Array) -> Result<Self> {
         let dtype = array.dtype().clone();

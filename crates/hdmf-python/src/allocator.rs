@@ -1,8 +1,7 @@
-//! Memory for chunks and for arrays, neither of which should be faulted in page by page.
+//! Memory for chunks and for arrays.
 //!
-//! That would take as long as decompressing them. mimalloc keeps the buffer of one chunk for the
-//! next. Large arrays come from the system, which takes them back as soon as Python drops them, and
-//! ask for huge pages as NumPy's own do.
+//! mimalloc keeps the buffer of one chunk for the next, where faulting it in again would take as
+//! long as decompressing it. Large arrays come from the system, which takes them back as soon as Python drops them.
 
 #![allow(unsafe_code, reason = "it binds two allocators written in C")]
 
@@ -11,7 +10,6 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use mimalloc::MiMalloc;
 
 const LARGE_BYTES: usize = 32 << 20;
-const HUGE_PAGE: usize = 2 << 20;
 
 struct BySize;
 
@@ -22,29 +20,16 @@ fn allocator_for(size: usize) -> &'static dyn GlobalAlloc {
     if size < LARGE_BYTES { &MiMalloc } else { &System }
 }
 
-/// Asks for huge pages for those that lie wholly within a large allocation, and gives it back.
-fn advised(start: *mut u8, size: usize) -> *mut u8 {
-    if size < LARGE_BYTES || start.is_null() {
-        return start;
-    }
-    let skipped = start.addr().next_multiple_of(HUGE_PAGE) - start.addr();
-    let length = (size - skipped) / HUGE_PAGE * HUGE_PAGE;
-    // SAFETY: the range lies within the allocation, and this advice changes no content. A kernel
-    // without huge pages refuses it, which is harmless.
-    unsafe { libc::madvise(start.add(skipped).cast(), length, libc::MADV_HUGEPAGE) };
-    start
-}
-
 // SAFETY: each block is given back to the allocator that its size names, which is the one that made it.
 unsafe impl GlobalAlloc for BySize {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promise.
-        advised(unsafe { allocator_for(layout.size()).alloc(layout) }, layout.size())
+        unsafe { allocator_for(layout.size()).alloc(layout) }
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promise.
-        advised(unsafe { allocator_for(layout.size()).alloc_zeroed(layout) }, layout.size())
+        unsafe { allocator_for(layout.size()).alloc_zeroed(layout) }
     }
 
     unsafe fn dealloc(&self, start: *mut u8, layout: Layout) {

@@ -47,7 +47,7 @@ impl Sought {
         match self {
             Self::File => false,
             Self::Name => true,
-            Self::Either => error.object().is_some(),
+            Self::Either => error.object().is_some() || error.file().is_none(),
         }
     }
 

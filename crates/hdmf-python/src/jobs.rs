@@ -1,10 +1,10 @@
 //! Converting, comparing and validating.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use hdmf::validation::Validator;
-use hdmf::{CompareOptions, ConvertOptions, Error, ErrorKind, Format, Note, ObjectPath, Result};
+use hdmf::{CompareOptions, Compression, ConvertOptions, Error, ErrorKind, Format, Note, ObjectPath, Result};
 use pyo3::prelude::*;
 
 use crate::errors::{Sought, refusal};
@@ -27,7 +27,8 @@ fn by_path<T>(values: BTreeMap<String, T>) -> BTreeMap<ObjectPath, T> {
 #[pyo3(from_item_all)]
 pub(crate) struct Conversion {
     format: Option<String>,
-    codec: String,
+    preset: Option<String>,
+    codec: Option<String>,
     chunks: BTreeMap<String, Vec<u64>>,
     shards: BTreeMap<String, Vec<u64>>,
     keep_bits: BTreeMap<String, u8>,
@@ -41,16 +42,29 @@ pub(crate) struct Conversion {
 }
 
 impl Conversion {
+    fn format(&self, destination: &Path) -> Result<Format> {
+        self.format.as_deref().map_or(Ok(Format::for_name(destination)), str::parse)
+    }
+
     fn options(self) -> Result<ConvertOptions> {
-        let mut options = ConvertOptions::default();
+        let mut options = match self.preset.as_deref() {
+            None => ConvertOptions::default(),
+            Some("archive") => ConvertOptions::archive(),
+            Some(_) => return Err(Error::invalid("the only preset is archive")),
+        };
         options.overwrite = self.overwrite;
         options.resume = self.resume;
         options.no_sync = !self.sync;
 
         let copy = &mut options.copy;
-        copy.compression = self.codec.parse()?;
+        if let Some(codec) = self.codec {
+            copy.compression = codec.parse()?;
+            if let Some(archive) = &mut copy.archive {
+                archive.keeps_codecs = copy.compression == Compression::Keep;
+            }
+        }
         copy.copy_external = self.copy_external;
-        copy.verify = self.verify;
+        copy.verify |= self.verify;
         copy.chunks = by_path(self.chunks);
         copy.shards = by_path(self.shards);
         copy.keep_bits = by_path(self.keep_bits);
@@ -72,10 +86,7 @@ pub(crate) fn convert(
 ) -> PyResult<(String, u64, u64, u64, Notes)> {
     let source = source.session()?;
     let remote = access.options()?.remote;
-    let format = match &conversion.format {
-        Some(name) => name.parse().map_err(refusal)?,
-        None => Format::for_name(&destination),
-    };
+    let format = conversion.format(&destination).map_err(refusal)?;
     let mut options = conversion.options().map_err(refusal)?;
     let report = watch(py, Sought::Either, progress.as_ref(), |control| {
         hdmf::check_name(&destination, &format.to_string())?;
@@ -87,6 +98,25 @@ pub(crate) fn convert(
     })?;
     let format = format.to_string();
     Ok((format, report.objects, report.chunks_as_stored, report.bytes_resumed, notes(report.notes)))
+}
+
+/// Tells what a copy would be like. It gives its changes as lines, its estimated size and the notes.
+#[pyfunction]
+pub(crate) fn forecast(
+    py: Python<'_>,
+    source: &Handle,
+    destination: PathBuf,
+    conversion: Conversion,
+) -> PyResult<(Vec<String>, u64, Notes)> {
+    let source = source.session()?;
+    let format = conversion.format(&destination).map_err(refusal)?;
+    let mut options = conversion.options().map_err(refusal)?;
+    let forecast = watch(py, Sought::Either, None, |control| {
+        control.attach_to(&mut options.copy.resources);
+        hdmf::forecast(source.file(), format, &options)
+    })?;
+    let changes = forecast.changes.iter().map(ToString::to_string).collect();
+    Ok((changes, forecast.estimated_bytes, notes(forecast.notes)))
 }
 
 /// A kind, a path, an attribute and a message.

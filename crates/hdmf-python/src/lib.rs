@@ -15,6 +15,7 @@ mod errors;
 mod handle;
 mod index;
 mod jobs;
+mod many;
 mod session;
 mod snapshot;
 mod stream;
@@ -36,7 +37,9 @@ mod _native {
     #[pymodule_export]
     use crate::handle::{Handle, location_of};
     #[pymodule_export]
-    use crate::jobs::{convert, diff, validate};
+    use crate::jobs::{convert, diff, forecast, validate};
+    #[pymodule_export]
+    use crate::many::{combine, find_files, inspect};
     #[pymodule_export]
     use crate::table::Batches;
 

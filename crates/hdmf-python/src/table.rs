@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, Weak};
 
-use hdmf::frame::{self, Export, find_table};
+use hdmf::frame::{self, Export, Query, find_table};
 use hdmf::support::lock;
 use hdmf::{Error, Result};
 use pyo3::exceptions::PyValueError;
@@ -22,19 +22,23 @@ pub(crate) struct Choice {
     columns: Option<Vec<String>>,
     exclude: Vec<String>,
     rows: Option<PyIndex>,
+    condition: Option<String>,
     join: bool,
 }
 
 impl Choice {
+    pub(crate) fn query(self) -> Result<Query> {
+        let mut query = Query::default();
+        query.columns = self.columns;
+        query.exclude = self.exclude;
+        query.rows = self.rows.map(|rows| rows.0);
+        query.filter = self.condition.map(|condition| condition.parse()).transpose()?;
+        query.join = self.join;
+        Ok(query)
+    }
+
     pub(crate) fn export(self, session: &Session, path: &str) -> Result<Export> {
-        let mut export = Export::new(&find_table(&session.typed, path)?).without(self.exclude);
-        if let Some(columns) = self.columns {
-            export = export.columns(columns);
-        }
-        if let Some(rows) = self.rows {
-            export = export.rows(rows.0);
-        }
-        Ok(if self.join { export.joined() } else { export })
+        Ok(self.query()?.export(&find_table(&session.typed, path)?))
     }
 }
 
@@ -42,6 +46,8 @@ impl Choice {
 pub(crate) struct Source {
     pub(crate) batches: frame::Batches,
     file: Option<Weak<Session>>,
+    /// The files that were left out, of which nobody has been told yet.
+    failures: Arc<Mutex<Vec<String>>>,
 }
 
 impl Source {
@@ -49,26 +55,61 @@ impl Source {
         if self.file.as_ref().is_some_and(|session| session.strong_count() == 0) {
             return Err(Error::invalid("the file of this table is closed"));
         }
-        self.batches.next().transpose()
+        let batch = self.batches.next().transpose()?;
+        // Some of its rows may be out already, and a consumer of Arrow has no way to be warned.
+        match lock(&self.failures).pop() {
+            Some(failure) => Err(Error::corrupt(failure)),
+            None => Ok(batch),
+        }
     }
 }
 
 /// The rows of a table, which can be taken once.
 #[pyclass(frozen, module = "hdmf_rs._native")]
-pub(crate) struct Batches(Mutex<Option<Source>>);
+pub(crate) struct Batches {
+    source: Mutex<Option<Source>>,
+    /// The names of the columns.
+    #[pyo3(get)]
+    names: Vec<String>,
+    process: u32,
+}
 
 impl Batches {
+    fn new(source: Source) -> Self {
+        let names = source.batches.schema().fields().iter().map(|field| field.name().clone()).collect();
+        Self { source: Mutex::new(Some(source)), names, process: std::process::id() }
+    }
+
     pub(crate) fn of_file(batches: frame::Batches, session: &Arc<Session>) -> Self {
-        Self(Mutex::new(Some(Source { batches, file: Some(Arc::downgrade(session)) })))
+        Self::new(Source { batches, file: Some(Arc::downgrade(session)), failures: Arc::default() })
+    }
+
+    pub(crate) fn of_many(batches: frame::Batches, failures: Arc<Mutex<Vec<String>>>) -> Self {
+        Self::new(Source { batches, file: None, failures })
     }
 
     fn take(&self) -> PyResult<Source> {
-        lock(&self.0).take().ok_or_else(|| PyValueError::new_err("these rows were already taken"))
+        lock(&self.source).take().ok_or_else(|| PyValueError::new_err("these rows were already taken"))
+    }
+}
+
+impl Drop for Batches {
+    /// A parent's rows are never dropped, as its threads and locks aren't ours.
+    fn drop(&mut self) {
+        if self.process != std::process::id() {
+            std::mem::forget(lock(&self.source).take());
+        }
     }
 }
 
 #[pymethods]
 impl Batches {
+    /// The errors of the files that were left out so far.
+    fn take_failures(&self) -> Vec<String> {
+        let source = lock(&self.source);
+        source.as_ref().map(|source| std::mem::take(&mut *lock(&source.failures))).unwrap_or_default()
+    }
+
     /// The rows as a stream of Arrow's C interface.
     fn take_stream<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyCapsule>> {
         PyCapsule::new_with_value(py, Stream::export(self.take()?), c"arrow_array_stream")

@@ -11,6 +11,7 @@ use url::Url;
 
 use crate::address::{self, BucketPrefix};
 use crate::bucket::Bucket;
+use crate::dandi::Download;
 use crate::message::{Reply, Request};
 use crate::options::Options;
 use crate::transport::Transport;
@@ -31,6 +32,7 @@ pub(crate) struct Client {
 enum Server {
     Web { url: Url, authorization: Option<String> },
     Bucket { bucket: Arc<Bucket>, prefix: String },
+    Dandi(Arc<Download>),
 }
 
 impl Server {
@@ -77,6 +79,17 @@ impl Client {
         Ok(Self { location, has_opaque_tags: Arc::default(), transport, server })
     }
 
+    /// A place whose `location` isn't its URL.
+    pub(crate) fn of_url(location: String, transport: Transport, url: Url) -> Self {
+        let server = Server::Web { url, authorization: None };
+        Self { location, has_opaque_tags: Arc::default(), transport, server }
+    }
+
+    pub(crate) fn of_download(location: String, transport: Transport, download: Download) -> Self {
+        let server = Server::Dandi(Arc::new(download));
+        Self { location, has_opaque_tags: Arc::default(), transport, server }
+    }
+
     /// The same place spelled without a final slash, if its URL has one.
     pub(crate) fn without_final_slash(&self) -> Option<Self> {
         let mut other = self.clone();
@@ -88,7 +101,7 @@ impl Client {
 
     pub(crate) fn bucket(&self) -> Option<&Bucket> {
         match &self.server {
-            Server::Web { .. } => None,
+            Server::Web { .. } | Server::Dandi(_) => None,
             Server::Bucket { bucket, .. } => Some(bucket),
         }
     }
@@ -96,7 +109,7 @@ impl Client {
     /// Where an `s3://` place is listed.
     pub(crate) fn bucket_prefix(&self) -> Option<BucketPrefix> {
         match &self.server {
-            Server::Web { .. } => None,
+            Server::Web { .. } | Server::Dandi(_) => None,
             Server::Bucket { bucket, prefix } => {
                 Some(BucketPrefix { bucket: bucket.url.clone(), key: prefix.clone() })
             }
@@ -124,6 +137,7 @@ impl Client {
         match &self.server {
             Server::Web { url, .. } if key.is_empty() => Ok(url.clone()),
             Server::Web { url, .. } => address::below(url, key),
+            Server::Dandi(download) => Ok(download.url(key)),
             Server::Bucket { bucket, prefix } => {
                 address::below(&bucket.url, &address::key(prefix, key))
             }
@@ -133,7 +147,7 @@ impl Client {
     /// The server's answer, of any status.
     pub(crate) async fn send(&self, mut request: Request) -> Result<Reply> {
         match &self.server {
-            Server::Web { authorization: None, .. } => {}
+            Server::Web { authorization: None, .. } | Server::Dandi(_) => {}
             Server::Web { authorization: Some(login), .. } => {
                 request.set_header("authorization", login)?;
             }
@@ -141,6 +155,9 @@ impl Client {
         }
         // It is set after signing, because proxies change it.
         request.set_header("accept-encoding", "identity")?;
-        self.transport.exchange(&request).await
+        match &self.server {
+            Server::Dandi(download) => download.send(request).await,
+            _ => self.transport.exchange(&request).await,
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! HTTP and S3 for HDMF files, behind a blocking API.
+//! HTTP, S3 and the DANDI archive for HDMF files, behind a blocking API.
 //!
 //! A [`Remote`] gives the bytes of one file, or a store of many, for a backend to read. Time-outs,
 //! server errors and dropped connections are retried within a bound. Queries, passwords and keys
@@ -21,6 +21,7 @@ mod cache;
 mod change;
 mod client;
 mod credentials;
+mod dandi;
 mod error;
 mod fetch;
 mod listing;
@@ -38,5 +39,6 @@ mod version;
 mod xml;
 
 pub use address::join;
+pub use dandi::{Asset, dandi_assets, redirection_to_dandi};
 pub use options::Options;
 pub use remote::Remote;

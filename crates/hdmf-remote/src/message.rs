@@ -9,6 +9,8 @@ use url::Url;
 use crate::error::RequestError;
 use crate::xml;
 
+/// How often a request is made, unless it asks for more.
+pub(crate) const ATTEMPTS: u32 = 5;
 /// How much is read of an answer that only reports something.
 pub(crate) const REPORT_BYTES: u64 = 64 << 20;
 
@@ -20,6 +22,19 @@ pub(crate) struct Request {
     pub(crate) body: Bytes,
     /// A successful answer's body that is longer than this isn't read.
     pub(crate) most_bytes: u64,
+    pub(crate) redirects: Redirects,
+    /// How often it is made while the server says that it is busy.
+    pub(crate) attempts: u32,
+}
+
+/// Which redirections are followed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Redirects {
+    /// All, with the credentials for as long as the origin stays the same.
+    All,
+    /// All, but never with the credentials.
+    Anonymous,
+    None,
 }
 
 impl Request {
@@ -30,6 +45,8 @@ impl Request {
             headers: HeaderMap::new(),
             body: Bytes::new(),
             most_bytes: REPORT_BYTES,
+            redirects: Redirects::All,
+            attempts: ATTEMPTS,
         }
     }
 

@@ -34,6 +34,10 @@ impl Remote {
         }
     }
 
+    pub(crate) fn of(client: Client) -> Self {
+        Self(Arc::new(client))
+    }
+
     /// The URL without its query and its password.
     pub fn location(&self) -> &str {
         &self.0.location

@@ -11,16 +11,16 @@ use hdmf_build::{Error, ErrorKind, Result};
 use reqwest::{Method, header};
 use tokio::time::{sleep, timeout};
 
-use crate::message::{REPORT_BYTES, Reply, Request};
+use crate::message::{ATTEMPTS, REPORT_BYTES, Redirects, Reply, Request};
 use crate::{address, tls};
 
-const ATTEMPTS: u32 = 5;
 /// Attempts that end in silence take long, so there are fewer of them.
 const SILENT_ATTEMPTS: u32 = 3;
 const FIRST_PAUSE: Duration = Duration::from_millis(30);
 /// Each pause is this many times as long as the one before.
 const PAUSE_GROWTH: u32 = 3;
-const REDIRECTS: usize = 10;
+const LONGEST_PAUSE: Duration = Duration::from_secs(4);
+pub(crate) const REDIRECTS: usize = 10;
 /// A body is handed to the connection in pieces of this size, which show its progress.
 const PIECE_BYTES: usize = 64 << 10;
 /// What the buffers between us and a server may hold. They drain unseen.
@@ -76,7 +76,7 @@ impl Transport {
     pub(crate) async fn exchange(&self, request: &Request) -> Result<Reply> {
         let mut pause = FIRST_PAUSE;
         let mut silences = 0;
-        for _ in 1..ATTEMPTS {
+        for attempt in 1..request.attempts {
             let mut asked_pause = Duration::ZERO;
             match self.follow(request.clone()).await {
                 Ok(reply) if reply.is_temporary() => {
@@ -92,13 +92,13 @@ impl Transport {
                         error.kind(),
                         io::ErrorKind::TimedOut | io::ErrorKind::ConnectionAborted
                     );
-                    if !is_temporary || silences == SILENT_ATTEMPTS {
+                    if !is_temporary || silences == SILENT_ATTEMPTS || attempt >= ATTEMPTS {
                         return Err(error.into());
                     }
                 }
             }
             sleep(pause.max(asked_pause)).await;
-            pause *= PAUSE_GROWTH;
+            pause = LONGEST_PAUSE.min(pause * PAUSE_GROWTH);
         }
         Ok(self.follow(request.clone()).await?)
     }
@@ -106,8 +106,9 @@ impl Transport {
     async fn follow(&self, mut request: Request) -> io::Result<Reply> {
         for _ in 0..=REDIRECTS {
             let reply = self.ask_once(&request).await?;
-            let Some(target) = reply.redirection(&request) else { return Ok(reply) };
-            if target.origin() != request.url.origin() {
+            let target = reply.redirection(&request).filter(|_| request.redirects != Redirects::None);
+            let Some(target) = target else { return Ok(reply) };
+            if target.origin() != request.url.origin() || request.redirects == Redirects::Anonymous {
                 request.headers.remove(header::AUTHORIZATION);
                 request.headers.remove("x-amz-security-token");
             }

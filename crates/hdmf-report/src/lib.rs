@@ -1,7 +1,7 @@
 //! One self-contained HTML page about an HDMF or NWB file.
 //!
 //! The page has a summary, plots, the first rows of tables, the whole tree, the findings of
-//! validation and the sizes of datasets. This crate knows nothing of storage formats or of the
+//! validation and of the checks for best practice, and the sizes of datasets. This crate knows nothing of storage formats or of the
 //! typed NWB API, and draws an object by what it holds. Its one function is [`to_html`].
 //!
 //! ```
@@ -24,6 +24,7 @@ mod item;
 mod overview;
 mod page;
 mod plot;
+mod practices;
 mod raster;
 mod sample;
 mod series;

@@ -6,7 +6,7 @@ use hdmf_validate::Validator;
 use crate::html::escape;
 use crate::inventory::Inventory;
 use crate::item::Role;
-use crate::{figure, findings, image, overview, raster, series, storage, tables, tree};
+use crate::{figure, findings, image, overview, practices, raster, series, storage, tables, tree};
 
 /// Validation reads the values of no larger dataset.
 const MOST_VALIDATED: u64 = 1 << 17;
@@ -39,6 +39,9 @@ pub fn to_html(top: &Container) -> String {
     page.add("contents", "Contents", &tree::render(&inventory));
     if let Some(validation) = &validation {
         page.add("validation", "Validation", &findings::render(validation));
+    }
+    if top.path().is_root() && matches!(top.is_a("NWBFile"), Ok(true)) {
+        page.add("practice", "Best practice", &practices::render(top.file(), MOST_VALIDATED));
     }
     page.add("storage", "Storage", &storage::render(&inventory));
     page.finish(&overview::name(top), &overview::title(top))

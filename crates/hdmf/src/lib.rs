@@ -5,7 +5,7 @@
 //! laid out, or of what a schema means.
 //!
 //! Start with [`open()`], [`create`] and [`convert`]. The module [`nwb`] has the typed view of an NWB
-//! file, and [`validate`] checks a file against its schema.
+//! file, and [`validate`] checks a file against its schema. [`Files`] asks questions of many files.
 //!
 //! ```
 //! use hdmf::ndarray::{Array2, s};
@@ -25,6 +25,8 @@
 //! # Ok::<(), hdmf::Error>(())
 //! ```
 
+mod files;
+mod forecast;
 mod format;
 mod local;
 mod location;
@@ -42,6 +44,8 @@ mod target;
 mod upload;
 mod write;
 
+pub use files::Files;
+pub use forecast::forecast;
 pub use format::Format;
 pub use hdmf_build::backend::Entry;
 pub use hdmf_build::*;
@@ -49,12 +53,13 @@ pub use hdmf_codegen as codegen;
 pub use hdmf_common as common;
 pub use hdmf_container as container;
 pub use hdmf_convert::{
-    CompareOptions, Compression, ConvertOptions, CopyOptions, Difference, DifferenceKind, Progress,
+    Archive, Forecast, LayoutChange, CompareOptions, Compression, ConvertOptions, CopyOptions, Difference, DifferenceKind, Progress,
     Report, Resources, Stage, Staging, Team, agree, compare, compare_with_notes, copy,
 };
 pub use hdmf_edit as edit;
 pub use hdmf_frame as frame;
 pub use hdmf_herd as herd;
+pub use hdmf_inspect as inspect;
 #[cfg(feature = "hdf5")]
 pub use hdmf_io_hdf5::Reader as Hdf5Reader;
 #[cfg(feature = "remote")]

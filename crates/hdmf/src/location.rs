@@ -6,14 +6,15 @@ use std::path::{Path, PathBuf};
 use hdmf_build::{Error, Result};
 use percent_encoding::percent_decode_str;
 
-const SERVER_SCHEMES: [&str; 3] = ["http", "https", "s3"];
+const SERVER_SCHEMES: [&str; 4] = ["http", "https", "s3", "dandi"];
 
 /// The URL that `path` is, if it is that of a server.
 pub(crate) fn server_url(path: &Path) -> Option<&str> {
     let text = path.to_str()?;
-    let (scheme, _) = text.split_once("://")?;
+    let (scheme, rest) = text.split_once(':')?;
     let is_known = SERVER_SCHEMES.iter().any(|known| scheme.eq_ignore_ascii_case(known));
-    is_known.then_some(text)
+    let is_dandiset = scheme.eq_ignore_ascii_case("dandi") && rest.starts_with(|first: char| first.is_ascii_digit());
+    (is_dandiset || (is_known && rest.starts_with("//"))).then_some(text)
 }
 
 /// What follows `file:` in a URL of that scheme.

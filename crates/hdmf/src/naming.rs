@@ -18,12 +18,13 @@ const PROMISES: &[(&[&str], &[&str])] = &[
     (&["zarr3"], &["zarr3"]),
     (&["npy"], &["npy"]),
     (&["csv"], &["csv"]),
+    (&["json"], &["json"]),
     (&["parquet", "pq"], &["parquet"]),
     (&["html", "htm"], &["html"]),
     (&["txt"], &["text", "csv", "html"]),
     (&["mat", "nc"], &["hdf5"]),
     (&["zip", "tar", "tgz", "gz", "bz2", "xz", "zst", "7z"], &[]),
-    (&["npz", "tsv", "json", "xlsx", "xls", "arrow", "feather", "pkl", "n5", "lindi"], &[]),
+    (&["npz", "tsv", "xlsx", "xls", "arrow", "feather", "pkl", "n5", "lindi"], &[]),
     (&["pdf", "png", "svg", "tif", "tiff", "wav"], &[]),
 ];
 

@@ -14,7 +14,8 @@ use crate::settings::BackendSettings;
 
 /// Opens a file, a store or a zipped store of any format for reading. Only its root is read.
 ///
-/// `path` may be a `file://` URL, and with the feature `remote` an `http://`, `https://` or `s3://` URL.
+/// `path` may be a `file://` URL, and with the feature `remote` an `http://`, `https://` or `s3://` URL,
+/// or the address of one asset in the DANDI archive.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
@@ -118,6 +119,11 @@ impl OpenOptions {
         };
         let file = opened.map_err(|error| error.in_file(location_of(path)))?;
         Ok(self.complete(file))
+    }
+
+    #[cfg(feature = "remote")]
+    pub(crate) fn open_asset(&self, asset: &hdmf_remote::Asset) -> Result<File> {
+        Ok(self.complete(crate::remote::open_asset(asset, self.settings())?))
     }
 
     fn open_local(&self, path: &Path) -> Result<File> {

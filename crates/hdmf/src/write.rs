@@ -7,6 +7,7 @@ use hdmf_convert::{ConvertOptions, Report, Staging, Target, Team, agree};
 #[cfg(feature = "hdf5")]
 use hdmf_io_hdf5::needs_large_attributes;
 
+use crate::forecast::check_depth;
 use crate::format::Format;
 use crate::location::{local_path, server_url};
 use crate::target::LocalTarget;
@@ -91,6 +92,7 @@ pub fn convert(
         return convert_to_bucket(source, url, format, options);
     }
     let destination = local_path(destination.as_ref())?;
+    check_depth(source, format, options)?;
     let attempt = |target| hdmf_convert::convert(source, &destination, &target, options);
     let report = match attempt(LocalTarget::new(format)) {
         // Attributes are copied before any large dataset, so a second attempt does little twice.
@@ -151,6 +153,9 @@ pub fn convert_together(
     options: &ConvertOptions,
 ) -> Result<Report> {
     let destination = &*local_path(destination.as_ref())?;
+    if options.copy.archive.is_some() {
+        agree(team, check_depth(source, format, options))?;
+    }
     let attempt =
         |target| hdmf_convert::convert_together(team, source, destination, &target, options);
     let report = match attempt(LocalTarget::new(format)) {

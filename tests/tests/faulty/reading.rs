@@ -133,6 +133,11 @@ impl DatasetReader for FaultyReader {
         values.slice(0..self.plan.allowance("read", values.len())?)
     }
 
+    /// Every value must pass through `read`.
+    fn read_rows(&self, _: &[std::ops::Range<u64>]) -> Result<Option<Values>> {
+        Ok(None)
+    }
+
     fn written_chunks(&self) -> Result<Option<Vec<Vec<u64>>>> {
         let Some(cells) = self.inner.written_chunks()? else { return Ok(None) };
         Ok(Some(self.plan.cut("written_chunks", cells)?))

@@ -161,6 +161,17 @@ pub trait DatasetReader: Send + Sync {
     /// [`Limit`](crate::ErrorKind::Limit) if the elements don't fit in memory.
     fn read(&self, block: &Block) -> Result<Values>;
 
+    /// The values of several runs along the first axis, which ascend and lie within the shape.
+    ///
+    /// It is `None` unless the backend does better than a [`Self::read`] for each.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Self::read`].
+    fn read_rows(&self, _runs: &[std::ops::Range<u64>]) -> Result<Option<Values>> {
+        Ok(None)
+    }
+
     /// The cells of [`DatasetInfo::grid`] that were ever written, in any order; `None` if any may
     /// have been.
     ///

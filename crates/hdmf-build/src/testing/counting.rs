@@ -150,6 +150,11 @@ impl DatasetReader for WatchedDataset {
         self.inner.read(block)
     }
 
+    /// Every value must pass through `read`.
+    fn read_rows(&self, _: &[std::ops::Range<u64>]) -> Result<Option<Values>> {
+        Ok(None)
+    }
+
     fn written_chunks(&self) -> Result<Option<Vec<Vec<u64>>>> {
         self.inner.written_chunks()
     }

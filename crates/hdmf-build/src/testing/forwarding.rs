@@ -221,6 +221,7 @@ impl DatasetReader for Spy<Arc<dyn DatasetReader>> {
         fn probe_chunks(cells: &[Vec<u64>]) -> Result<Option<Vec<bool>>>;
         fn count_written_chunks() -> Result<Option<u64>>;
         fn outside_files() -> Result<Vec<PathBuf>>;
+        fn read_rows(runs: &[std::ops::Range<u64>]) -> Result<Option<Values>>;
         fn stored_bytes() -> Result<Option<u64>>;
         fn encoded() -> Option<&dyn EncodedReader>;
         fn verbatim() -> Option<(&Encoding, &dyn VerbatimReader)>;

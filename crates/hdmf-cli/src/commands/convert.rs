@@ -3,11 +3,17 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use hdmf::{Compression, ConvertOptions, Format, ObjectPath, Report, Result};
+use hdmf::{Compression, ConvertOptions, Forecast, Format, ObjectPath, Report, Result};
 
 use crate::progress::Bar;
 use crate::verdict::Verdict;
 use crate::{arguments, input, output};
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Preset {
+    /// gzip, chunks of up to 10 MB, and the metadata in one place, as suits the DANDI archive
+    Archive,
+}
 
 /// Copy a file to another format or layout, keeping everything
 #[derive(clap::Args)]
@@ -15,6 +21,7 @@ use crate::{arguments, input, output};
 Examples:
   hdmf convert session.nwb session.zarr --verify
   hdmf convert session.zarr session.nwb --codec gzip
+  hdmf convert raw.nwb packed.nwb --preset archive
   hdmf convert raw.nwb small.zarr --codec zstd --chunks /acquisition/probe/data=30000,64")]
 pub(crate) struct Convert {
     /// The file or store to read
@@ -26,9 +33,15 @@ pub(crate) struct Convert {
     /// hdf5, zarr2 or zarr3 [default: zarr3 if DST ends in .zarr, else hdf5]
     #[arg(long)]
     format: Option<Format>,
-    /// keep, none, gzip[:N], zstd[:N], blosc-lz4[:N] or blosc-zstd[:N]
-    #[arg(long, default_value = "keep")]
-    codec: Compression,
+    /// keep, none, gzip[:N], zstd[:N], blosc-lz4[:N] or blosc-zstd[:N] [default: keep]
+    #[arg(long)]
+    codec: Option<Compression>,
+    /// Choose chunks and codecs for a purpose, and verify the copy; other flags outrank it
+    #[arg(long, value_enum)]
+    preset: Option<Preset>,
+    /// Print each change of storage and an estimated size, but write nothing
+    #[arg(long, conflicts_with = "mpi")]
+    dry_run: bool,
     /// Give a dataset another chunk shape; may be repeated
     #[arg(long, value_name = "PATH=A,B", value_parser = arguments::path_and_shape)]
     chunks: Vec<(ObjectPath, Vec<u64>)>,
@@ -70,6 +83,10 @@ impl Convert {
         let bar = Bar::watch(&mut options.copy.resources);
         let format = self.format.unwrap_or_else(|| Format::for_name(&self.destination));
         hdmf::check_name(&self.destination, &format.to_string())?;
+        if self.dry_run {
+            let forecast = hdmf::forecast(&input::open(&self.source)?, format, &options)?;
+            return self.print_forecast(&forecast, format);
+        }
         let report = if self.mpi {
             with_mpi(&self.source, &self.destination, format, &options)?
         } else {
@@ -86,15 +103,21 @@ impl Convert {
     }
 
     fn options(&self) -> ConvertOptions {
-        let mut options = ConvertOptions::default();
+        let mut options = match self.preset {
+            Some(Preset::Archive) => ConvertOptions::archive(),
+            None => ConvertOptions::default(),
+        };
         options.overwrite = self.overwrite;
         options.resume = self.resume;
         options.no_sync = self.no_sync;
 
         let copy = &mut options.copy;
-        copy.compression = self.codec.clone();
+        copy.compression = self.codec.clone().unwrap_or_default();
+        if let Some(archive) = &mut copy.archive {
+            archive.keeps_codecs = self.codec == Some(Compression::Keep);
+        }
         copy.copy_external = self.copy_external;
-        copy.verify = self.verify;
+        copy.verify |= self.verify;
         copy.chunks.extend(self.chunks.iter().cloned());
         copy.shards.extend(self.shards.iter().cloned());
         copy.keep_bits.extend(self.keep_bits.iter().cloned());
@@ -103,13 +126,26 @@ impl Convert {
         options
     }
 
+    fn print_forecast(&self, forecast: &Forecast, format: Format) -> Result<Verdict> {
+        let name = hdmf::location_of(&self.destination);
+        let size = indicatif::DecimalBytes(forecast.estimated_bytes);
+        let changed = output::counted(forecast.changes.len(), "dataset");
+        output::print(|out| {
+            output::write_lines(out, &forecast.changes)?;
+            Ok(writeln!(out, "{name}: {changed} would change, for an estimated size of {size} in {format}")?)
+        })?;
+        output::diagnose_notes(&forecast.notes);
+        output::diagnose("note", "this was a dry run, so nothing was written");
+        Ok(Verdict::Fine)
+    }
+
     fn summary(&self, report: &Report, format: Format) -> String {
         let name = hdmf::location_of(&self.destination);
         let mut summary = format!("{name}: {} objects in {format}", report.objects);
         if report.bytes_resumed > 0 {
             summary += &format!(", resumed after {}", indicatif::HumanBytes(report.bytes_resumed));
         }
-        if self.verify {
+        if self.verify || self.preset.is_some() {
             summary += ", verified";
         }
         summary

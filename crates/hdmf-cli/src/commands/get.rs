@@ -47,7 +47,7 @@ impl Get {
             Ok(parts.map(|part| dataset.select(part).map(Array::into_values)))
         };
         if let Some(path) = &self.output {
-            save(dataset.file(), path, "npy", |out| npy::write(dtype, &shape, pieces, out))?;
+            save(Some(dataset.file()), path, "npy", |out| npy::write(dtype, &shape, pieces, out))?;
         } else {
             output::print(|out| write_text(dtype, &shape, pieces()?, out))?;
             dataset.locate(dataset.file().source().confirm_unchanged())?;

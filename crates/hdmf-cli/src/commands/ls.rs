@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 use std::path::PathBuf;
 
 use hdmf::{
-    Codec, Dataset, DatasetInfo, Entry, Error, File, Group, Link, Object, ObjectPath, Result, Shape,
+    Codec, Dataset, DatasetInfo, Entry, Error, File, Files, Group, Link, Object, ObjectPath, Result, Shape,
 };
 use serde::Serialize;
 
@@ -20,7 +20,7 @@ const USUAL_DETAILS_BYTES: usize = 64;
     after_help = "Examples:\n  hdmf ls session.nwb /acquisition\n  hdmf ls session.zarr -r --json"
 )]
 pub(crate) struct Ls {
-    /// The file or store
+    /// The file or store, or a folder or a dandiset whose files are to be listed
     file: PathBuf,
     /// The group to list, or the one dataset or link to describe
     #[arg(default_value = "/")]
@@ -56,7 +56,9 @@ enum Rows {
 
 impl Ls {
     pub(super) fn run(self) -> Result<Verdict> {
-        let file = input::open(&self.file)?;
+        let files = input::files(std::slice::from_ref(&self.file));
+        let only = files.is_one_named().then(|| files.map(|_, file| file).next()).flatten();
+        let Some(file) = only.transpose()? else { return self.list_files(&files) };
         let path = ObjectPath::from(self.path.as_str());
         let rows = if self.json { Rows::Json(Vec::new()) } else { Rows::Table(Columns::default()) };
         let mut listing = Listing { rows, verdict: Verdict::Fine };
@@ -76,6 +78,24 @@ impl Ls {
             Rows::Json(items) => output::write_json_list(out, items),
         })?;
         Ok(verdict)
+    }
+
+    /// Lists the files of a folder or a dandiset, with their sizes.
+    fn list_files(&self, files: &Files) -> Result<Verdict> {
+        if self.path != "/" {
+            let cause = format!("it holds files, so name one of them to list its {}", self.path);
+            return Err(Error::invalid(cause).in_file(hdmf::location_of(&self.file)));
+        }
+        let mut columns = Columns::default();
+        let mut items = Vec::new();
+        for (path, bytes) in files.sizes() {
+            let bytes = bytes?;
+            let size = bytes.map(|bytes| indicatif::HumanBytes(bytes).to_string());
+            columns.add([&path, "file", &size.unwrap_or_default()]);
+            items.push(serde_json::json!({"path": path, "kind": "file", "bytes": bytes}).to_string().into());
+        }
+        output::print_findings(|out| if self.json { output::write_json_list(out, &items) } else { columns.write(out) })?;
+        Ok(Verdict::Fine)
     }
 }
 

@@ -5,10 +5,12 @@ mod convert;
 mod diff;
 mod edit;
 mod get;
+mod inspect;
 mod ls;
 mod recover;
 mod report;
 mod schema;
+mod summary;
 mod table;
 mod validate;
 
@@ -48,8 +50,10 @@ pub(crate) enum Command {
     Rm(edit::Rm),
     Mv(edit::Mv),
     Table(table::Table),
+    Summary(summary::Summary),
     Report(report::Report),
     Validate(validate::Validate),
+    Inspect(inspect::Inspect),
     Schema(schema::Schema),
     Recover(recover::Recover),
     Completions(completions::Completions),
@@ -66,6 +70,8 @@ impl Command {
             Self::Rm(command) => command.run(),
             Self::Mv(command) => command.run(),
             Self::Table(command) => command.run(),
+            Self::Summary(command) => command.run(),
+            Self::Inspect(command) => command.run(),
             Self::Report(command) => command.run(),
             Self::Validate(command) => command.run(),
             Self::Schema(command) => command.run(),

@@ -33,7 +33,7 @@ impl Report {
         if let Some(cause) = nwb_1_cause(&file) {
             output::diagnose("note", format!("{}: {cause}", file.location()));
         }
-        save::save(&file, &self.output, "html", |out| {
+        save::save(Some(&file), &self.output, "html", |out| {
             Ok(out.write_all(hdmf::report::to_html(&top).as_bytes())?)
         })?;
         Ok(Verdict::Fine)

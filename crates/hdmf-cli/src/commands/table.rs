@@ -1,16 +1,17 @@
 //! `hdmf table`
 
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::Write;
 use std::path::PathBuf;
 
 use hdmf::common::DynamicTable;
 use hdmf::container::TypedFile;
-use hdmf::frame::{Export, Formulas, find_table};
-use hdmf::{Error, Index, Result};
+use hdmf::frame::{Export, Filter, Query, find_table};
+use hdmf::{File, Index, Result};
 
 use crate::column_names::split_names;
+use crate::table_output::{self, Form};
 use crate::verdict::Verdict;
-use crate::writers::{EscapedLines, Watched};
+use crate::writers::Watched;
 use crate::{input, output, save};
 
 /// The rows that are printed unless `--rows` asks for others.
@@ -18,34 +19,18 @@ const PRINTED_ROWS: u64 = 100;
 /// Aligned text is held in memory.
 const MOST_PRINTED_ROWS: u64 = 1_000_000;
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Form {
-    Text,
-    Csv,
-    Parquet,
-}
-
-impl Form {
-    /// The name of this kind of content, as [`save::save`] knows it.
-    fn content(self) -> &'static str {
-        match self {
-            Self::Text => "text",
-            Self::Csv => "csv",
-            Self::Parquet => "parquet",
-        }
-    }
-}
-
-/// Print a table, or save it as CSV or Parquet
+/// Print a table of one file or of many, or save it as CSV or Parquet
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   hdmf table session.nwb /intervals/trials
   hdmf table session.nwb /units --columns spike_times,electrodes --join -o units.parquet
-  hdmf table session.zarr /intervals/trials --rows 0:10 --format csv")]
+  hdmf table session.zarr /intervals/trials --rows 0:10 --format csv
+  hdmf table sessions /units --where \"quality > 0.8 and location = 'CA1'\" -o good.parquet")]
 pub(crate) struct Table {
-    /// The file or store
-    file: PathBuf,
+    /// Files, stores, folders or dandisets; unless it is one file, the table gains a column `file`
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
     /// The table
     path: String,
     /// Only these columns, after the ids; a category stands for all its columns
@@ -57,52 +42,61 @@ pub(crate) struct Table {
     /// A position or start:end:step, as in Python [default: all, or the first 100 as text]
     #[arg(long, value_name = "0:10", allow_hyphen_values = true)]
     rows: Option<Index>,
+    /// Only the rows that meet this condition, written as in SQL
+    #[arg(long = "where", value_name = "CONDITION", allow_hyphen_values = true)]
+    filter: Option<String>,
     /// Give the rows that region columns point at, in place of their positions
     #[arg(long)]
     join: bool,
-    /// In CSV, put no apostrophe before text that a spreadsheet would run as a formula
-    #[arg(long)]
-    raw: bool,
-    /// The form of the output [default: by the ending of OUT, or text when printing]
-    #[arg(long, value_enum)]
-    format: Option<Form>,
-    /// Write a file in place of printing
-    #[arg(short, long, value_name = "OUT.csv|OUT.parquet")]
-    output: Option<PathBuf>,
+    #[command(flatten)]
+    output: table_output::Flags,
 }
 
 impl Table {
     pub(super) fn run(self) -> Result<Verdict> {
-        let form = self.form()?;
-        let file = input::open(&self.file)?;
-        let table = find_table(&TypedFile::new(&file), &self.path)?;
-        let export = self.export(&table)?;
-        if let Some(path) = &self.output {
-            return save::save(&file, path, form.content(), |out| self.write(&export, form, out));
+        let form = self.output.form()?;
+        let filter = self.filter.as_deref().map(str::parse).transpose()?;
+        let files = input::files(&self.files);
+        if files.is_one_named()
+            && let Some(file) = files.map(|_, file| file).next()
+        {
+            return self.of_one(&file?, filter, form);
         }
-        let verdict = self.print(&export, form).map_err(output::blame_output)?;
+        let split = |lists: &[String]| Ok(lists.iter().flat_map(|list| list.split(',')).map(String::from).collect());
+        let query = self.query(filter, split)?;
+        self.output.write_combined(files, self.most_text_rows(), |files| files.table(&self.path, &query))
+    }
+
+    fn of_one(&self, file: &File, filter: Option<Filter>, form: Form) -> Result<Verdict> {
+        let table: DynamicTable = find_table(&TypedFile::new(file), &self.path)?;
+        let export = self.query(filter, |lists| split_names(&table, lists))?.export(&table);
+        if let Some(path) = &self.output.output {
+            return save::save(Some(file), path, form.content(), |out| self.write(&export, form, out));
+        }
+        let out = form.standard_output()?;
+        let verdict = self.write_readable(&export, form, out).map_err(output::blame_output)?;
         file.root().locate(file.source().confirm_unchanged())?;
         Ok(verdict)
     }
 
-    fn print(&self, export: &Export, form: Form) -> Result<Verdict> {
-        let is_terminal = io::stdout().is_terminal();
-        // The writer of Parquet can't take a lock on standard output.
-        let out = BufWriter::new(io::stdout());
-        match form {
-            Form::Parquet if is_terminal => {
-                Err(Error::invalid("Parquet isn't for a terminal; give -o OUT.parquet"))
-            }
-            Form::Csv if is_terminal => self.write_readable(export, form, EscapedLines::new(out)),
-            _ => self.write_readable(export, form, out),
-        }
+    fn query(&self, filter: Option<Filter>, split: impl Fn(&[String]) -> Result<Vec<String>>) -> Result<Query> {
+        let mut query = Query::default();
+        query.exclude = split(&self.exclude)?;
+        query.columns = self.columns.as_deref().map(split).transpose()?;
+        query.rows.clone_from(&self.rows);
+        query.filter = filter;
+        query.join = self.join;
+        Ok(query)
+    }
+
+    fn most_text_rows(&self) -> u64 {
+        if self.rows.is_some() { MOST_PRINTED_ROWS } else { PRINTED_ROWS }
     }
 
     fn write(&self, export: &Export, form: Form, out: &mut (dyn Write + Send)) -> Result<Verdict> {
-        let formulas = if self.raw { Formulas::Raw } else { Formulas::Defused };
         match form {
             Form::Text => return self.write_text(export, out),
-            Form::Csv => export.write_csv(out, formulas)?,
+            Form::Csv => export.write_csv(out, self.output.formulas())?,
             Form::Parquet => export.write_parquet(out)?,
         }
         Ok(Verdict::Fine)
@@ -132,36 +126,8 @@ impl Table {
         Ok(Verdict::Failed)
     }
 
-    fn form(&self) -> Result<Form> {
-        if let Some(form) = self.format {
-            return Ok(form);
-        }
-        let Some(path) = &self.output else { return Ok(Form::Text) };
-        let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        match ending.as_str() {
-            "csv" => Ok(Form::Csv),
-            "parquet" | "pq" => Ok(Form::Parquet),
-            _ => {
-                let cause = "the name must end in .csv or .parquet, unless --format is given";
-                Err(Error::invalid(cause).in_file(path.display()))
-            }
-        }
-    }
-
-    fn export(&self, table: &DynamicTable) -> Result<Export> {
-        let mut export = Export::new(table).without(split_names(table, &self.exclude)?);
-        if let Some(lists) = &self.columns {
-            export = export.columns(split_names(table, lists)?);
-        }
-        if let Some(rows) = &self.rows {
-            export = export.rows(rows.clone());
-        }
-        Ok(if self.join { export.joined() } else { export })
-    }
-
     fn write_text(&self, export: &Export, out: &mut dyn Write) -> Result<Verdict> {
-        let most_rows = if self.rows.is_some() { MOST_PRINTED_ROWS } else { PRINTED_ROWS };
-        let preview = export.preview(most_rows)?;
+        let preview = export.preview(self.most_text_rows())?;
         write!(out, "{preview}")?;
         out.flush()?;
         for problem in &preview.problems {

@@ -1,15 +1,15 @@
 //! `hdmf validate`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use hdmf::spec::Catalog;
 use hdmf::validation::{Finding, Report, Validator};
-use hdmf::{Error, Result};
+use hdmf::{Error, File, Result};
 use serde::Serialize;
 
 use crate::output::{self, counted};
 use crate::verdict::Verdict;
-use crate::{input, namespaces, side_by_side};
+use crate::{input, namespaces};
 
 /// Check files against their schema, and for broken links, references and tables
 #[derive(clap::Args)]
@@ -21,7 +21,7 @@ Examples:
 
 Exit status: 0 no errors, 1 errors in a file, 2 a file or schema could not be opened.")]
 pub(crate) struct Validate {
-    /// Files or stores
+    /// Files, stores, folders or dandisets
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Print a JSON list with the findings of each file
@@ -46,23 +46,22 @@ impl Validate {
         let validator = self.validator()?;
         let mut verdict = Verdict::Fine;
         let mut files = Vec::new();
-        let examine = |path: &PathBuf| self.examine(&validator, path);
-        side_by_side::for_each(&self.files, examine, |path, examined| {
-            let outcome = match examined {
-                Ok(outcome) => outcome,
-                Err(error) => {
-                    output::diagnose("error", &error);
-                    Outcome::of_failure(hdmf::location_of(path), &error)
-                }
-            };
+        let lists_namespaces = self.list_namespaces;
+        let examine = move |name: &str, file: Result<File>| {
+            (name.to_owned(), file.and_then(|file| examine(&validator, name, &file, lists_namespaces)))
+        };
+        for (name, examined) in input::files(&self.files).map(examine) {
+            let outcome = examined.unwrap_or_else(|error| {
+                output::diagnose("error", &error);
+                Outcome::of_failure(name, &error)
+            });
             verdict = verdict.max(outcome.verdict);
             if self.json {
                 files.push(outcome.json);
             } else {
                 output::print_findings(|out| output::write_lines(out, &outcome.lines))?;
             }
-            Ok(())
-        })?;
+        }
         if self.json {
             output::print_findings(|out| output::write_json(out, &files))?;
         }
@@ -82,15 +81,13 @@ impl Validate {
         }
         Ok(validator)
     }
+}
 
-    fn examine(&self, validator: &Validator, path: &Path) -> Result<Outcome> {
-        let file = input::open(path)?;
-        let name = hdmf::location_of(path);
-        if self.list_namespaces {
-            Ok(Outcome::of_catalog(name, &validator.catalog(&file)))
-        } else {
-            Ok(Outcome::of_report(name, &validator.validate(&file)?))
-        }
+fn examine(validator: &Validator, name: &str, file: &File, lists_namespaces: bool) -> Result<Outcome> {
+    if lists_namespaces {
+        Ok(Outcome::of_catalog(name.to_owned(), &validator.catalog(file)))
+    } else {
+        Ok(Outcome::of_report(name.to_owned(), &validator.validate(file)?))
     }
 }
 

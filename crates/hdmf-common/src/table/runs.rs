@@ -54,6 +54,12 @@ pub(super) fn read(dataset: &Dataset, runs: &[Range<u64>]) -> Result<Array> {
     };
     let rows = runs.iter().fold(0_u64, |sum, run| sum.saturating_add(run.end - run.start));
     let shape = || [&[rows], cell_shape].concat();
+    if runs.len() > 1
+        && runs.is_sorted_by(|a, b| a.end <= b.start)
+        && let Some(values) = dataset.locate(dataset.reader().read_rows(runs))?
+    {
+        return Array::new(dataset.dtype().with_variable_text(), shape(), values);
+    }
     match runs {
         [] => Array::new(dataset.dtype().clone(), shape(), Values::zeros(dataset.dtype(), 0)?),
         [run] => dataset.select(run.clone()),

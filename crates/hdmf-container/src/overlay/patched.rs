@@ -252,6 +252,11 @@ impl DatasetReader for PatchedReader {
         self.patched.base.as_ref().map_or(Ok(Vec::new()), |base| base.outside_files())
     }
 
+    /// Every value must pass through `read`.
+    fn read_rows(&self, _: &[std::ops::Range<u64>]) -> Result<Option<Values>> {
+        Ok(None)
+    }
+
     fn written_chunks(&self) -> Result<Option<Vec<Vec<u64>>>> {
         let stored = match &self.patched.base {
             None => Some(Vec::new()),

@@ -167,6 +167,11 @@ impl DatasetReader for MountedReader {
         Ok(self.mounted.moved_values(self.reader.read(block)?))
     }
 
+    /// Every value must pass through `read`.
+    fn read_rows(&self, _: &[std::ops::Range<u64>]) -> Result<Option<Values>> {
+        Ok(None)
+    }
+
     fn written_chunks(&self) -> Result<Option<Vec<Vec<u64>>>> {
         self.reader.written_chunks()
     }

@@ -7,6 +7,7 @@ use hdmf_build::{
     Codec, DataType, Dataset, DatasetInfo, Error, File, Note, ObjectPath, Result, Shape, TypeOrigin,
 };
 
+use crate::archive::{self, Advisor};
 use crate::lookup::own_dataset;
 use crate::tiling::BLOCK_BYTES;
 use crate::written::{Written, blocks_holding};
@@ -22,6 +23,15 @@ pub(super) struct Layouts<'a> {
     compression: &'a Compression,
     chunks: BTreeMap<ObjectPath, &'a Vec<u64>>,
     shards: BTreeMap<ObjectPath, &'a Vec<u64>>,
+    advisor: Option<Advisor>,
+}
+
+/// What is asked of one dataset.
+struct Wish {
+    compression: Compression,
+    chunks: Option<Vec<u64>>,
+    shards: Option<Vec<u64>>,
+    flat_keys: bool,
 }
 
 /// The shapes by the paths that their datasets really have, each checked against its dataset.
@@ -50,7 +60,8 @@ impl<'a> Layouts<'a> {
     pub(super) fn new(source: &File, options: &'a CopyOptions) -> Result<Self> {
         let chunks = by_dataset(source, &options.chunks, "chunks")?;
         let shards = by_dataset(source, &options.shards, "shards")?;
-        Ok(Self { compression: &options.compression, chunks, shards })
+        let advisor = options.archive.as_ref().map(|archive| Advisor::new(source, archive));
+        Ok(Self { compression: &options.compression, chunks, shards, advisor: advisor.transpose()? })
     }
 
     pub(super) fn choose(
@@ -59,33 +70,59 @@ impl<'a> Layouts<'a> {
         sink: &dyn Sink,
         notes: &mut Vec<Note>,
     ) -> Result<DatasetInfo> {
+        self.wish_for(dataset)?.grant(dataset, sink, notes)
+    }
+
+    fn wish_for(&self, dataset: &Dataset) -> Result<Wish> {
+        let mut wish = Wish {
+            compression: self.compression.clone(),
+            chunks: self.chunks.get(dataset.path()).map(|chunks| chunks.to_vec()),
+            shards: self.shards.get(dataset.path()).map(|shards| shards.to_vec()),
+            flat_keys: self.advisor.is_some(),
+        };
+        let Some(advisor) = &self.advisor else { return Ok(wish) };
+        let advice = advisor.advise(dataset)?;
+        // The preset's chunks might not divide the shards that were asked for.
+        if wish.chunks.is_none() && wish.shards.is_none() {
+            wish.chunks = advice.chunks;
+        }
+        if wish.compression == Compression::Keep && advice.needs_gzip {
+            wish.compression = Compression::With(archive::CODEC);
+        }
+        Ok(wish)
+    }
+}
+
+impl Wish {
+    fn grant(&self, dataset: &Dataset, sink: &dyn Sink, notes: &mut Vec<Note>) -> Result<DatasetInfo> {
         if let Some(kept) = self.with_own_encoding(dataset, sink) {
             kept.check()?;
             return Ok(kept);
         }
         let path = dataset.path();
         let mut info = dataset.info().clone();
+        info.storage.flat_keys = self.flat_keys;
         measure_text(dataset, &mut info)?;
-        if let Some(chunks) = self.chunks.get(path) {
+        if let Some(chunks) = &self.chunks {
             info.storage = info.storage.chunks(chunks.to_vec());
             info.storage.shards = None;
         }
-        if let Some(shards) = self.shards.get(path) {
+        if let Some(shards) = &self.shards {
             info.storage.shards = Some(shards.to_vec());
             if info.storage.automatic_chunks {
                 info.storage.chunks = None;
             }
         }
-        if *self.compression != Compression::Keep {
+        if self.compression != Compression::Keep {
             info.storage.codecs = self.codecs(&info);
             info.storage.automatic_codecs = false;
         }
         let fit = sink.fit(&info);
-        if self.shards.contains_key(path) && fit.storage.shards.is_none() {
+        if self.shards.is_some() && fit.storage.shards.is_none() {
             return Err(Error::unsupported("only Zarr v3 has shards"));
         }
         // A codec that was asked for everywhere isn't missed on text that it can't apply to.
-        if *self.compression == Compression::Keep || info.dtype.size().is_some() {
+        if self.compression == Compression::Keep || info.dtype.size().is_some() {
             notes.extend(fit.changes.into_iter().map(|change| Note::new(path, change)));
         }
         info.storage = fit.storage;
@@ -97,17 +134,18 @@ impl<'a> Layouts<'a> {
     fn with_own_encoding(&self, dataset: &Dataset, sink: &dyn Sink) -> Option<DatasetInfo> {
         let (encoding, _) = dataset.reader().verbatim()?;
         let mut info = dataset.info().clone();
-        let chunks = self.chunks.get(dataset.path()).copied();
+        let chunks = self.chunks.as_ref();
         let is_rechunked = chunks.is_some() && chunks != info.storage.chunks.as_ref();
-        if *self.compression != Compression::Keep || is_rechunked {
+        if self.compression != Compression::Keep || is_rechunked {
             return None;
         }
         if chunks.is_some() {
             info.storage.shards = None;
         }
-        if let Some(shards) = self.shards.get(dataset.path()) {
+        if let Some(shards) = &self.shards {
             info.storage.shards = Some(shards.to_vec());
         }
+        info.storage.flat_keys = self.flat_keys;
         info.storage.encoding = Some(Box::new(encoding.clone()));
         let fit = sink.fit(&info);
         let is_kept = fit.changes.is_empty()
@@ -119,7 +157,7 @@ impl<'a> Layouts<'a> {
 
     fn codecs(&self, info: &DatasetInfo) -> Vec<Codec> {
         let mut codecs = Vec::new();
-        if let Compression::With(codec) = self.compression
+        if let Compression::With(codec) = &self.compression
             && !info.shape.is_scalar()
             && info.shape != Shape::Null
         {

@@ -1,5 +1,6 @@
 //! Copying one file into another: first its structure, then the values of its large datasets.
 
+mod forecast;
 mod layout;
 mod named_files;
 mod report;
@@ -17,6 +18,7 @@ use crate::view::SourceView;
 use crate::work::Workers;
 use crate::{CompareOptions, CopyOptions};
 
+pub use forecast::{Forecast, LayoutChange, forecast};
 pub use report::Report;
 pub(crate) use structure::lay_out;
 pub(crate) use survey::{LargeDataset, Survey};

@@ -3,7 +3,7 @@
 use hdmf_build::backend::{Entry, Sink};
 use hdmf_build::support::present_path;
 use hdmf_build::{
-    Array, Dataset, Error, ErrorKind, File, Link, Note, ObjectPath, Reference, Result,
+    Array, Dataset, DatasetInfo, Error, ErrorKind, File, Link, Note, ObjectPath, Reference, Result,
 };
 
 use super::layout::Layouts;
@@ -23,6 +23,8 @@ struct Structure<'a> {
     /// Links, and attributes that hold references, wait for their targets to exist.
     links: Vec<(ObjectPath, Link)>,
     references: Vec<WaitingAttribute>,
+    /// For an archive, the small datasets, whose values wait so that the metadata lies together.
+    unfilled: Option<Vec<(ObjectPath, DatasetInfo)>>,
 }
 
 struct WaitingAttribute {
@@ -42,6 +44,7 @@ pub(crate) fn lay_out(
     let location = destination.location();
     let layouts = Layouts::new(source.file(), options)?;
     let mut structure = Structure::new(destination, layouts, workers, report)?;
+    structure.unfilled = options.archive.as_ref().map(|_| Vec::new());
     if !destination.root().children()?.is_empty() {
         return Err(Error::invalid("a copy needs an empty file to go into").in_file(location));
     }
@@ -50,6 +53,7 @@ pub(crate) fn lay_out(
         structure.add(member).map_err(|error| error.at(&path).in_file(location))
     })?;
     structure.finish().map_err(|error| error.in_file(location))?;
+    structure.fill_small(source.file()).map_err(|error| error.in_file(location))?;
     Ok(survey)
 }
 
@@ -68,6 +72,7 @@ impl<'a> Structure<'a> {
             report,
             links: Vec::new(),
             references: Vec::new(),
+            unfilled: None,
         })
     }
 
@@ -94,9 +99,26 @@ impl<'a> Structure<'a> {
     fn add_dataset(&mut self, dataset: &Dataset) -> Result<()> {
         let info = self.layouts.choose(dataset, self.sink, &mut self.report.notes)?;
         let writer = self.sink.create_dataset(dataset.path(), &info)?;
-        if is_small(dataset) {
-            self.report.chunks_as_stored +=
-                transfer::copy_now(dataset, &info, writer, self.workers)?;
+        if !is_small(dataset) {
+            return Ok(());
+        }
+        match &mut self.unfilled {
+            Some(unfilled) if info.bytes() > 0 => unfilled.push((dataset.path().clone(), info)),
+            _ => {
+                self.report.chunks_as_stored +=
+                    transfer::copy_now(dataset, &info, writer, self.workers)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn fill_small(&mut self, source: &File) -> Result<()> {
+        for (path, info) in self.unfilled.take().into_iter().flatten() {
+            self.workers.check_cancelled()?;
+            let dataset = source.listed_dataset(&path)?;
+            let copied = (self.sink.writer(&path))
+                .and_then(|writer| transfer::copy_now(&dataset, &info, writer, self.workers));
+            self.report.chunks_as_stored += copied.map_err(|error| error.at(&path))?;
         }
         Ok(())
     }
@@ -111,7 +133,7 @@ impl<'a> Structure<'a> {
         self.destination.get(target).is_err_and(|error| error.kind() != ErrorKind::Io)
     }
 
-    fn finish(self) -> Result<()> {
+    fn finish(&mut self) -> Result<()> {
         for (path, link) in &self.links {
             let link = match link {
                 // Another program may have removed the target from a store that records the link.

@@ -52,6 +52,11 @@ impl DatasetReader for ChangedDataset {
         self.apply(self.inner.read(block)?)
     }
 
+    /// Every value must pass through `read`.
+    fn read_rows(&self, _: &[std::ops::Range<u64>]) -> Result<Option<Values>> {
+        Ok(None)
+    }
+
     fn written_chunks(&self) -> Result<Option<Vec<Vec<u64>>>> {
         if self.keeps_gaps() { self.inner.written_chunks() } else { Ok(None) }
     }

@@ -20,6 +20,17 @@ impl Batches {
         Self { schema, rest: Box::new(batches) }
     }
 
+    /// The same batches, all read now.
+    ///
+    /// # Errors
+    ///
+    /// The first error of a batch.
+    #[doc(hidden)]
+    pub fn read_ahead(self) -> Result<Self> {
+        let all: Vec<_> = self.rest.collect::<Result<_>>()?;
+        Ok(Self::new(self.schema, all.into_iter().map(Ok)))
+    }
+
     /// The names and types of the columns of every batch.
     pub fn schema(&self) -> SchemaRef {
         self.schema.clone()

@@ -10,10 +10,11 @@ use hdmf_common::Frame;
 use super::batches::Batches;
 use super::error::refused;
 use super::to_arrow;
-use crate::description;
+use crate::columnar::DESCRIPTION;
 use crate::export::Export;
-use crate::plan::Plan;
+use crate::many::Combined;
 use crate::series::Series;
+use crate::sheet::{Batch, Head, Sheet, usable};
 
 impl Export {
     /// The rows as one record batch.
@@ -42,7 +43,8 @@ impl Export {
         if plan.rows.len() > i32::MAX as u64 {
             return self.table.locate(Err(Error::limit("the rows of one batch", i32::MAX)));
         }
-        self.batch(&plan, &plan.rows.part(0, u64::MAX))
+        let columns = plan.read(&plan.rows.part(0, u64::MAX))?;
+        self.table.locate(record_batch(&plan.heads(), usable(self.table.description()), columns))
     }
 
     /// Shows `visit` the rows as record batches of about 16 MiB, one in memory at a time.
@@ -75,30 +77,43 @@ impl Export {
     /// It fails if [the choice is wrong](Self#errors) or a column can't be opened. A batch fails as
     /// [`Self::to_arrow`] does.
     pub fn batches(&self) -> Result<Batches> {
-        let plan = self.plan()?;
-        let schema = self.batch(&plan, &[])?.schema();
-        let export = self.clone();
-        Ok(Batches::new(schema, plan.batches().map(move |rows| export.batch(&plan, &rows))))
-    }
-
-    fn batch(&self, plan: &Plan, rows: &[u64]) -> Result<RecordBatch> {
-        let mut fields = Vec::new();
-        let mut arrays = Vec::new();
-        for (open, series) in plan.columns.iter().zip(plan.read(rows)?) {
-            let array = open.column.dataset().locate(to_arrow::array(series))?;
-            let metadata = to_metadata(open.column.description());
-            fields.push(to_arrow::field(&open.name, &array).with_metadata(metadata));
-            arrays.push(array);
-        }
-        let metadata = to_metadata(self.table.description());
-        let schema = Schema::new(fields).with_metadata(metadata);
-        self.table.locate(RecordBatch::try_new(schema.into(), arrays).map_err(refused))
+        batches_of(self.sheet()?)
     }
 }
 
-fn to_metadata(description: Result<String>) -> HashMap<String, String> {
-    let entry = description::usable(description).map(|text| (description::KEY.to_owned(), text));
-    entry.into_iter().collect()
+impl Combined {
+    /// The rows as record batches, in the types that [`Export::to_arrow`] gives. There is at least one.
+    ///
+    /// # Errors
+    ///
+    /// A batch fails if a file can't be read, unless such files are to be left out.
+    pub fn batches(self) -> Result<Batches> {
+        batches_of(self.sheet)
+    }
+}
+
+fn batches_of(sheet: Sheet) -> Result<Batches> {
+    let Sheet { heads, description, blanks, batches } = sheet;
+    let schema = record_batch(&heads, description.clone(), blanks)?.schema();
+    let convert = move |batch: Result<Batch>| record_batch(&heads, description.clone(), batch?.columns);
+    Ok(Batches::new(schema, batches.map(convert)))
+}
+
+fn record_batch(heads: &[Head], description: Option<String>, columns: Vec<Series>) -> Result<RecordBatch> {
+    let mut fields = Vec::new();
+    let mut arrays = Vec::new();
+    for (head, series) in heads.iter().zip(columns) {
+        let array = head.locate(to_arrow::array(series))?;
+        let metadata = to_metadata(head.description.clone());
+        fields.push(to_arrow::field(&head.name, &array).with_metadata(metadata));
+        arrays.push(array);
+    }
+    let schema = Schema::new(fields).with_metadata(to_metadata(description));
+    RecordBatch::try_new(schema.into(), arrays).map_err(refused)
+}
+
+fn to_metadata(description: Option<String>) -> HashMap<String, String> {
+    description.map(|text| (DESCRIPTION.to_owned(), text)).into_iter().collect()
 }
 
 /// Rows that are already in memory, such as those of a hierarchy of tables, as a record batch.

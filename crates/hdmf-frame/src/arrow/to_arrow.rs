@@ -5,7 +5,7 @@ use std::sync::Arc;
 use arrow_array::{
     ArrayRef, BooleanArray, DictionaryArray, FixedSizeListArray, Float16Array, Float32Array,
     Float64Array, Int8Array, Int16Array, Int32Array, Int64Array, ListArray, StringArray,
-    StructArray, UInt8Array, UInt16Array, UInt32Array, UInt64Array,
+    StructArray, UInt8Array, UInt16Array, UInt32Array, UInt64Array, new_null_array,
 };
 use arrow_buffer::OffsetBuffer;
 use arrow_schema::Field;
@@ -26,6 +26,7 @@ pub(super) fn array(series: Series) -> Result<ArrayRef> {
         Series::Fixed { width, items } => fixed_lists(width, *items),
         Series::Struct(parts) => structs(parts),
         Series::Dictionary { codes, elements } => dictionary(codes, *elements),
+        Series::Null { blank, count } => Ok(new_null_array(array(*blank)?.data_type(), count)),
     }
 }
 

@@ -14,8 +14,7 @@ use hdmf_build::Result;
 use parquet::file::metadata::KeyValue;
 
 use super::leaf::LeafType;
-use crate::columnar::{ITEM, to_i32};
-use crate::description;
+use crate::columnar::{DESCRIPTION, ITEM, to_i32};
 use crate::series::Series;
 
 const KEY: &str = "ARROW:schema";
@@ -126,6 +125,7 @@ impl ArrowSchema {
     fn field_type(&mut self, series: &Series) -> Result<FieldType> {
         Ok(match series {
             Series::Plain(values) => self.leaf_type(LeafType::of(values)),
+            Series::Null { blank, .. } => self.field_type(blank)?,
             Series::Dictionary { elements, .. } => {
                 let mut field_type = self.field_type(elements)?;
                 if elements.can_be_dictionary() {
@@ -192,7 +192,7 @@ impl ArrowSchema {
     fn metadata(&mut self, description: Option<&str>) -> Tables {
         let mut pairs = Vec::new();
         if let Some(description) = description {
-            let key = self.buffer.create_string(description::KEY);
+            let key = self.buffer.create_string(DESCRIPTION);
             let value = self.buffer.create_string(description);
             pairs.push(self.table(|pair| {
                 pair.push_slot_always(slot(0), key);

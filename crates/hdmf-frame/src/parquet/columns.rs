@@ -22,7 +22,7 @@ pub(super) fn check_size(series: &Series) -> Result<()> {
         Series::Plain(Values::Text(texts)) => {
             to_i32(texts.iter().map(<[u8]>::len).sum::<usize>())?;
         }
-        Series::Plain(_) => {}
+        Series::Plain(_) | Series::Null { .. } => {}
         Series::List { ends, items } => {
             to_i32(ends.last().copied().unwrap_or(0))?;
             check_size(items)?;
@@ -68,6 +68,7 @@ impl<'a, 'b> BatchWriter<'a, 'b> {
                 self.write(*items, &levels.of_items(|cell| list_span(&ends, cell).len()))
             }
             Series::Fixed { width, items } => self.write(*items, &levels.of_items(|_| width)),
+            Series::Null { blank, .. } => self.write(*blank, &levels.of_nulls()),
             Series::Struct(parts) => {
                 let levels = levels.of_fields();
                 for (_, part) in parts {

@@ -7,13 +7,13 @@ use parquet::basic::Compression;
 use parquet::file::properties::WriterProperties;
 
 use super::arrow_schema::ArrowSchema;
+use super::columns::check_size;
 use super::error::failure;
-use super::row_group::{self, Batch, FileWriter};
+use super::row_group::{self, FileWriter};
 use super::schema;
-use crate::description;
 use crate::export::Export;
-use crate::plan::Plan;
-use crate::series::Series;
+use crate::many::Combined;
+use crate::sheet::{Batch, Head, Sheet};
 
 impl Export {
     /// Streams a Parquet file, in bounded memory. Arrow reads it with the types of `to_arrow`.
@@ -36,46 +36,53 @@ impl Export {
     /// [`Unsupported`](hdmf_build::ErrorKind::Unsupported) for a type that Parquet lacks, and with
     /// [`Io`](hdmf_build::ErrorKind::Io) if `out` can't be written.
     pub fn write_parquet(&self, mut out: impl Write + Send) -> Result<()> {
-        self.write_parquet_to(&mut out)
+        write(self.sheet()?, &mut out)
     }
+}
 
-    /// This isn't generic, so that the writers of Parquet are compiled only once.
-    fn write_parquet_to(&self, out: &mut (dyn Write + Send)) -> Result<()> {
-        let plan = self.plan()?;
-        let mut batches = plan.batches().map(|rows| Batch::read(&plan, &rows));
-        // Nothing is written until the first rows have been read.
-        let first = batches.next().unwrap_or_else(|| Batch::read(&plan, &[]))?;
-        let mut file = self.start_parquet(out, &plan, &first.columns)?;
-        // A table without rows has no row group.
-        let first = (first.row_count > 0).then_some(Ok(first));
-        let mut batches = first.into_iter().chain(batches).peekable();
-        while batches.peek().is_some() {
-            row_group::write(&mut file, &mut batches)?;
-        }
-        let out = file.into_inner().map_err(failure)?;
-        Ok(out.flush()?)
+impl Combined {
+    /// Writes the rows as [`Export::write_parquet`] does.
+    ///
+    /// # Errors
+    ///
+    /// It fails if `out` does, and if a file can't be read, unless such files are to be left out.
+    pub fn write_parquet(self, mut out: impl Write + Send) -> Result<()> {
+        write(self.sheet, &mut out)
     }
+}
 
-    /// Starts a file whose columns have the types of this batch.
-    fn start_parquet<'a>(
-        &self,
-        out: &'a mut (dyn Write + Send),
-        plan: &Plan,
-        batch: &[Series],
-    ) -> Result<FileWriter<'a>> {
-        let mut arrow_schema = ArrowSchema::default();
-        for (open, series) in plan.columns.iter().zip(batch) {
-            let description = description::usable(open.column.description());
-            let added = arrow_schema.add_column(&open.name, series, description.as_deref());
-            open.column.dataset().locate(added)?;
-        }
-        let description = description::usable(self.table.description());
-        let properties = WriterProperties::builder()
-            .set_compression(Compression::SNAPPY)
-            .set_key_value_metadata(Some(vec![arrow_schema.finish(description.as_deref())]))
-            .build();
-        let names = plan.columns.iter().map(|open| open.name.as_str());
-        let schema = schema::of_columns(names.zip(batch)).map_err(failure)?;
-        FileWriter::new(out, schema, properties.into()).map_err(failure)
+/// It isn't generic, so that the writer of Parquet is compiled once, and in this crate.
+fn write(mut sheet: Sheet, out: &mut (dyn Write + Send)) -> Result<()> {
+    let properties = properties(&sheet)?;
+    let names = sheet.heads.iter().map(|head| head.name.as_str());
+    let schema = schema::of_columns(names.zip(&sheet.blanks)).map_err(failure)?;
+    let checked = sheet.batches.by_ref().map(|batch| check_sizes(batch?, &sheet.heads));
+    // A table without rows has no row group.
+    let mut batches = checked.filter(|batch| !matches!(batch, Ok(Batch { row_count: 0, .. }))).peekable();
+    // Nothing is written until the first rows have been read.
+    batches.next_if(Result::is_err).transpose()?;
+    let mut file = FileWriter::new(out, schema, properties.into()).map_err(failure)?;
+    while batches.peek().is_some() {
+        row_group::write(&mut file, &mut batches)?;
     }
+    let out = file.into_inner().map_err(failure)?;
+    Ok(out.flush()?)
+}
+
+fn check_sizes(batch: Batch, heads: &[Head]) -> Result<Batch> {
+    for (head, series) in heads.iter().zip(&batch.columns) {
+        head.locate(check_size(series))?;
+    }
+    Ok(batch)
+}
+
+fn properties(sheet: &Sheet) -> Result<WriterProperties> {
+    let mut arrow_schema = ArrowSchema::default();
+    for (head, blank) in sheet.heads.iter().zip(&sheet.blanks) {
+        head.locate(arrow_schema.add_column(&head.name, blank, head.description.as_deref()))?;
+    }
+    Ok(WriterProperties::builder()
+        .set_compression(Compression::SNAPPY)
+        .set_key_value_metadata(Some(vec![arrow_schema.finish(sheet.description.as_deref())]))
+        .build())
 }

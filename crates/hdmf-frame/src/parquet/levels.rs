@@ -33,6 +33,12 @@ impl Levels {
         Self { definition: vec![1; count], repetition: vec![0; count], present: 1, list_depth: 0 }
     }
 
+    /// The levels of the same cells if all are missing.
+    pub(super) fn of_nulls(&self) -> Self {
+        let definition = self.definition.iter().map(|&level| level.min(self.present - 1)).collect();
+        Self { definition, repetition: self.repetition.clone(), ..*self }
+    }
+
     /// The levels of any field, where the cells are records.
     pub(super) fn of_fields(&self) -> Self {
         let deepened =

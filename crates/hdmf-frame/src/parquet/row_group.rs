@@ -6,34 +6,17 @@ use hdmf_build::Result;
 use parquet::column::writer::{ColumnWriter, get_column_writer};
 use parquet::file::writer::{SerializedFileWriter, SerializedPageWriter, TrackedWrite};
 
-use super::columns::{BatchWriter, check_size};
+use super::columns::BatchWriter;
 use super::error::failure;
 use super::levels::Levels;
 use super::pages::Pages;
-use crate::plan::Plan;
-use crate::series::Series;
+use crate::sheet::Batch;
 
 /// A row group ends with the batch that takes it to this many bytes of values, or this many rows.
 const GROUP_BYTES: usize = 64 << 20;
 const GROUP_ROWS: usize = 1 << 20;
 
 pub(super) type FileWriter<'a> = SerializedFileWriter<&'a mut (dyn Write + Send)>;
-
-/// The cells of some rows, for each column.
-pub(super) struct Batch {
-    pub(super) columns: Vec<Series>,
-    pub(super) row_count: usize,
-}
-
-impl Batch {
-    pub(super) fn read(plan: &Plan, rows: &[u64]) -> Result<Self> {
-        let columns = plan.read(rows)?;
-        for (open, series) in plan.columns.iter().zip(&columns) {
-            open.column.dataset().locate(check_size(series))?;
-        }
-        Ok(Self { columns, row_count: rows.len() })
-    }
-}
 
 /// Writes one row group, of as many batches as it takes.
 pub(super) fn write(

@@ -4,6 +4,7 @@ mod chunked;
 mod output;
 mod runs;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use hdmf_build::backend::{DatasetReader, EncodedReader, Encoding, VerbatimReader};
@@ -11,7 +12,7 @@ use hdmf_build::{Block, ByteOrder, DataType, DatasetInfo, Error, Result, Values}
 
 use self::chunked::Chunked;
 use self::output::{Output, fill_with};
-use self::runs::read_runs;
+use self::runs::{read_rows, read_runs};
 use crate::format::{
     Dataspace, Failure, Fill, Form, Header, Image, Layout, MessageKind, StoredType,
     required_message,
@@ -140,6 +141,26 @@ impl Dataset {
         self.chunks().map_or(Ok(()), |chunks| chunks.pipeline.require_known())
     }
 
+    /// This many elements, whose stored bytes `read` supplies.
+    fn values(&self, count: usize, read: impl FnOnce(&mut [u8]) -> Result<()>) -> Result<Values> {
+        let dtype = &self.info.dtype;
+        let is_native = matches!(self.stored.form, Form::Packed(ByteOrder::NATIVE));
+        // Such numbers need no unpacking, so they are read into their final place.
+        let is_final = is_native && dtype.is_plain() && *dtype != DataType::Bool;
+        // Unlike a plain vector, this is an error if memory can't hold it.
+        let mut values = if is_final {
+            Values::zeros(dtype, count)?
+        } else {
+            Values::zeros(&DataType::UInt8, count.saturating_mul(self.stored.size))?
+        };
+        let Some(bytes) = values.as_bytes_mut() else { unreachable!("both are numbers") };
+        if count > 0 {
+            hdmf_codec::prefer_huge_pages(bytes);
+            read(bytes)?;
+        }
+        if is_final { Ok(values) } else { unpack(&self.objects, &self.stored, bytes) }
+    }
+
     /// Fills `bytes`, which are zeros, with the elements of a block as the file stores them.
     fn read_stored(&self, block: &Block, bytes: &mut [u8]) -> Result<()> {
         let element_size = self.stored.size;
@@ -165,23 +186,25 @@ impl DatasetReader for Dataset {
 
     fn read(&self, block: &Block) -> Result<Values> {
         block.check_within(self.info.shape.axes())?;
-        let count = block.count()?;
-        let dtype = &self.info.dtype;
-        let is_native = matches!(self.stored.form, Form::Packed(ByteOrder::NATIVE));
-        // Such numbers need no unpacking, so they are read into their final place.
-        let is_final = is_native && dtype.is_plain() && *dtype != DataType::Bool;
-        // Unlike a plain vector, this is an error if memory can't hold it.
-        let mut values = if is_final {
-            Values::zeros(dtype, count)?
-        } else {
-            Values::zeros(&DataType::UInt8, count.saturating_mul(self.stored.size))?
-        };
-        let Some(bytes) = values.as_bytes_mut() else { unreachable!("both are numbers") };
-        if count > 0 {
-            hdmf_codec::prefer_huge_pages(bytes);
-            self.read_stored(block, bytes)?;
+        self.values(block.count()?, |bytes| self.read_stored(block, bytes))
+    }
+
+    fn read_rows(&self, runs: &[Range<u64>]) -> Result<Option<Values>> {
+        let Place::Run { address, .. } = self.place else { return Ok(None) };
+        let Some((&length, row)) = self.info.shape.axes().split_first() else { return Ok(None) };
+        let mut end = 0;
+        let mut rows = 0;
+        for run in runs {
+            if run.start < end || run.end < run.start || run.end > length {
+                return Err(Error::invalid("the runs of rows don't ascend within the shape"));
+            }
+            end = run.end;
+            rows += run.end - run.start;
         }
-        if is_final { Ok(values) } else { unpack(&self.objects, &self.stored, bytes) }
+        let count = Block::whole(&[&[rows], row].concat()).count()?;
+        let row_bytes = Block::whole(row).bytes(self.stored.size as u64);
+        let read = |bytes: &mut [u8]| read_rows(self.image(), address, row_bytes, runs, bytes);
+        self.values(count, read).map(Some)
     }
 
     fn written_chunks(&self) -> Result<Option<Vec<Vec<u64>>>> {

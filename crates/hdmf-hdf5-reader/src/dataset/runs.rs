@@ -39,6 +39,8 @@ struct RunReader<'a> {
     may_use_threads: bool,
     waiting: Vec<Stretch>,
     waiting_bytes: u64,
+    /// Runs at most this far apart are read as one.
+    gap: u64,
     waiting_runs: usize,
     scratch: Vec<u8>,
 }
@@ -67,12 +69,35 @@ pub(super) fn read_runs(
     reader.read_waiting()
 }
 
+/// Reads ascending runs of rows of the array at `address`, and asks a server for nothing between them.
+pub(super) fn read_rows(
+    image: &Image,
+    address: u64,
+    row_bytes: u64,
+    runs: &[Range<u64>],
+    output: &mut [u8],
+) -> Result<()> {
+    image.locate(address, runs.last().map_or(0, |run| run.end.saturating_mul(row_bytes)))?;
+    let mut reader = RunReader::new(image, output, true);
+    if image.is_distant() {
+        reader.gap = 0;
+    }
+    let mut done = 0;
+    for run in runs {
+        let output = done..done + ((run.end - run.start) * row_bytes) as usize;
+        done = output.end;
+        reader.add(Run { address: address + run.start * row_bytes, output })?;
+    }
+    reader.read_waiting()
+}
+
 impl<'a> RunReader<'a> {
     fn new(image: &'a Image, output: &'a mut [u8], may_use_threads: bool) -> Self {
         Self {
             image,
             output,
             may_use_threads,
+            gap: if image.is_distant() { GAP_ON_A_SERVER } else { GAP_ON_A_DISK },
             waiting: Vec::new(),
             waiting_bytes: 0,
             waiting_runs: 0,
@@ -81,11 +106,10 @@ impl<'a> RunReader<'a> {
     }
 
     fn add(&mut self, run: Run) -> Result<()> {
-        let gap = if self.image.is_distant() { GAP_ON_A_SERVER } else { GAP_ON_A_DISK };
         let end = run.address + run.output.len() as u64;
         self.waiting_runs += 1;
         if let Some(last) = self.waiting.last_mut()
-            && run.address - last.range.end <= gap
+            && run.address - last.range.end <= self.gap
             && end - last.range.start <= STRETCH_BYTES
         {
             self.waiting_bytes += end - last.range.end;

@@ -107,7 +107,9 @@ impl<'a> NewArray<'a> {
         }
         document.set("data_type", self.elements.packed.to_v3());
         document.set("chunk_grid", configured("regular", object! {"chunk_shape": file_shape}));
-        document.set("chunk_key_encoding", configured("default", object! {"separator": "/"}));
+        let separator = if self.info.storage.flat_keys { "." } else { "/" };
+        let keys = configured("default", object! {"separator": separator});
+        document.set("chunk_key_encoding", keys);
         document.set("codecs", codecs);
         document.set("zarr_format", 3);
         document.set("node_type", "array");

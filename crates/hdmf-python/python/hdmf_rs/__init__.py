@@ -6,7 +6,9 @@ Start with `open`. For PyNWB's own objects, see `hdmf_rs.pynwb.NWBIO`.
 from ._dataset import Dataset
 from ._edits import Change, mv, rm, set
 from ._group import File, Group, Link, open
-from ._jobs import Conversion, Difference, Finding, Findings, convert, diff, validate
+from ._inspect import Inspection, Message, inspect
+from ._jobs import Conversion, Difference, Finding, Findings, Forecast, convert, diff, validate
+from ._many import find_files, read_table, summary
 from ._native import VERSION as _VERSION
 from ._node import Attributes, Node
 from ._notes import Note, NoteWarning
@@ -25,8 +27,11 @@ __all__ = [
     "File",
     "Finding",
     "Findings",
+    "Forecast",
     "Group",
+    "Inspection",
     "Link",
+    "Message",
     "Node",
     "Note",
     "NoteWarning",
@@ -34,9 +39,13 @@ __all__ = [
     "Table",
     "convert",
     "diff",
+    "find_files",
+    "inspect",
     "mv",
     "open",
+    "read_table",
     "rm",
     "set",
+    "summary",
     "validate",
 ]

@@ -12,7 +12,7 @@ from ._native import location_of
 
 Place: TypeAlias = str | os.PathLike[str]
 
-URL = re.compile(r"[a-z][a-z0-9+.-]+://|file:/", re.IGNORECASE)
+URL = re.compile(r"[a-z][a-z0-9+.-]+://|file:/|dandi:\d", re.IGNORECASE)
 # Only these go into a pickle. Any other setting may be a key.
 PUBLIC_SETTINGS = {
     "AWS_DEFAULT_REGION",
@@ -24,15 +24,18 @@ PUBLIC_SETTINGS = {
     "AWS_REQUEST_PAYER",
     "AWS_SKIP_SIGNATURE",
     "AWS_VIRTUAL_HOSTED_STYLE_REQUEST",
+    "DANDI_API_URL",
+    "DANDI_SANDBOX_API_URL",
+    "EMBER_DANDI_API_URL",
     "HDMF_TIMEOUT",
 }
 
 
-def address_of(place: Place) -> str:
+def address_of(place: Place, folder: str | None = None) -> str:
     """A URL, or a path that means the same in any working folder."""
     text = os.fsdecode(place)
     # `abspath` would drop a `..` together with the symbolic link before it.
-    return text if URL.match(text) or os.path.isabs(text) else os.path.join(os.getcwd(), text)
+    return text if URL.match(text) or os.path.isabs(text) else os.path.join(folder or os.getcwd(), text)
 
 
 def listed(names: object) -> list[str]:

@@ -33,6 +33,9 @@ class Connection:
         opened = self._opened
         if opened is None or opened[0] != os.getpid():
             opened = self._opened = os.getpid(), self._open()
+            # An address of DANDI may leave the version open, and the file's own names it.
+            if opened[1].address.startswith("dandi://"):
+                self._address = self.location = opened[1].address
         return opened[1]
 
     def _open(self) -> Handle:

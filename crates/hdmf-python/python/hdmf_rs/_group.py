@@ -7,13 +7,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
-from ._access import Access, Place, address_of, listed
+from ._access import Access, Place, address_of
 from ._connection import Connection
 from ._html import tree_of
 from ._node import Node
 from ._pointers import BrokenReference, Region, node_at
 from ._series import Series
-from ._table import FileTable, Table
+from ._table import FileTable, Table, choice_of
 
 
 @dataclass(frozen=True)
@@ -90,6 +90,7 @@ class Group(Series, Mapping[str, Any]):
         columns: Iterable[str] | None = None,
         exclude: Iterable[str] = (),
         rows: Any = None,
+        where: str | None = None,
         join: bool = False,
     ) -> Table:
         """The table at `path`, or this group itself. Only the chosen rows and columns are ever read.
@@ -99,11 +100,11 @@ class Group(Series, Mapping[str, Any]):
             columns: Only these, after the ids. A category stands for all its columns.
             exclude: Columns to leave out, which may include `id`.
             rows: Positions, as a slice, a list or a mask.
+            where: A condition that those rows must meet, as for `read_table`.
             join: Whether region columns give the rows that they point at, in place of their positions.
         """
         table: Node = self[path]
-        chosen = None if columns is None else listed(columns)
-        return FileTable(table._connection, table._path, chosen, listed(exclude), rows, join)
+        return FileTable(table._connection, table._path, choice_of(columns, exclude, where, join), rows)
 
     def _repr_html_(self) -> str | None:
         return None if self._connection.is_closed else tree_of(self)
@@ -144,7 +145,7 @@ def open(
     """Opens an HDF5 file, a Zarr store or a zipped store for reading. Only its root is read.
 
     Args:
-        path: A path, or an `https://`, `s3://` or `file://` URL.
+        path: A path, an `https://`, `s3://` or `file://` URL, or the address of an asset in DANDI.
         settings: Values that take the place of variables of the environment, such as `AWS_ENDPOINT_URL`.
         follow_remote_links: Whether to follow links that lead to a server, or out of a file on one.
         hdf5_reader: `rust` or `libhdf5`, to allow only that reader of HDF5.

@@ -40,12 +40,25 @@ class Conversion:
     """The settings of storage that the copy lacks, and other things worth knowing."""
 
 
+@dataclass(frozen=True)
+class Forecast:
+    """What `convert` would do."""
+
+    changes: list[str]
+    """A line for each dataset whose chunks or codecs would change."""
+    estimated_bytes: int
+    """About how large the copy would be."""
+    notes: list[Note]
+    """The settings of storage that the copy would lack."""
+
+
 def convert(
     source: Place | File,
     destination: Place,
     *,
     format: str | None = None,
-    codec: str = "keep",
+    preset: str | None = None,
+    codec: str | None = None,
     chunks: Mapping[str, Sequence[int]] | None = None,
     shards: Mapping[str, Sequence[int]] | None = None,
     keep_bits: Mapping[str, int] | None = None,
@@ -56,15 +69,17 @@ def convert(
     verify: bool = False,
     resume: bool = False,
     sync: bool = True,
+    dry_run: bool = False,
     settings: Mapping[str, str] | None = None,
     progress: Progress = None,
-) -> Conversion:
+) -> Any:
     """Copies a file to another format or layout, keeping everything. The copy appears whole or not at all.
 
     Args:
         source: A path, a URL or an open file.
         destination: A path, or for Zarr an `s3://` URL.
         format: `hdf5`, `zarr2` or `zarr3`. By default `zarr3` if the name ends in `.zarr`, else `hdf5`.
+        preset: `archive` chooses gzip and chunks of up to 10 MB, and verifies. Other keywords outrank it.
         codec: `keep`, `none`, `gzip`, `zstd`, `blosc-lz4` or `blosc-zstd`, each with an optional `:LEVEL`.
         chunks: Other shapes of chunks, by the path of the dataset.
         shards: Shapes of shards for Zarr v3, by the path of the dataset.
@@ -76,9 +91,13 @@ def convert(
         verify: Whether to read the copy back and compare it, before it takes its name.
         resume: Whether to continue a conversion that was interrupted.
         sync: Whether to wait until the copy has reached the disk.
+        dry_run: Whether only to tell what the copy would be like.
         settings: As for `open`.
         progress: Whether to show a bar, which by default a terminal or a notebook gets. It may also be
             a function of the stage, the amount done, and the total or None.
+
+    Returns:
+        A `Conversion`, or for a dry run a `Forecast`.
 
     Raises:
         FileExistsError: The destination is there, and may not be replaced.
@@ -86,6 +105,7 @@ def convert(
     """
     conversion = {
         "format": format,
+        "preset": preset,
         "codec": codec,
         "chunks": dict(chunks or {}),
         "shards": dict(shards or {}),
@@ -100,6 +120,9 @@ def convert(
     }
     access = Access(settings or {})
     with job(progress) as watcher, opened(source, access) as handle:
+        if dry_run:
+            changes, size, notes = _native.forecast(handle, address_of(destination), conversion)
+            return Forecast(changes, size, [Note(*note) for note in notes])
         report = _native.convert(handle, address_of(destination), conversion, access.keywords(), watcher)
     return Conversion(*report[:4], [Note(*note) for note in report[4]])
 

@@ -8,8 +8,12 @@ __all__ = [
     "VERSION",
     "Batches",
     "Handle",
+    "combine",
     "convert",
     "diff",
+    "find_files",
+    "forecast",
+    "inspect",
     "location_of",
     "remove",
     "rename",
@@ -37,6 +41,9 @@ class Decoder(Protocol):
 
 @final
 class Batches:
+    @property
+    def names(self) -> list[str]: ...
+    def take_failures(self) -> list[str]: ...
     def take_stream(self) -> object: ...
     def take_arrays(self) -> list[list[tuple[str, NDArray[Any], NDArray[np.bool_] | None]]]: ...
 
@@ -76,6 +83,14 @@ def run_command(arguments: Sequence[str]) -> int: ...
 def convert(
     source: Handle, destination: str, conversion: _Keywords, access: _Keywords, progress: _Progress
 ) -> tuple[str, int, int, int, _Notes]: ...
+def forecast(source: Handle, destination: str, conversion: _Keywords) -> tuple[list[str], int, _Notes]: ...
+def find_files(paths: Sequence[str], access: _Keywords) -> list[str]: ...
+def combine(
+    paths: Sequence[str], path: str | None, choice: _Keywords, skips_failures: bool, access: _Keywords, progress: _Progress
+) -> Batches: ...
+def inspect(
+    paths: Sequence[str], checks: _Keywords, access: _Keywords, progress: _Progress
+) -> tuple[list[tuple[str, str, str, str, str | None, str | None, str, str]], list[str], list[str] | None]: ...
 def diff(
     first: Handle, second: Handle, ignore: Sequence[str], ignore_ids: bool, tolerance: float, progress: _Progress
 ) -> tuple[list[_Remark], _Notes]: ...

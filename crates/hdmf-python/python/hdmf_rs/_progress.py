@@ -14,7 +14,7 @@ Progress: TypeAlias = bool | Watcher | None
 
 # Work that is over sooner than this shows no bar, unless one was asked for.
 DELAY = 0.2
-UNITS = {"copying": "B", "comparing": "B", "validating": " objects"}
+UNITS = {"copying": "B", "comparing": "B", "validating": " objects", "reading": " files"}
 WIDTH = 30
 
 

@@ -3,10 +3,18 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from typing import Any
 
+from ._access import listed
 from ._connection import Connection
 from ._native import Batches
+
+
+def choice_of(columns: Iterable[str] | None, exclude: Iterable[str], where: str | None, join: bool) -> dict[str, Any]:
+    """The form in which the native module takes these."""
+    chosen = None if columns is None else listed(columns)
+    return {"columns": chosen, "exclude": listed(exclude), "rows": None, "condition": where, "join": join}
 
 
 class Table(ABC):
@@ -39,18 +47,16 @@ class Table(ABC):
 class FileTable(Table):
     """A table of one file."""
 
-    def __init__(
-        self, connection: Connection, path: str, columns: list[str] | None, exclude: list[str], rows: Any, join: bool
-    ) -> None:
+    def __init__(self, connection: Connection, path: str, choice: dict[str, Any], rows: Any) -> None:
         self._connection = connection
         self._path = path
-        self._choice: dict[str, object] = {"columns": columns, "exclude": exclude, "rows": None, "join": join}
-        self._names, self._count = connection.handle().table_outline(path, self._choice)
+        self._choice = choice
         if rows is not None:
             from ._indexing import along_axis
 
-            self._choice["rows"] = along_axis(rows, self._count, f"{connection.location}: {path}")
-            _, self._count = connection.handle().table_outline(path, self._choice)
+            _, count = connection.handle().table_outline(path, choice_of(None, (), None, join=False))
+            choice["rows"] = along_axis(rows, count, f"{connection.location}: {path}")
+        self._names, self._count = connection.handle().table_outline(path, choice)
 
     def _batches(self) -> Batches:
         return self._connection.handle().table_batches(self._path, self._choice)

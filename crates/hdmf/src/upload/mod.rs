@@ -45,6 +45,7 @@ pub fn upload(
     options: &ConvertOptions,
     settings: &RemoteOptions,
 ) -> Result<Report> {
+    crate::forecast::check_depth(source, format, options)?;
     let remote = Remote::new(url, settings)?;
     let sent = Upload::new(source, format, options, settings).and_then(|job| job.send_to(&remote));
     sent.map_err(|error| error.in_file(remote.location()))
