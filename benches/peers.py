@@ -7,6 +7,7 @@ import sys
 import time
 import warnings
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any
 
 import h5py
@@ -29,8 +30,8 @@ def io_for(path: str, mode: str = "r") -> Any:
     return (NWBZarrIO if path.endswith(".zarr") else pynwb.NWBHDF5IO)(path, mode=mode)
 
 
-def new_session(electrodes: int = 0) -> Any:
-    nwb = pynwb.NWBFile("benchmark input", "bench", datetime(2024, 1, 2, tzinfo=UTC))
+def new_session(electrodes: int = 0, identifier: str = "bench") -> Any:
+    nwb = pynwb.NWBFile("benchmark input", identifier, datetime(2024, 1, 2, tzinfo=UTC))
     if electrodes:
         probe = nwb.create_device(name="probe")
         shanks = [nwb.create_electrode_group(f"shank{n}", "shank", "CA1", probe) for n in range(4)]
@@ -97,6 +98,35 @@ def tables(path: str) -> None:
     columns = [VectorData(name=name, description=name, data=data) for name, data in cells.items()]
     columns.append(VectorIndex(name="tags_index", data=ends, target=columns[-1]))
     nwb.trials = pynwb.epoch.TimeIntervals(name="trials", description="trials", id=numbers, columns=columns)
+    save(nwb, path)
+
+
+def sessions(folder: str, count: str) -> None:
+    """Sorted sessions, each with a short recording, 100 trials, and 100 units of about 1,000 spikes."""
+    noise = np.random.default_rng(0)
+    Path(folder).mkdir()
+    for day in range(int(count)):
+        nwb = new_session(32, identifier=f"day-{day}")
+        nwb.subject = pynwb.file.Subject(subject_id=f"m{day % 7}", species="Mus musculus", age="P90D", sex="F")
+        channels = nwb.create_electrode_table_region(list(range(32)), "all")
+        data = noise.integers(-99, 99, (5000, 32), "i2")
+        nwb.add_acquisition(pynwb.ecephys.ElectricalSeries(name="lfp", data=data, electrodes=channels, rate=1e3))
+        for trial in range(100):
+            nwb.add_trial(start_time=trial * 6.0, stop_time=trial * 6.0 + 5)
+        nwb.add_unit_column("quality", "From 0 to 1.")
+        nwb.add_unit_column("location", "The region of the brain.")
+        for _ in range(100):
+            spikes = np.sort(noise.uniform(0, 600, noise.integers(100, 1900)))
+            nwb.add_unit(spike_times=spikes, quality=noise.random(), location=str(noise.choice(["CA1", "CA3"])))
+        save(nwb, f"{folder}/day-{day:03}.nwb")
+
+
+def interleaved(path: str) -> None:
+    """100 series of 2 MB, so that the description of each lies far from that of the next."""
+    nwb, noise = new_session(), np.random.default_rng(0)
+    for number in range(100):
+        data = noise.integers(-99, 99, 1_000_000, "i2")
+        nwb.add_acquisition(pynwb.TimeSeries(name=f"sweep_{number:03}", data=data, unit="V", rate=2e4))
     save(nwb, path)
 
 
@@ -185,6 +215,13 @@ def check_arrays(source: str, copy: str) -> None:
             np.testing.assert_array_equal(other[name][()], found[()], err_msg=name)
 
     h5py.File(source).visititems(compare)
+
+
+def check_units(path: str) -> str:
+    import polars
+
+    spikes = polars.read_parquet(path)["spike_times"]
+    return f"{len(spikes)} {spikes.list.len().sum()}"
 
 
 def check_counts(path: str) -> str:

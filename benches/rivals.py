@@ -6,6 +6,8 @@ from pathlib import Path
 
 REQUIREMENTS = {
     "lazynwb": ["lazynwb==1.0.0"],
+    "neuroconv": ["neuroconv==0.10.2"],
+    "nwbinspector": ["nwbinspector==0.7.2"],
 }
 
 

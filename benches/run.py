@@ -9,90 +9,15 @@ from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 
+from harness import LEAST_RUNS, PEER, ROOT, SLOW, Server, against, duration, expect, line, ratio, table
 from measure import Command, Measure, once, remove, repeat, size
 from rivals import python_of
+from sharing import Sharing
 
-ROOT = Path(__file__).parents[1]
-sys.path.append(str(ROOT / "tests/python"))
-
-from loopback import Server  # noqa: E402
-
-PEER = [sys.executable, ROOT / "benches/peers.py"]
-INPUTS: dict[str, Command] = {
-    "sweeps.nwb": ["series", 140],
-    "sweeps10.nwb": ["series", 1400],
-    "ephys.nwb": ["recording", "gzip"],
-    "raw.nwb": ["recording", "none"],
-    "tables.nwb": ["tables"],
-    "contiguous.h5": ["bands", "contiguous"],
-    "chunked.h5": ["bands", "chunked"],
-    "compressed.zarr": ["compressed"],
-}
-# PyNWB needs far longer for the tables; the ratio is then a lower bound.
-PATIENCE = 60
-# A peer runs at least this often, unless one run takes this many seconds.
-LEAST_RUNS, SLOW = 3, 20
 NOTES = "Corrected afterwards."
 
 
-def expect(found: object, wanted: object) -> None:
-    if found != wanted:
-        raise SystemExit(f"wrong result: {found!r}, not {wanted!r}")
-
-
-def line(*cells: object) -> None:
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-
-
-def table(title: str, *columns: str) -> None:
-    print(f"\n## {title}\n")
-    line(*columns)
-    line(*["---"] * len(columns))
-
-
-def duration(seconds: float) -> str:
-    return f"{seconds:.2f} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
-
-
-def ratio(ours: float, peer: float) -> str:
-    times = peer / ours
-    return f"{times:.{(times < 20) + (times < 2)}f}x"
-
-
-def against(ours: Measure, peer: Measure) -> list[str]:
-    more = ">" if peer.was_stopped else ""
-    times = [duration(ours.seconds), more + duration(peer.seconds), more + ratio(ours.seconds, peer.seconds)]
-    return [*times, f"{ours.mebibytes:.0f} / {peer.mebibytes:.0f}"]
-
-
-class Bench:
-    def __init__(self, target: Path, runs: int) -> None:
-        self.hdmf, self.job = target / "release/hdmf", target / "release/bench-job"
-        self.reencode = target / "tools/zarrs/bin/zarrs_reencode"
-        self.target = target
-        self.inputs, self.out, self.runs = target / "workloads", target / "bench", runs
-        remove(self.out)
-        self.out.mkdir()
-        self.inputs.mkdir(exist_ok=True)
-
-    def input(self, name: str) -> Path:
-        if not (path := self.inputs / name).exists():
-            once([*PEER, INPUTS[name][0], self.out / name, *INPUTS[name][1:]])
-            (self.out / name).rename(path)
-        return path
-
-    def ours(self, *command: object, made: Path | None = None) -> Measure:
-        return repeat(command, self.runs + 2, made)
-
-    def peer(self, *command: object, made: Path | None = None) -> Measure:
-        return repeat(command, max(self.runs, LEAST_RUNS), made, enough=SLOW)
-
-    def python(self, *job: object, made: Path | None = None) -> Measure:
-        return repeat([*PEER, *job], max(self.runs, LEAST_RUNS), made, PATIENCE, is_python=True, enough=SLOW)
-
-    def ask(self, *job: object) -> str:
-        return repeat([*PEER, *job], 1, is_python=True).output
-
+class Suites(Sharing):
     def reading(self) -> None:
         table("Reading", "Job", "hdmf", "PyNWB", "Ratio", "Peak MiB")
         sweeps, ephys = self.input("sweeps10.nwb"), self.input("ephys.nwb")
@@ -334,11 +259,14 @@ class Bench:
             for name, job in ("open", "open"), ("one second of all channels", "slice"), ("spike times", "column"):
                 ours, peer = self.ours(self.job, job, url), self.python("read", url, job)
                 expect(ours.output, peer.output)
-                # The server has swollen this process, and with it the least peak of any child.
                 line(name, *against(ours, peer)[:3])
 
 
-SUITES = "reading converting authoring editing paper windows cores scaling memory binding remote".split()
+# Those that start a server come last, as it swells this process, and with it the least peak of any child.
+SUITES = [
+    *"reading converting authoring editing paper windows cores scaling memory binding".split(),
+    *"inspecting packing listing querying remote".split(),
+]
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser("cargo xtask bench", description=__doc__)
@@ -346,7 +274,7 @@ if __name__ == "__main__":
     parser.add_argument("--runs", type=int, default=3, help="hdmf gets two more runs, and a quick peer at least three")
     parser.add_argument("suites", nargs="*", choices=SUITES, help="all by default")
     arguments = parser.parse_args()
-    bench = Bench(arguments.target, arguments.runs)
+    bench = Suites(arguments.target, arguments.runs)
     for suite in arguments.suites or SUITES:
         getattr(bench, suite)()
     remove(bench.out)

@@ -171,9 +171,15 @@ fn time_series_duration(series: &Object<'_>) -> Result<()> {
 }
 
 fn time_series_data_is_not_empty(series: &Object<'_>) -> Result<()> {
-    let is_empty = series.member("data")?.is_some_and(|data| data.info().bytes() == 0);
-    if is_empty && series.rows_of("external_file")? == 0 {
-        series.report_with("it has no data; remove it", "rm", vec![series.shown_path().to_string()]);
+    if series.rows_of("external_file")? > 0 {
+        return Ok(());
+    }
+    match series.member("data")? {
+        None => series.report("it has no data; add them, or remove the series"),
+        Some(data) if data.info().bytes() == 0 => {
+            series.report_with("its data are empty; remove it", "rm", vec![series.shown_path().to_string()]);
+        }
+        Some(_) => {}
     }
     Ok(())
 }
