@@ -1,5 +1,7 @@
 """What every suite of benchmarks uses: the inputs, the ways to run each side, and the rows of the tables."""
 
+import os
+import ssl
 import sys
 from pathlib import Path
 
@@ -8,6 +10,7 @@ from measure import Command, Measure, once, remove, repeat
 ROOT = Path(__file__).parents[1]
 sys.path.append(str(ROOT / "tests/python"))
 
+from certificate import write_certificate  # noqa: E402
 from loopback import Server as Server  # noqa: E402
 
 PEER = [sys.executable, ROOT / "benches/peers.py"]
@@ -83,6 +86,14 @@ class Bench:
 
     def python(self, *job: object, made: Path | None = None) -> Measure:
         return repeat([*PEER, *job], max(self.runs, LEAST_RUNS), made, PATIENCE, is_python=True, enough=SLOW)
+
+    def secure_server(self, folder: Path, delay: float) -> Server:
+        """A server of HTTPS, whose certificate all later jobs trust."""
+        certificate = write_certificate(self.out / "server.pem")
+        os.environ.update(SSL_CERT_FILE=certificate, REQUESTS_CA_BUNDLE=certificate)
+        tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+        tls.load_cert_chain(certificate)
+        return Server(folder, delay=delay, tls=tls)
 
     def ask(self, *job: object) -> str:
         return repeat([*PEER, *job], 1, is_python=True).output

@@ -6,7 +6,8 @@ from pathlib import Path
 
 REQUIREMENTS = {
     "lazynwb": ["lazynwb==1.0.0"],
-    "neuroconv": ["neuroconv==0.10.2"],
+    # It can't be imported with zarr 3, which it would get by default.
+    "neuroconv": ["neuroconv==0.10.2", "zarr==2.18.7", "numcodecs==0.15.1"],
     "nwbinspector": ["nwbinspector==0.7.2"],
 }
 

@@ -52,8 +52,8 @@ class Sharing(Bench):
         table("Good units of 200 sessions", "Files", "hdmf", "lazynwb", "Ratio")
         folder, made = self.input("sessions"), self.out / "units.parquet"
         names = sorted(path.name for path in folder.iterdir())
-        with Server(folder) as server:
-            server.delay = 0.03
+        # lazynwb doesn't speak plain HTTP.
+        with self.secure_server(folder, delay=0.03) as server:
             for where, place in ("local", folder), ("with 30 ms a request", server.url):
                 paths = [f"{place}/{name}" for name in names]
                 ours = self.ours(self.hdmf, "table", *paths, "units", "--where", GOOD_UNITS, "-o", made, made=made)

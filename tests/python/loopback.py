@@ -76,7 +76,7 @@ class Server(ThreadingHTTPServer):
         self.fault = lambda handler: False
         self.receive = lambda stream, length: stream.read(length)
         if tls:
-            self.socket = tls.wrap_socket(self.socket, server_side=True)
+            self.socket = tls.wrap_socket(self.socket, server_side=True, do_handshake_on_connect=False)
         self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self.server_port}"
         threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
 

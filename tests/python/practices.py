@@ -48,7 +48,13 @@ def add_electrophysiology(nwb, device, noise):
 def add_imaging(nwb, device, noise):
     channel = ophys.OpticalChannel(name="green", emission_lambda=510.0, **ABOUT)
     plane = nwb.create_imaging_plane(
-        name="plane", optical_channel=channel, device=device, excitation_lambda=920.0, indicator="G", location="CA1", **ABOUT
+        name="plane",
+        optical_channel=channel,
+        device=device,
+        excitation_lambda=920.0,
+        indicator="G",
+        location="CA1",
+        **ABOUT,
     )
     frames = image.ImageSeries(name="frames", data=noise.random((6, 3, 4)), unit="n.a.", rate=30.0, **ABOUT)
     movie = image.ImageSeries(
@@ -75,7 +81,9 @@ def add_imaging(nwb, device, noise):
 
 def write_good(path, identifier="good", subject_id="m1"):
     noise = np.random.default_rng(3)
-    subject = pynwb.file.Subject(subject_id=subject_id, species="Mus musculus", age="P90D", sex="F", weight="25.5 g", **ABOUT)
+    subject = pynwb.file.Subject(
+        subject_id=subject_id, species="Mus musculus", age="P90D", sex="F", weight="25.5 g", **ABOUT
+    )
     nwb = pynwb.NWBFile(
         session_description="Running.",
         identifier=identifier,
@@ -102,7 +110,9 @@ def write_good(path, identifier="good", subject_id="m1"):
     for name in "cue_time", "outcome", "speed":
         nwb.add_trial_column(name, "A column.")
     for trial in range(4):
-        nwb.add_trial(start_time=trial + 0.0, stop_time=trial + 0.5, cue_time=trial + 0.1, outcome="ok", speed=trial + 2.0)
+        nwb.add_trial(
+            start_time=trial + 0.0, stop_time=trial + 0.5, cue_time=trial + 0.1, outcome="ok", speed=trial + 2.0
+        )
     with pynwb.NWBHDF5IO(path, "w") as io:
         io.write(nwb)
     path.with_name("movie.avi").touch()
@@ -218,7 +228,11 @@ FAULTS = {
     "rate_is_positive": ("probe", attribute(f"{PROBE}/starting_time", "rate", -1.0)),
     "rate_not_below_threshold": ("probe", attribute(f"{PROBE}/starting_time", "rate", 0.001)),
     "time_series_duration": ("wheel", fill(f"{WHEEL}/timestamps", [0, 1, 3, 4, 5, YEAR + 1])),
-    "time_series_data_is_not_empty": ("wheel", put(f"{WHEEL}/data", np.ones(0)), put(f"{WHEEL}/timestamps", np.ones(0))),
+    "time_series_data_is_not_empty": (
+        "wheel",
+        put(f"{WHEEL}/data", np.ones(0)),
+        put(f"{WHEEL}/timestamps", np.ones(0)),
+    ),
     "spatial_series_dims": ("place", put(f"{PLACE}/data", np.ones((6, 4)))),
     "spatial_series_unit": ("place", attribute(f"{PLACE}/data", "unit", "cm")),
     "compass_direction_unit": ("CompassDirection", attribute(f"{HEADING}/data", "unit", "meters")),

@@ -49,7 +49,10 @@ def raw(tmp_path_factory):
 def layouts(path):
     paths = {"lfp": LFP} | {name: f"acquisition/{name}/data" for name in "cells camera good crumbs plugin".split()}
     with h5py.File(path) as file:
-        return {name: (file[path].chunks, file[path].compression, file[path].compression_opts) for name, path in paths.items()}
+        return {
+            name: (file[path].chunks, file[path].compression, file[path].compression_opts)
+            for name, path in paths.items()
+        }
 
 
 def test_chunks_and_codecs(hdmf, raw, tmp_path):
@@ -68,11 +71,19 @@ def test_chunks_and_codecs(hdmf, raw, tmp_path):
     with h5py.File(raw) as old, pynwb.NWBHDF5IO(packed) as io:
         nwb = io.read()
         assert np.array_equal(nwb.processing["ecephys"]["LFP"]["ElectricalSeries"].data, old[LFP])
-        assert nwb.acquisition["good"].data.id.read_direct_chunk((0,)) == old["acquisition/good/data"].id.read_direct_chunk((0,))
+        assert nwb.acquisition["good"].data.id.read_direct_chunk((0,)) == old[
+            "acquisition/good/data"
+        ].id.read_direct_chunk((0,))
 
-    assert f"/{LFP}: one piece, uncompressed -> chunks of 78125x64, shuffle+gzip:4\n" in forecast and "/good/" not in forecast
+    assert (
+        f"/{LFP}: one piece, uncompressed -> chunks of 78125x64, shuffle+gzip:4\n" in forecast
+        and "/good/" not in forecast
+    )
     assert float(re.search(r"size of ([\d.]+) MB", forecast)[1]) == pytest.approx(packed.stat().st_size / 1e6, rel=0.15)
-    assert "0 datasets would change" in hdmf("convert", packed, tmp_path / "again.nwb", "--preset", "archive", "--dry-run").stdout
+    assert (
+        "0 datasets would change"
+        in hdmf("convert", packed, tmp_path / "again.nwb", "--preset", "archive", "--dry-run").stdout
+    )
 
 
 def test_other_flags_outrank_it(hdmf, raw, tmp_path):

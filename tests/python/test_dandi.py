@@ -53,14 +53,19 @@ def test_every_reading_command(archive, tmp_path):
         address = f"{DRAFT}/{path}"
         assert archive.run("get", address, "identifier").stdout == "sample-session\n"
         for command in ["ls", "-r"], ["table", "units"]:
-            assert archive.run(command[0], address, command[1]).stdout.count("\n") == archive.run(command[0], SAMPLE, command[1]).stdout.count("\n")
+            assert archive.run(command[0], address, command[1]).stdout.count("\n") == archive.run(
+                command[0], SAMPLE, command[1]
+            ).stdout.count("\n")
         archive.run("convert", address, tmp_path / "copy.nwb", "--verify", "--overwrite")
         archive.run("report", address, "-o", tmp_path / "page.html")
     assert archive.run("validate", DRAFT).stdout.count(": valid") == 4
     assert len(archive.run("table", DRAFT, "units", "--where", "id < 2", "--format", "csv").stdout.splitlines()) == 9
     assert json.loads(archive.run("ls", DRAFT, "--json").stdout)[0]["bytes"] == SAMPLE.stat().st_size
     assert "DANDI.NON_DANDI_FILENAME" in archive.run("inspect", DRAFT, "--config", "dandi", status=1).stdout
-    assert f"4 NWB files; name one, such as {DRAFT}/SUB-A/other.nwb" in archive.run("get", DRAFT, "identifier", status=2).stderr
+    assert (
+        f"4 NWB files; name one, such as {DRAFT}/SUB-A/other.nwb"
+        in archive.run("get", DRAFT, "identifier", status=2).stderr
+    )
 
 
 def test_the_newest_published_version_is_the_default(archive):

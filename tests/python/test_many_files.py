@@ -74,7 +74,9 @@ def test_one_table_of_a_folder(hdmf, folder, tmp_path):
     text = hdmf("table", folder, "units", "--columns", "depth,quality", "--format", "csv").stdout
     lines = list(csv.DictReader(io.StringIO(text)))
     assert list(lines[0]) == ["file", "id", "depth", "quality"]
-    assert [line["depth"] for line in lines] == ["" if depth is None else str(depth) for depth in found["depth"].to_pylist()]
+    assert [line["depth"] for line in lines] == [
+        "" if depth is None else str(depth) for depth in found["depth"].to_pylist()
+    ]
     assert hdmf("table", folder, "units").stdout.endswith("… and 20 more rows\n")
     assert hdmf("table", folder / "day-1.nwb", "units", "--format", "csv").stdout.startswith("id,")
 
@@ -185,7 +187,9 @@ def test_the_spikes_of_rejected_units_are_never_fetched(hdmf, tmp_path, chunks):
     content = path.read_bytes()
     with Server(tmp_path) as server:
         found, _ = table(hdmf, tmp_path, f"{server.url}/a.nwb", "units", "--where", "quality = 1")
-    assert all(np.array_equal(cell.values, times) for cell, times in zip(found["spike_times"], spikes[1::3], strict=True))
+    assert all(
+        np.array_equal(cell.values, times) for cell, times in zip(found["spike_times"], spikes[1::3], strict=True)
+    )
     ranges = [headers["range"].removeprefix("bytes=").split("-") for _, _, headers in server.requests]
     ranges = [range(int(first), int(last) + 1) for first, last in ranges if first]
     # Opening a file fetches both its ends.
@@ -214,8 +218,12 @@ def test_summary(hdmf, folder, tmp_path):
             "series": sum(isinstance(each, pynwb.TimeSeries) for each in nwb.objects.values()),
             **{name: len(getattr(nwb, name)) for name in ("electrodes", "units", "trials")},
         }
-    assert [(row["identifier"], row["units"], row["trials"]) for row in rows[1:]] == [(f"day-{day}", 40, 0) for day in (1, 2, 10)]
-    assert rows[2]["bytes"] == sum(path.stat().st_size for path in (folder / "day-2.nwb.zarr").rglob("*") if path.is_file())
+    assert [(row["identifier"], row["units"], row["trials"]) for row in rows[1:]] == [
+        (f"day-{day}", 40, 0) for day in (1, 2, 10)
+    ]
+    assert rows[2]["bytes"] == sum(
+        path.stat().st_size for path in (folder / "day-2.nwb.zarr").rglob("*") if path.is_file()
+    )
 
 
 def test_a_folder_in_a_bucket(hdmf, folder):

@@ -1,9 +1,7 @@
 """Servers that are odd or faulty, on loopback only. The outcome is always the right data or an error."""
 
-import datetime
 import gzip
 import hashlib
-import ipaddress
 import itertools
 import json
 import re
@@ -17,6 +15,7 @@ import numpy as np
 import pytest
 import zarr
 from bucket import Bucket, report
+from certificate import write_certificate
 from conftest import BUILD
 from loopback import Server
 
@@ -390,24 +389,6 @@ def test_every_kind_of_request_is_signed_as_botocore_signs_it(bucket, run, tmp_p
         run("convert", "a.h5", "s3://lab/µ +&~%?.zarr", "--overwrite", "--verify", AWS_REGION="eu-west-1", **keys)
     assert wrongly_signed == []
     assert {method for method, _, _ in bucket.requests} == {"GET", "PUT", "POST", "DELETE"}
-
-
-def write_certificate(path):
-    """A key, and a certificate for 127.0.0.1 that is signed with it."""
-    from cryptography import x509
-    from cryptography.hazmat.primitives import hashes
-    from cryptography.hazmat.primitives.asymmetric import ec
-    from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
-
-    key = ec.generate_private_key(ec.SECP256R1())
-    name = x509.Name.from_rfc4514_string("CN=loopback")
-    now, day = datetime.datetime.now(datetime.UTC), datetime.timedelta(days=1)
-    address = x509.SubjectAlternativeName([x509.IPAddress(ipaddress.ip_address("127.0.0.1"))])
-    builder = x509.CertificateBuilder(name, name, key.public_key(), 1, now - day, now + day)
-    certificate = builder.add_extension(address, critical=False).sign(key, hashes.SHA256())
-    secret = key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption())
-    path.write_bytes(certificate.public_bytes(Encoding.PEM) + secret)
-    return str(path)
 
 
 def test_https_needs_a_trusted_certificate_even_after_a_redirect(bucket, run, tmp_path):

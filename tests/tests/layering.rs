@@ -31,9 +31,19 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("hdmf-frame", &["hdmf-build", "hdmf-container", "hdmf-common"]),
     (
         "hdmf-report",
-        &["hdmf-build", "hdmf-validate", "hdmf-container", "hdmf-common", "hdmf-frame", "hdmf-inspect"],
+        &[
+            "hdmf-build",
+            "hdmf-validate",
+            "hdmf-container",
+            "hdmf-common",
+            "hdmf-frame",
+            "hdmf-inspect",
+        ],
     ),
-    ("hdmf-inspect", &["hdmf-spec", "hdmf-build", "hdmf-validate", "hdmf-container", "hdmf-common"]),
+    (
+        "hdmf-inspect",
+        &["hdmf-spec", "hdmf-build", "hdmf-validate", "hdmf-container", "hdmf-common"],
+    ),
     ("nwb", &["hdmf-spec", "hdmf-build", "hdmf-container", "hdmf-common"]),
     ("nwb-zarr", &["hdmf-build", "hdmf-convert", "hdmf-container", "hdmf-io-zarr", "nwb"]),
     ("hdmf-cli", &["hdmf"]),

@@ -9,7 +9,7 @@ use crate::{shell, wheel};
 #[derive(clap::Args)]
 pub(crate) struct Bench {
     /// Suites (reading, converting, authoring, editing, paper, windows, cores, scaling, memory,
-    /// binding, remote) and --runs N
+    /// binding, inspecting, packing, listing, querying, remote) and --runs N
     #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
     arguments: Vec<String>,
 }

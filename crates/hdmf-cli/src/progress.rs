@@ -30,7 +30,8 @@ impl Bar {
 
     /// Shows how many of the files have been looked at.
     pub(crate) fn count(files: &mut Files) -> Self {
-        let style = ProgressStyle::with_template(FILES_TEMPLATE).unwrap_or_else(|_| ProgressStyle::default_bar());
+        let style = ProgressStyle::with_template(FILES_TEMPLATE)
+            .unwrap_or_else(|_| ProgressStyle::default_bar());
         let bar = ProgressBar::no_length().with_style(style);
         let shown = bar.clone();
         let total = files.names().len() as u64;

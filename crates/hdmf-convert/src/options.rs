@@ -9,7 +9,8 @@ use std::sync::atomic::AtomicBool;
 
 use hdmf_build::{BloscCompressor, BloscShuffle, Codec, Error, ObjectPath, Result};
 
-use crate::Archive;
+use crate::archive::{self, Archive};
+use crate::work;
 
 /// What long work may use, and how it is watched and stopped.
 #[derive(Clone, Default)]
@@ -158,10 +159,12 @@ pub struct ConvertOptions {
 }
 
 impl ConvertOptions {
-    /// The settings for a verified copy with the preset for an [`Archive`].
+    /// The settings for a verified copy with the preset for an [`Archive`], in at least 160 MiB of memory.
     pub fn archive() -> Self {
-        let archive = Some(Archive::default());
-        Self { copy: CopyOptions { archive, verify: true, ..Default::default() }, ..Self::default() }
+        let mut copy =
+            CopyOptions { archive: Some(Archive::default()), verify: true, ..Default::default() };
+        copy.resources.memory = Some(work::budget(&copy.resources).max(archive::LEAST_MEMORY));
+        Self { copy, ..Self::default() }
     }
 }
 

@@ -71,16 +71,20 @@ impl Export {
         let mut matching = Vec::new();
         for rows in plan.batches() {
             let mut stored = plan.columns.iter().zip(plan.read(&rows)?).peekable();
-            let mut cells_of = |name: &String| match stored.next_if(|(open, _)| open.name == *name) {
+            let mut cells_of = |name: &String| match stored.next_if(|(open, _)| open.name == *name)
+            {
                 Some((_, cells)) => Some(cells),
                 None => {
                     let file = self.file_name.as_ref().filter(|_| name == FILE)?;
-                    Some(Series::Plain(Values::Text(std::iter::repeat_n(file, rows.len()).collect())))
+                    Some(Series::Plain(Values::Text(
+                        std::iter::repeat_n(file, rows.len()).collect(),
+                    )))
                 }
             };
             let columns = filter.columns.iter().map(&mut cells_of).collect();
             let are_met = self.table.locate(filter.evaluate(columns, rows.len()))?;
-            matching.extend(rows.iter().zip(are_met).filter(|(_, is_met)| *is_met).map(|(row, _)| row));
+            matching
+                .extend(rows.iter().zip(are_met).filter(|(_, is_met)| *is_met).map(|(row, _)| row));
         }
         Ok(Rows::Listed(matching))
     }

@@ -19,7 +19,8 @@ const LEAST_LIKENESS: f64 = 0.6;
 
 fn suggestion(name: &str, available: &[String]) -> String {
     let name = name.to_lowercase();
-    let likeness = |other: &String| strsim::normalized_damerau_levenshtein(&name, &other.to_lowercase());
+    let likeness =
+        |other: &String| strsim::normalized_damerau_levenshtein(&name, &other.to_lowercase());
     let nearest = available.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
     match nearest.filter(|nearest| likeness(nearest) >= LEAST_LIKENESS) {
         Some(nearest) => format!("; did you mean `{nearest}`?"),

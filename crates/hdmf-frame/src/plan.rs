@@ -56,7 +56,11 @@ impl Export {
 
     /// A column whose regions stay positions.
     pub(crate) fn open_stored_column(&self, name: &str) -> Result<OpenColumn> {
-        Ok(OpenColumn { name: name.to_owned(), column: column_of(&self.table, name)?, joined: None })
+        Ok(OpenColumn {
+            name: name.to_owned(),
+            column: column_of(&self.table, name)?,
+            joined: None,
+        })
     }
 
     pub(crate) fn open_column(&self, name: &str) -> Result<OpenColumn> {
@@ -110,7 +114,8 @@ impl Plan {
 
     pub(crate) fn into_batches(self) -> BatchStream {
         let positions = self.batches();
-        let read = move |rows: Vec<u64>| Ok(Batch { columns: self.read(&rows)?, row_count: rows.len() });
+        let read =
+            move |rows: Vec<u64>| Ok(Batch { columns: self.read(&rows)?, row_count: rows.len() });
         Box::new(positions.map(read))
     }
 

@@ -54,7 +54,8 @@ impl Preview {
         for batch in sheet.batches {
             let batch = batch?;
             for row in (0..batch.row_count).take(most.saturating_sub(seen) as usize) {
-                let mut cells: Vec<_> = batch.columns.iter().map(|column| brief::cell(column, row)).collect();
+                let mut cells: Vec<_> =
+                    batch.columns.iter().map(|column| brief::cell(column, row)).collect();
                 for (cell, head) in cells.iter_mut().zip(&sheet.heads) {
                     // The names of files differ at their ends.
                     if head.name != FILE {

@@ -46,7 +46,8 @@ impl Series {
             Self::Fixed { items, .. } => items.bytes(),
             Self::Struct(fields) => fields.iter().map(|(_, field)| field.bytes()).sum(),
             Self::Dictionary { codes, elements } => positions(codes.len()) + elements.bytes(),
-            Self::Null { .. } => 0,
+            // Each takes a flag once it is written.
+            Self::Null { count, .. } => *count as u64,
         }
     }
 

@@ -45,7 +45,11 @@ impl Atlas {
 
     /// A term that differs from this one only in its capitals, or in spaces at its ends.
     pub(crate) fn respelled(&self, term: &str) -> Option<&str> {
-        self.0.iter().map(String::as_str).filter(|known| known.eq_ignore_ascii_case(term.trim())).min()
+        self.0
+            .iter()
+            .map(String::as_str)
+            .filter(|known| known.eq_ignore_ascii_case(term.trim()))
+            .min()
     }
 }
 
@@ -112,7 +116,11 @@ fn every_form_gives_the_same_terms() -> Result<()> {
         "Regions\r\nid;Acronym;Name\r\n1; CA1;Area, layer 1\r\n;;\r\n",
         "CA1\n\nArea, layer 1\n",
     ] {
-        assert_eq!(*text.parse::<Atlas>()?.0, ["CA1".into(), "Area, layer 1".into()].into(), "{text}");
+        assert_eq!(
+            *text.parse::<Atlas>()?.0,
+            ["CA1".into(), "Area, layer 1".into()].into(),
+            "{text}"
+        );
     }
     assert!("{}".parse::<Atlas>().is_err());
     Ok(())

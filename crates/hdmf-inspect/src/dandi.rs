@@ -22,7 +22,8 @@ fn subject_in(name: &str) -> Option<&str> {
     let subject = parts.next_if(|part| has_label(part, "sub"))?;
     parts.next_if(|part| has_label(part, "ses"));
     while parts.next_if(|part| KEYS.iter().any(|key| has_label(part, key))).is_some() {}
-    let is_word = |word: &str| !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_lowercase());
+    let is_word =
+        |word: &str| !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_lowercase());
     parts.next_if(|part| part.split('+').all(is_word));
     parts.next().is_none().then_some(subject)
 }
@@ -31,13 +32,15 @@ fn of_path(path: &[String]) -> Vec<(&'static str, String)> {
     let mut breaches = Vec::new();
     let in_name = path.last().and_then(|name| subject_in(name));
     if in_name.is_none() {
-        let advice = "rename the file like sub-LABEL_ses-LABEL_ecephys.nwb, as `dandi organize` does";
+        let advice =
+            "rename the file like sub-LABEL_ses-LABEL_ecephys.nwb, as `dandi organize` does";
         breaches.push(("DANDI.NON_DANDI_FILENAME", advice.to_owned()));
     }
     match path {
         [folder, _] if has_label(folder, "sub") => {
             if let Some(subject) = in_name.filter(|subject| subject != folder) {
-                let advice = format!("its name has {subject}, but its folder is {folder}; make them agree");
+                let advice =
+                    format!("its name has {subject}, but its folder is {folder}; make them agree");
                 breaches.push(("DANDI.METADATA_MISMATCH_SUBJECT", advice));
             }
         }
@@ -50,10 +53,13 @@ fn of_path(path: &[String]) -> Vec<(&'static str, String)> {
 }
 
 fn is_accepted_version(stated: &str) -> bool {
-    let old = stated.strip_prefix("NWB-").filter(|rest| rest.starts_with("1.") || rest.starts_with("2.0"));
+    let old = stated
+        .strip_prefix("NWB-")
+        .filter(|rest| rest.starts_with("1.") || rest.starts_with("2.0"));
     let version = old.unwrap_or(stated);
     let numbers: Vec<_> = version.split(['-', '+']).next().unwrap_or_default().split('.').collect();
-    let is_number = |part: &&str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    let is_number =
+        |part: &&str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
     numbers.len() == 3 && numbers.iter().all(is_number)
 }
 
@@ -71,7 +77,8 @@ pub(crate) fn of_file(
         breaches.push(("DANDI.NWB_VERSION", ObjectPath::root(), advice));
     }
     for link in external_links {
-        let advice = "the archive takes no external links; `hdmf convert --copy-external` replaces them";
+        let advice =
+            "the archive takes no external links; `hdmf convert --copy-external` replaces them";
         breaches.push(("DANDI.EXTERNAL_LINK", link.clone(), advice.to_owned()));
     }
     if !surroundings.is_in_bids() {
@@ -82,10 +89,17 @@ pub(crate) fn of_file(
 }
 
 /// The rules for a store. It is `None` if its files can't be listed.
-pub(crate) fn of_store(file: &File, surroundings: &dyn Surroundings) -> Result<Option<Vec<Breach>>> {
+pub(crate) fn of_store(
+    file: &File,
+    surroundings: &dyn Surroundings,
+) -> Result<Option<Vec<Breach>>> {
     let mut breaches = Vec::new();
     if file.root().is_empty()? {
-        breaches.push(("dandi_zarr.empty_group", ObjectPath::root(), "the store is empty".to_owned()));
+        breaches.push((
+            "dandi_zarr.empty_group",
+            ObjectPath::root(),
+            "the store is empty".to_owned(),
+        ));
     }
     let Some(files) = surroundings.files()? else { return Ok(None) };
     let is_too_deep = |key: &&String| key.split('/').count() > MOST_PATH_PARTS;
@@ -103,12 +117,20 @@ pub(crate) fn of_store(file: &File, surroundings: &dyn Surroundings) -> Result<O
 fn names_and_folders() {
     let ids = |path: &str| {
         let parts: Vec<_> = path.split('/').map(str::to_owned).collect();
-        of_path(&parts).into_iter().map(|(id, _)| &id["DANDI.".len()..]).collect::<Vec<_>>().join(" ")
+        of_path(&parts)
+            .into_iter()
+            .map(|(id, _)| &id["DANDI.".len()..])
+            .collect::<Vec<_>>()
+            .join(" ")
     };
-    for name in ["sub-1", "sub-1_ses-a b", "sub-1_ses-a_probe-2_obj-x_behavior+ecephys", "sub-1_image"] {
+    for name in
+        ["sub-1", "sub-1_ses-a b", "sub-1_ses-a_probe-2_obj-x_behavior+ecephys", "sub-1_image"]
+    {
         assert_eq!(ids(&format!("sub-1/{name}.nwb")), "", "{name}");
     }
-    for name in ["a", "sub-", "sub-1_run-2", "sub-1_Image", "sub-1_probe-2_ses-a", "sub-1.5", "sub-1_a+"] {
+    for name in
+        ["a", "sub-", "sub-1_run-2", "sub-1_Image", "sub-1_probe-2_ses-a", "sub-1.5", "sub-1_a+"]
+    {
         assert_eq!(ids(&format!("sub-1/{name}.nwb")), "NON_DANDI_FILENAME", "{name}");
     }
     assert_eq!(ids("sub-2/sub-1.nwb"), "METADATA_MISMATCH_SUBJECT");

@@ -48,7 +48,8 @@ impl FromStr for Level {
 
     /// Only the three levels of checks are accepted.
     fn from_str(text: &str) -> Result<Self> {
-        let found = Self::OF_CHECKS.into_iter().find(|level| level.name().eq_ignore_ascii_case(text));
+        let found =
+            Self::OF_CHECKS.into_iter().find(|level| level.name().eq_ignore_ascii_case(text));
         found.ok_or_else(|| {
             Error::invalid(format!("the levels are {}", Self::OF_CHECKS.map(Self::name).join(", ")))
         })
@@ -93,7 +94,13 @@ fn quoted(argument: &str) -> String {
 }
 
 impl Finding {
-    pub(crate) fn new(level: Level, check: &str, file: &str, path: &ObjectPath, message: String) -> Self {
+    pub(crate) fn new(
+        level: Level,
+        check: &str,
+        file: &str,
+        path: &ObjectPath,
+        message: String,
+    ) -> Self {
         Self {
             level,
             is_severe: false,

@@ -38,7 +38,13 @@ fn base_name(file: &str) -> &str {
 }
 
 impl Inspection {
-    pub(crate) fn add_failure(&mut self, check: &str, file: &str, path: &ObjectPath, error: &Error) {
+    pub(crate) fn add_failure(
+        &mut self,
+        check: &str,
+        file: &str,
+        path: &ObjectPath,
+        error: &Error,
+    ) {
         let message = match error.object().filter(|object| *object != path.as_str()) {
             Some(object) => format!("{object}: {}", error.cause()),
             None => error.cause().to_owned(),
@@ -69,7 +75,8 @@ impl Inspection {
                 names.join(", ")
             );
             let root = ObjectPath::root();
-            let mut finding = Finding::new(Level::Critical, "check_unique_identifiers", last, &root, message);
+            let mut finding =
+                Finding::new(Level::Critical, "check_unique_identifiers", last, &root, message);
             finding.object_type = Some("NWBFile".into());
             let arguments = vec!["/identifier=IDENTIFIER".to_owned()];
             finding.remedy = Some(crate::finding::Remedy { command: "set", arguments });
@@ -87,7 +94,8 @@ impl Inspection {
         let mut folded = Vec::<Folded<'_>>::new();
         let mut places = HashMap::new();
         for finding in &self.findings {
-            let key = (finding.level, &finding.check, &finding.path, &finding.message, &finding.remedy);
+            let key =
+                (finding.level, &finding.check, &finding.path, &finding.message, &finding.remedy);
             let place = *places.entry(key).or_insert(folded.len());
             if place == folded.len() {
                 folded.push(Folded { finding, files: Vec::new() });

@@ -96,7 +96,8 @@ impl Inspector {
     /// Whether a check that could make DANDI refuse a file is left out.
     pub fn is_partial(&self) -> bool {
         let is_critical = |check: &&Check| self.level_of(check) == Some(Level::Critical);
-        self.skips_validation || checks::all().filter(is_critical).any(|check| !self.is_chosen(check))
+        self.skips_validation
+            || checks::all().filter(is_critical).any(|check| !self.is_chosen(check))
     }
 
     fn level_of(&self, check: &Check) -> Option<Level> {
@@ -119,7 +120,9 @@ impl Inspector {
     pub fn inspect_in(&self, file: Result<&File, &Error>, place: &dyn Surroundings) -> Inspection {
         let mut inspection = Inspection { files: 1, ..Inspection::default() };
         let unknown = self.config.levels.keys().filter(|name| !is_check(name));
-        inspection.skipped.extend(unknown.map(|name| format!("the config names `{name}`, which is no check")));
+        inspection
+            .skipped
+            .extend(unknown.map(|name| format!("the config names `{name}`, which is no check")));
         match file {
             Ok(file) => self.examine(file, place, &mut inspection),
             Err(error) => inspection.add_failure("open", place.name(), &ObjectPath::root(), error),
@@ -128,7 +131,8 @@ impl Inspector {
             // The archive holds a store to its rules for Zarr alone.
             let is_store = is_store_for_dandi(place);
             let blocks = |finding: &Finding| {
-                let applies = !is_store || finding.check == "open" || finding.check.starts_with("dandi");
+                let applies =
+                    !is_store || finding.check == "open" || finding.check.starts_with("dandi");
                 applies && finding.level >= Level::Critical
             };
             let is_refused = inspection.findings.iter().any(blocks);
@@ -183,18 +187,28 @@ impl Inspector {
 
     fn checks_for(&self, context: &Context<'_>) -> Vec<(&'static Check, Level)> {
         let chosen = checks::all().filter(|check| self.is_chosen(check));
-        let mut checks: Vec<_> = chosen.filter_map(|check| Some((check, self.level_of(check)?))).collect();
+        let mut checks: Vec<_> =
+            chosen.filter_map(|check| Some((check, self.level_of(check)?))).collect();
         let is_of_the_living = |check: &Check| OF_LIVING_SUBJECTS.contains(&check.name);
         let subject = context.root.optional_value::<String>("general/subject/subject_id");
         let is_in_vitro = matches!(subject, Ok(Some(id)) if id.starts_with("protein"));
-        if is_in_vitro && checks.iter().any(|(check, level)| is_of_the_living(check) && *level == Level::Critical) {
+        if is_in_vitro
+            && checks
+                .iter()
+                .any(|(check, level)| is_of_the_living(check) && *level == Level::Critical)
+        {
             checks.retain(|(check, _)| !is_of_the_living(check));
         }
         checks
     }
 }
 
-fn run(checks: &[(&Check, Level)], reached: &Reached, context: &Context<'_>, inspection: &mut Inspection) {
+fn run(
+    checks: &[(&Check, Level)],
+    reached: &Reached,
+    context: &Context<'_>,
+    inspection: &mut Inspection,
+) {
     let file = context.surroundings.name();
     let path = &reached.path;
     let object = Object::new(reached, context);
@@ -204,7 +218,8 @@ fn run(checks: &[(&Check, Level)], reached: &Reached, context: &Context<'_>, ins
     };
     for &(check, level) in checks {
         let applies = check.applies_to.map_or(Ok(true), |wanted| object.is_a(wanted));
-        let outcome = applies.and_then(|applies| if applies { (check.run)(&object) } else { Ok(()) });
+        let outcome =
+            applies.and_then(|applies| if applies { (check.run)(&object) } else { Ok(()) });
         for remark in object.remarks.take() {
             match remark {
                 Remark::Fault(fault) => inspection.findings.push(Finding {
@@ -240,7 +255,9 @@ fn add_rules_of_dandi(
         Some(dandi::of_file(file, &objects.external_links, place)?)
     };
     let Some(breaches) = breaches else {
-        inspection.skipped.insert("the depth of a store wasn't checked, as its server can't list it".into());
+        inspection
+            .skipped
+            .insert("the depth of a store wasn't checked, as its server can't list it".into());
         return Ok(());
     };
     for (id, path, message) in breaches {

@@ -66,7 +66,8 @@ pub(crate) fn numbers(dataset: &Dataset, rows: impl Into<Index>) -> Result<Vec<f
 
 /// Each element as text, whatever its type.
 pub(crate) fn texts(array: &Array) -> Vec<String> {
-    let shown = || (0..array.values().len()).filter_map(|index| array.values().show(index)).collect();
+    let shown =
+        || (0..array.values().len()).filter_map(|index| array.values().show(index)).collect();
     array.clone().into_vec().unwrap_or_else(|_| shown())
 }
 
@@ -165,7 +166,12 @@ impl<'a> Object<'a> {
     }
 
     /// Reports what a command would mend. An object of another file is mended there.
-    pub(crate) fn report_with(&self, message: impl Into<String>, command: &'static str, arguments: Vec<String>) {
+    pub(crate) fn report_with(
+        &self,
+        message: impl Into<String>,
+        command: &'static str,
+        arguments: Vec<String>,
+    ) {
         let is_here = self.file().is_same(self.context.root.file());
         let remedy = is_here.then_some(Remedy { command, arguments });
         self.add(Fault { message: message.into(), remedy, is_severe: false });
@@ -181,7 +187,9 @@ impl<'a> Object<'a> {
     pub(crate) fn target(&self, field: &str) -> String {
         let (holder, name) = field.rsplit_once('/').unwrap_or(("", field));
         let is_own_attribute = || {
-            let is_stated = self.spec().is_ok_and(|spec| spec.is_some_and(|spec| spec.attribute(name).is_some()));
+            let is_stated = self
+                .spec()
+                .is_ok_and(|spec| spec.is_some_and(|spec| spec.attribute(name).is_some()));
             holder.is_empty() && (is_stated || matches!(self.attribute(name), Ok(Some(_))))
         };
         match name.strip_prefix('@') {

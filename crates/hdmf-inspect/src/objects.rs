@@ -63,7 +63,9 @@ impl Objects {
             match holder.container.get::<Container>(&name) {
                 Ok(container) => members.push(Reached { container, path }),
                 // That is for validation to report.
-                Err(error) if is_external && matches!(error.kind(), ErrorKind::NotFound | ErrorKind::Denied) => {}
+                Err(error)
+                    if is_external
+                        && matches!(error.kind(), ErrorKind::NotFound | ErrorKind::Denied) => {}
                 Err(error) => self.unreadable.push((path, error)),
             }
         }

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use hdmf::validation::Validator;
-use hdmf::{CompareOptions, Compression, ConvertOptions, Error, ErrorKind, Format, Note, ObjectPath, Result};
+use hdmf::{
+    CompareOptions, Compression, ConvertOptions, Error, ErrorKind, Format, Note, ObjectPath, Result,
+};
 use pyo3::prelude::*;
 
 use crate::errors::{Sought, refusal};
@@ -69,7 +71,7 @@ impl Conversion {
         copy.shards = by_path(self.shards);
         copy.keep_bits = by_path(self.keep_bits);
         copy.resources.threads = self.threads;
-        copy.resources.memory = self.memory;
+        copy.resources.memory = self.memory.or(copy.resources.memory);
         Ok(options)
     }
 }

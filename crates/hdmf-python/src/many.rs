@@ -23,7 +23,11 @@ fn watched(paths: &[PathBuf], options: &OpenOptions, control: &Control) -> Files
 
 /// The files at these paths, with folders and dandisets searched.
 #[pyfunction]
-pub(crate) fn find_files(py: Python<'_>, paths: Vec<PathBuf>, access: Access) -> PyResult<Vec<String>> {
+pub(crate) fn find_files(
+    py: Python<'_>,
+    paths: Vec<PathBuf>,
+    access: Access,
+) -> PyResult<Vec<String>> {
     let options = access.options()?;
     Sought::File.run(py, || {
         let files = Files::find(paths, &options);
@@ -96,7 +100,8 @@ impl Checks {
 }
 
 /// The fields of `Message` in `_inspect.py`.
-type Message = (String, &'static str, &'static str, String, Option<String>, Option<String>, String, String);
+type Message =
+    (String, &'static str, &'static str, String, Option<String>, Option<String>, String, String);
 
 /// Inspects files. It gives the findings, what was skipped, and the files that DANDI would refuse.
 #[pyfunction]
@@ -120,7 +125,16 @@ pub(crate) fn inspect(
         let name = finding.object_name().map(str::to_owned);
         let path = finding.path.to_string();
         let level = finding.level.name();
-        messages.push((advice, level, severity, finding.check, finding.object_type, name, path, finding.file));
+        messages.push((
+            advice,
+            level,
+            severity,
+            finding.check,
+            finding.object_type,
+            name,
+            path,
+            finding.file,
+        ));
     }
     Ok((messages, inspection.skipped.into_iter().collect(), inspection.refused))
 }

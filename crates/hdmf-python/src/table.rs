@@ -76,7 +76,8 @@ pub(crate) struct Batches {
 
 impl Batches {
     fn new(source: Source) -> Self {
-        let names = source.batches.schema().fields().iter().map(|field| field.name().clone()).collect();
+        let names =
+            source.batches.schema().fields().iter().map(|field| field.name().clone()).collect();
         Self { source: Mutex::new(Some(source)), names, process: std::process::id() }
     }
 
@@ -89,7 +90,9 @@ impl Batches {
     }
 
     fn take(&self) -> PyResult<Source> {
-        lock(&self.source).take().ok_or_else(|| PyValueError::new_err("these rows were already taken"))
+        lock(&self.source)
+            .take()
+            .ok_or_else(|| PyValueError::new_err("these rows were already taken"))
     }
 }
 
@@ -107,7 +110,10 @@ impl Batches {
     /// The errors of the files that were left out so far.
     fn take_failures(&self) -> Vec<String> {
         let source = lock(&self.source);
-        source.as_ref().map(|source| std::mem::take(&mut *lock(&source.failures))).unwrap_or_default()
+        source
+            .as_ref()
+            .map(|source| std::mem::take(&mut *lock(&source.failures)))
+            .unwrap_or_default()
     }
 
     /// The rows as a stream of Arrow's C interface.

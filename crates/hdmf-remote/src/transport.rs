@@ -106,9 +106,11 @@ impl Transport {
     async fn follow(&self, mut request: Request) -> io::Result<Reply> {
         for _ in 0..=REDIRECTS {
             let reply = self.ask_once(&request).await?;
-            let target = reply.redirection(&request).filter(|_| request.redirects != Redirects::None);
+            let target =
+                reply.redirection(&request).filter(|_| request.redirects != Redirects::None);
             let Some(target) = target else { return Ok(reply) };
-            if target.origin() != request.url.origin() || request.redirects == Redirects::Anonymous {
+            if target.origin() != request.url.origin() || request.redirects == Redirects::Anonymous
+            {
                 request.headers.remove(header::AUTHORIZATION);
                 request.headers.remove("x-amz-security-token");
             }

@@ -54,10 +54,15 @@ pub(crate) fn check_depth(source: &File, format: Format, options: &ConvertOption
                     "in a store its files would have more than the {MOST_PATH_PARTS} parts in their \
                      paths that DANDI allows; move it up with `hdmf mv`, or convert to HDF5"
                 );
-                return Err(Error::unsupported(cause).at(group.path().join(&name)).in_file(group.file().location()));
+                return Err(Error::unsupported(cause)
+                    .at(group.path().join(&name))
+                    .in_file(group.file().location()));
             }
             // What can't be followed is for the copy to report.
-            if is_copied && entry != Entry::Dataset && let Ok(member) = group.group(&name) {
+            if is_copied
+                && entry != Entry::Dataset
+                && let Ok(member) = group.group(&name)
+            {
                 pending.push((member, depth + 1));
             }
         }

@@ -53,8 +53,9 @@ pub use hdmf_codegen as codegen;
 pub use hdmf_common as common;
 pub use hdmf_container as container;
 pub use hdmf_convert::{
-    Archive, Forecast, LayoutChange, CompareOptions, Compression, ConvertOptions, CopyOptions, Difference, DifferenceKind, Progress,
-    Report, Resources, Stage, Staging, Team, agree, compare, compare_with_notes, copy,
+    Archive, CompareOptions, Compression, ConvertOptions, CopyOptions, Difference, DifferenceKind,
+    Forecast, LayoutChange, Progress, Report, Resources, Stage, Staging, Team, agree, compare,
+    compare_with_notes, copy,
 };
 pub use hdmf_edit as edit;
 pub use hdmf_frame as frame;

@@ -13,7 +13,8 @@ pub(crate) fn server_url(path: &Path) -> Option<&str> {
     let text = path.to_str()?;
     let (scheme, rest) = text.split_once(':')?;
     let is_known = SERVER_SCHEMES.iter().any(|known| scheme.eq_ignore_ascii_case(known));
-    let is_dandiset = scheme.eq_ignore_ascii_case("dandi") && rest.starts_with(|first: char| first.is_ascii_digit());
+    let is_dandiset = scheme.eq_ignore_ascii_case("dandi")
+        && rest.starts_with(|first: char| first.is_ascii_digit());
     (is_dandiset || (is_known && rest.starts_with("//"))).then_some(text)
 }
 

@@ -34,7 +34,10 @@ pub(crate) fn open(url: &str, options: &Options, settings: BackendSettings) -> R
 /// If it can't be asked, opening it will say why.
 pub(crate) fn redirection_to_dandi(url: &str, options: &Options) -> Option<String> {
     let name = url.trim_end_matches('/').rsplit('/').next()?;
-    let may_be_link = url.starts_with("http") && !url.contains(['?', '@']) && !is_data_name(name) && !name.ends_with(".h5");
+    let may_be_link = url.starts_with("http")
+        && !url.contains(['?', '@'])
+        && !is_data_name(name)
+        && !name.ends_with(".h5");
     if !may_be_link {
         return None;
     }
@@ -50,12 +53,17 @@ pub(crate) fn names_one(url: &str, assets: &[Asset]) -> bool {
 /// Opens the one asset of an address, or the one NWB file in its folder.
 fn open_only(url: &str, assets: &[Asset], settings: BackendSettings) -> Result<File> {
     let is_data = |asset: &&Asset| asset.path().rsplit('/').next().is_some_and(is_data_name);
-    let data: Vec<_> = assets.iter().filter(|asset| names_one(url, assets) || is_data(asset)).collect();
+    let data: Vec<_> =
+        assets.iter().filter(|asset| names_one(url, assets) || is_data(asset)).collect();
     let named: Vec<_> = data.iter().take(MOST_NAMED).map(|asset| asset.location()).collect();
     match data[..] {
         [only] => open_asset(only, settings),
         [] => Err(Error::not_found("no NWB file or store lies in it")),
-        _ => Err(Error::invalid(format!("it has {} NWB files; name one, such as {}", data.len(), named.join(" or ")))),
+        _ => Err(Error::invalid(format!(
+            "it has {} NWB files; name one, such as {}",
+            data.len(),
+            named.join(" or ")
+        ))),
     }
 }
 

@@ -122,7 +122,7 @@ impl Convert {
         copy.shards.extend(self.shards.iter().cloned());
         copy.keep_bits.extend(self.keep_bits.iter().cloned());
         copy.resources.threads = self.threads.map(usize::from);
-        copy.resources.memory = self.memory;
+        copy.resources.memory = self.memory.or(copy.resources.memory);
         options
     }
 
@@ -132,7 +132,10 @@ impl Convert {
         let changed = output::counted(forecast.changes.len(), "dataset");
         output::print(|out| {
             output::write_lines(out, &forecast.changes)?;
-            Ok(writeln!(out, "{name}: {changed} would change, for an estimated size of {size} in {format}")?)
+            Ok(writeln!(
+                out,
+                "{name}: {changed} would change, for an estimated size of {size} in {format}"
+            )?)
         })?;
         output::diagnose_notes(&forecast.notes);
         output::diagnose("note", "this was a dry run, so nothing was written");

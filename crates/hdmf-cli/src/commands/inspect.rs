@@ -83,9 +83,12 @@ impl Inspect {
         let inspection = files.inspect(&inspector)?;
         drop(bar);
 
-        let report = |out: &mut dyn Write| self.write_report(out, &inspection, inspector.is_partial());
+        let report =
+            |out: &mut dyn Write| self.write_report(out, &inspection, inspector.is_partial());
         if let Some(path) = &self.json_file_path {
-            save::save(None, path, "json", |out| output::write_json(out, &InspectionJson::new(&inspection)))?;
+            save::save(None, path, "json", |out| {
+                output::write_json(out, &InspectionJson::new(&inspection))
+            })?;
         }
         if let Some(path) = &self.report_file_path {
             save::save(None, path, "text", |out| report(out))?;
@@ -99,7 +102,8 @@ impl Inspect {
     }
 
     fn inspector(&self) -> Result<Inspector> {
-        let names = |list: &[String]| Vec::from_iter(list.iter().map(|name| name.trim().to_owned()));
+        let names =
+            |list: &[String]| Vec::from_iter(list.iter().map(|name| name.trim().to_owned()));
         let mut inspector = Inspector::new().ignore(names(&self.ignore))?;
         if let Some(selected) = &self.select {
             inspector = inspector.select(names(selected))?;
@@ -125,7 +129,12 @@ impl Inspect {
         hdmf::check_name(path, content)
     }
 
-    fn write_report(&self, out: &mut dyn Write, inspection: &Inspection, is_partial: bool) -> Result<()> {
+    fn write_report(
+        &self,
+        out: &mut dyn Write,
+        inspection: &Inspection,
+        is_partial: bool,
+    ) -> Result<()> {
         let folded = inspection.folded();
         for of_level in folded.chunk_by(|a, b| a.finding.level == b.finding.level) {
             writeln!(out, "{}\n", of_level[0].finding.level)?;
@@ -141,10 +150,17 @@ impl Inspect {
         writeln!(out, "{}: {}", counted(inspection.files, "file"), tally(inspection))?;
         match &inspection.refused {
             Some(refused) if !refused.is_empty() => {
-                writeln!(out, "DANDI would refuse the upload of {}.", printable(&some_of(refused)))?;
+                writeln!(
+                    out,
+                    "DANDI would refuse the upload of {}.",
+                    printable(&some_of(refused))
+                )?;
             }
             Some(_) if is_partial => {
-                writeln!(out, "DANDI would find no fault by these checks, but it makes others too.")?;
+                writeln!(
+                    out,
+                    "DANDI would find no fault by these checks, but it makes others too."
+                )?;
             }
             Some(_) => writeln!(out, "DANDI would accept the upload.")?,
             None => {}
@@ -177,7 +193,8 @@ fn tally(inspection: &Inspection) -> String {
     for finding in &inspection.findings {
         *counts.entry(finding.level).or_default() += 1;
     }
-    let counts: Vec<_> = counts.iter().rev().map(|(level, count)| format!("{count} {level}")).collect();
+    let counts: Vec<_> =
+        counts.iter().rev().map(|(level, count)| format!("{count} {level}")).collect();
     if counts.is_empty() { "no findings".to_owned() } else { counts.join(", ") }
 }
 

@@ -4,7 +4,8 @@ use std::fmt::{self, Write};
 use std::path::PathBuf;
 
 use hdmf::{
-    Codec, Dataset, DatasetInfo, Entry, Error, File, Files, Group, Link, Object, ObjectPath, Result, Shape,
+    Codec, Dataset, DatasetInfo, Entry, Error, File, Files, Group, Link, Object, ObjectPath,
+    Result, Shape,
 };
 use serde::Serialize;
 
@@ -92,9 +93,15 @@ impl Ls {
             let bytes = bytes?;
             let size = bytes.map(|bytes| indicatif::HumanBytes(bytes).to_string());
             columns.add([&path, "file", &size.unwrap_or_default()]);
-            items.push(serde_json::json!({"path": path, "kind": "file", "bytes": bytes}).to_string().into());
+            items.push(
+                serde_json::json!({"path": path, "kind": "file", "bytes": bytes})
+                    .to_string()
+                    .into(),
+            );
         }
-        output::print_findings(|out| if self.json { output::write_json_list(out, &items) } else { columns.write(out) })?;
+        output::print_findings(|out| {
+            if self.json { output::write_json_list(out, &items) } else { columns.write(out) }
+        })?;
         Ok(Verdict::Fine)
     }
 }

@@ -9,7 +9,9 @@ use crate::{input, table_output};
 
 /// Give a row for each file: its session, subject, versions, size, and counts of what it holds
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  hdmf summary sessions\n  hdmf summary DANDI:000003 -o sessions.csv")]
+#[command(
+    after_help = "Examples:\n  hdmf summary sessions\n  hdmf summary DANDI:000003 -o sessions.csv"
+)]
 pub(crate) struct Summary {
     /// Files, stores, folders or dandisets
     #[arg(required = true, value_name = "FILE")]

@@ -62,16 +62,21 @@ impl Table {
         {
             return self.of_one(&file?, filter, form);
         }
-        let split = |lists: &[String]| Ok(lists.iter().flat_map(|list| list.split(',')).map(String::from).collect());
+        let split = |lists: &[String]| {
+            Ok(lists.iter().flat_map(|list| list.split(',')).map(String::from).collect())
+        };
         let query = self.query(filter, split)?;
-        self.output.write_combined(files, self.most_text_rows(), |files| files.table(&self.path, &query))
+        self.output
+            .write_combined(files, self.most_text_rows(), |files| files.table(&self.path, &query))
     }
 
     fn of_one(&self, file: &File, filter: Option<Filter>, form: Form) -> Result<Verdict> {
         let table: DynamicTable = find_table(&TypedFile::new(file), &self.path)?;
         let export = self.query(filter, |lists| split_names(&table, lists))?.export(&table);
         if let Some(path) = &self.output.output {
-            return save::save(Some(file), path, form.content(), |out| self.write(&export, form, out));
+            return save::save(Some(file), path, form.content(), |out| {
+                self.write(&export, form, out)
+            });
         }
         let out = form.standard_output()?;
         let verdict = self.write_readable(&export, form, out).map_err(output::blame_output)?;
@@ -79,7 +84,11 @@ impl Table {
         Ok(verdict)
     }
 
-    fn query(&self, filter: Option<Filter>, split: impl Fn(&[String]) -> Result<Vec<String>>) -> Result<Query> {
+    fn query(
+        &self,
+        filter: Option<Filter>,
+        split: impl Fn(&[String]) -> Result<Vec<String>>,
+    ) -> Result<Query> {
         let mut query = Query::default();
         query.exclude = split(&self.exclude)?;
         query.columns = self.columns.as_deref().map(split).transpose()?;

@@ -48,7 +48,10 @@ impl Validate {
         let mut files = Vec::new();
         let lists_namespaces = self.list_namespaces;
         let examine = move |name: &str, file: Result<File>| {
-            (name.to_owned(), file.and_then(|file| examine(&validator, name, &file, lists_namespaces)))
+            (
+                name.to_owned(),
+                file.and_then(|file| examine(&validator, name, &file, lists_namespaces)),
+            )
         };
         for (name, examined) in input::files(&self.files).map(examine) {
             let outcome = examined.unwrap_or_else(|error| {
@@ -83,7 +86,12 @@ impl Validate {
     }
 }
 
-fn examine(validator: &Validator, name: &str, file: &File, lists_namespaces: bool) -> Result<Outcome> {
+fn examine(
+    validator: &Validator,
+    name: &str,
+    file: &File,
+    lists_namespaces: bool,
+) -> Result<Outcome> {
     if lists_namespaces {
         Ok(Outcome::of_catalog(name.to_owned(), &validator.catalog(file)))
     } else {

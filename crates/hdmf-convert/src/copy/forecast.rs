@@ -113,7 +113,12 @@ pub fn forecast(source: &File, destination: &File, options: &CopyOptions) -> Res
             let is_only_wrapped = new.storage.automatic_chunks && old.codecs == new.storage.codecs;
             if !is_same && !is_only_wrapped {
                 let old = old.clone();
-                forecast.changes.push(LayoutChange { path, old, new: new.storage, estimated_bytes });
+                forecast.changes.push(LayoutChange {
+                    path,
+                    old,
+                    new: new.storage,
+                    estimated_bytes,
+                });
             }
         }
         forecast.estimated_bytes = forecast.estimated_bytes.saturating_add(bytes);
@@ -150,7 +155,8 @@ fn value_bytes(dataset: &Dataset, new: &DatasetInfo, is_same: bool) -> Result<u6
     let mut elements = 0;
     let mut encoded = 0;
     for start in starts {
-        let block = Block::at(&start, sample_shape.cell_shape()).intersect(&Block::whole(dataset.shape()));
+        let block =
+            Block::at(&start, sample_shape.cell_shape()).intersect(&Block::whole(dataset.shape()));
         elements += block.bytes(1);
         encoded += encoded_bytes(dataset, &block, new, has_fixed_size)?;
     }
@@ -189,6 +195,7 @@ fn encoded_bytes(
     let bytes = values.to_bytes(&new.dtype, ByteOrder::Little)?;
     let pipeline = Pipeline::new(&new.storage.codecs, size);
     // A codec that we can't write is kept only where the chunks move as they are.
-    let encoded = if new.storage.encoding.is_some() { bytes.len() } else { pipeline.encode(&bytes)?.len() };
+    let encoded =
+        if new.storage.encoding.is_some() { bytes.len() } else { pipeline.encode(&bytes)?.len() };
     Ok(encoded as u64)
 }

@@ -61,7 +61,12 @@ impl<'a> Layouts<'a> {
         let chunks = by_dataset(source, &options.chunks, "chunks")?;
         let shards = by_dataset(source, &options.shards, "shards")?;
         let advisor = options.archive.as_ref().map(|archive| Advisor::new(source, archive));
-        Ok(Self { compression: &options.compression, chunks, shards, advisor: advisor.transpose()? })
+        Ok(Self {
+            compression: &options.compression,
+            chunks,
+            shards,
+            advisor: advisor.transpose()?,
+        })
     }
 
     pub(super) fn choose(
@@ -94,7 +99,12 @@ impl<'a> Layouts<'a> {
 }
 
 impl Wish {
-    fn grant(&self, dataset: &Dataset, sink: &dyn Sink, notes: &mut Vec<Note>) -> Result<DatasetInfo> {
+    fn grant(
+        &self,
+        dataset: &Dataset,
+        sink: &dyn Sink,
+        notes: &mut Vec<Note>,
+    ) -> Result<DatasetInfo> {
         if let Some(kept) = self.with_own_encoding(dataset, sink) {
             kept.check()?;
             return Ok(kept);

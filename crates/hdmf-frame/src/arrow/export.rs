@@ -95,11 +95,16 @@ impl Combined {
 fn batches_of(sheet: Sheet) -> Result<Batches> {
     let Sheet { heads, description, blanks, batches } = sheet;
     let schema = record_batch(&heads, description.clone(), blanks)?.schema();
-    let convert = move |batch: Result<Batch>| record_batch(&heads, description.clone(), batch?.columns);
+    let convert =
+        move |batch: Result<Batch>| record_batch(&heads, description.clone(), batch?.columns);
     Ok(Batches::new(schema, batches.map(convert)))
 }
 
-fn record_batch(heads: &[Head], description: Option<String>, columns: Vec<Series>) -> Result<RecordBatch> {
+fn record_batch(
+    heads: &[Head],
+    description: Option<String>,
+    columns: Vec<Series>,
+) -> Result<RecordBatch> {
     let mut fields = Vec::new();
     let mut arrays = Vec::new();
     for (head, series) in heads.iter().zip(columns) {

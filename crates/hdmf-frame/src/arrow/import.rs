@@ -169,8 +169,10 @@ impl Import {
 
     fn new_column(&self, name: &str, column: &BatchColumn<'_>) -> Result<NewColumn> {
         let label = column.field.name();
-        let description =
-            self.descriptions.get(label).or(column.field.metadata().get(crate::columnar::DESCRIPTION));
+        let description = self
+            .descriptions
+            .get(label)
+            .or(column.field.metadata().get(crate::columnar::DESCRIPTION));
         let description = description.map_or(name, String::as_str);
         let converted = convert(name, description, column.array, self.regions.get(label));
         converted.map_err(|error| error.context(format!("the column `{label}`")))

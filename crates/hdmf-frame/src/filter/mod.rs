@@ -70,7 +70,9 @@ impl FromStr for Filter {
 pub(crate) enum FilterError {
     #[error("the condition can't be read: {0}")]
     Syntax(String),
-    #[error("the condition can't have `{0}`; it has comparisons, and, or, not, in, between, like and is null")]
+    #[error(
+        "the condition can't have `{0}`; it has comparisons, and, or, not, in, between, like and is null"
+    )]
     Unsupported(String),
     #[error("the condition compares {0} with {1}")]
     Mismatch(String, String),

@@ -75,7 +75,8 @@ impl Names {
             }
             Expr::Between { expr, negated, low, high } => {
                 let operand = self.operand(expr)?;
-                let above = Condition::Compare(self.operand(low)?, Comparison::AtMost, operand.clone());
+                let above =
+                    Condition::Compare(self.operand(low)?, Comparison::AtMost, operand.clone());
                 let below = Condition::Compare(operand, Comparison::AtMost, self.operand(high)?);
                 Ok(negated_if(*negated, Condition::All(vec![above, below])))
             }
@@ -92,7 +93,8 @@ impl Names {
             // A column of booleans is a condition by itself.
             _ => {
                 let zero = Operand::Number(Number::Int(0));
-                let is_false = Condition::Compare(self.operand(expression)?, Comparison::Equal, zero);
+                let is_false =
+                    Condition::Compare(self.operand(expression)?, Comparison::Equal, zero);
                 Ok(negated_if(true, is_false))
             }
         }
@@ -141,7 +143,9 @@ impl Names {
     fn text(&mut self, expression: &Expr) -> Result<String> {
         match self.operand(expression)? {
             Operand::Text(text) => Ok(text),
-            _ => Err(FilterError::Syntax(format!("expected text in single quotes, found {expression}"))),
+            _ => Err(FilterError::Syntax(format!(
+                "expected text in single quotes, found {expression}"
+            ))),
         }
     }
 
@@ -157,7 +161,9 @@ impl Names {
 fn comparison(left: Operand, operator: &BinaryOperator, right: Operand) -> Option<Condition> {
     Some(match operator {
         BinaryOperator::Eq => Condition::Compare(left, Comparison::Equal, right),
-        BinaryOperator::NotEq => negated_if(true, Condition::Compare(left, Comparison::Equal, right)),
+        BinaryOperator::NotEq => {
+            negated_if(true, Condition::Compare(left, Comparison::Equal, right))
+        }
         BinaryOperator::Lt => Condition::Compare(left, Comparison::Less, right),
         BinaryOperator::LtEq => Condition::Compare(left, Comparison::AtMost, right),
         BinaryOperator::Gt => Condition::Compare(right, Comparison::Less, left),

@@ -74,7 +74,13 @@ impl Survey {
         Ok(survey)
     }
 
-    fn add(&mut self, position: usize, file: &str, part: Part, rows: Option<BatchStream>) -> Result<()> {
+    fn add(
+        &mut self,
+        position: usize,
+        file: &str,
+        part: Part,
+        rows: Option<BatchStream>,
+    ) -> Result<()> {
         let names = part.columns.iter().map(|column| column.name.clone()).collect();
         if part.row_count > 0 {
             self.files.push((position, names, rows));
@@ -106,7 +112,8 @@ impl Survey {
             columns_called(name, &self.available)?;
         }
         // The ids weren't named, unless their place was chosen too.
-        let place = |merged: &Merged| wanted.iter().position(|name| is_within(&merged.column.name, name));
+        let place =
+            |merged: &Merged| wanted.iter().position(|name| is_within(&merged.column.name, name));
         self.columns.sort_by_key(place);
         Ok(())
     }
@@ -166,7 +173,8 @@ impl Rows {
                 && let Some(batch) = batches.next().transpose()?
             {
                 let file = &self.names[position];
-                let adopted = self.adopt(file, &columns, batch).map_err(|error| error.in_file(file))?;
+                let adopted =
+                    self.adopt(file, &columns, batch).map_err(|error| error.in_file(file))?;
                 self.present = Some((position, columns, batches));
                 return Ok(Some(adopted));
             }
@@ -221,7 +229,9 @@ impl Combined {
         survey.arrange(query)?;
         let mut heads = Vec::new();
         let mut kinds = Vec::new();
-        if !query.exclude.iter().any(|name| name == FILE) || survey.available.iter().any(|name| name == FILE) {
+        if !query.exclude.iter().any(|name| name == FILE)
+            || survey.available.iter().any(|name| name == FILE)
+        {
             let description = Some("The file that the row is from.".to_owned());
             heads.push(Head { name: FILE.to_owned(), description, origin: None });
             kinds.push((FILE.to_owned(), Kind::Leaf(DataType::UTF8)));
@@ -241,14 +251,25 @@ impl Combined {
         let unread = unread.map(|(position, ..)| *position).collect();
         let late = Box::new(side_by_side(unread, sources.threads().min(MOST_LATE_THREADS), read));
         let files = survey.files.into_iter();
-        let rows = Rows { names: sources.names(), sources, kinds: kinds.clone(), files, late, present: None };
+        let rows = Rows {
+            names: sources.names(),
+            sources,
+            kinds: kinds.clone(),
+            files,
+            late,
+            present: None,
+        };
         let mut combined = Self::new(heads, &kinds, Box::new(rows))?;
         combined.sheet.description = survey.description;
         combined.row_count = Some(survey.row_count);
         Ok(combined)
     }
 
-    pub(super) fn new(heads: Vec<Head>, kinds: &[(String, Kind)], rows: BatchStream) -> Result<Self> {
+    pub(super) fn new(
+        heads: Vec<Head>,
+        kinds: &[(String, Kind)],
+        rows: BatchStream,
+    ) -> Result<Self> {
         let blanks = || kinds.iter().map(|(_, kind)| kind.blank()).collect::<Result<Vec<_>>>();
         let mut empty = Some(Batch { columns: blanks()?, row_count: 0 });
         let mut rows = rows.fuse();
@@ -256,7 +277,8 @@ impl Combined {
             let empty = empty.take();
             rows.next().or(empty.map(Ok))
         });
-        let sheet = Sheet { heads, description: None, blanks: blanks()?, batches: Box::new(at_least_one) };
+        let sheet =
+            Sheet { heads, description: None, blanks: blanks()?, batches: Box::new(at_least_one) };
         Ok(Self { sheet, row_count: None })
     }
 

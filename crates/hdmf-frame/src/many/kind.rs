@@ -53,7 +53,8 @@ fn wider(one: &DataType, other: &DataType) -> Option<DataType> {
         &[DataType::UInt8, DataType::UInt16, DataType::UInt32, DataType::UInt64]
     };
     // A type of another family needs twice its width.
-    let needed = |dtype: &DataType| Some(dtype.size()? * if family.contains(dtype) { 1 } else { 2 });
+    let needed =
+        |dtype: &DataType| Some(dtype.size()? * if family.contains(dtype) { 1 } else { 2 });
     let size = needed(one).max(needed(other));
     family.iter().find(|dtype| dtype.size() >= size).or(family.last()).cloned()
 }
@@ -67,7 +68,9 @@ impl Kind {
             Series::Struct(fields) => Self::Struct(
                 fields.iter().map(|(name, field)| (name.clone(), Self::of(field))).collect(),
             ),
-            Series::Dictionary { elements: blank, .. } | Series::Null { blank, .. } => Self::of(blank),
+            Series::Dictionary { elements: blank, .. } | Series::Null { blank, .. } => {
+                Self::of(blank)
+            }
         }
     }
 
@@ -100,7 +103,9 @@ impl Kind {
         Ok(match self {
             Self::Leaf(dtype) => Series::Plain(Values::zeros(dtype, 0)?),
             Self::List(items) => items.blank()?.into_lists(Vec::new()),
-            Self::Fixed(width, items) => Series::Fixed { width: *width, items: items.blank()?.into() },
+            Self::Fixed(width, items) => {
+                Series::Fixed { width: *width, items: items.blank()?.into() }
+            }
             Self::Struct(fields) => {
                 let mut blanks = Vec::new();
                 for (name, field) in fields {
@@ -158,7 +163,9 @@ pub(super) fn adopt_all(
         columns.push(adopted.map_err(|error| error.context(context()))?);
     }
     match given.first() {
-        Some((name, _)) => Err(Error::corrupt(format!("`{name}` appeared while it was being read"))),
+        Some((name, _)) => {
+            Err(Error::corrupt(format!("`{name}` appeared while it was being read")))
+        }
         None => Ok(columns),
     }
 }
@@ -183,7 +190,8 @@ impl fmt::Display for Kind {
             Self::Leaf(dtype) => write!(f, "{dtype}"),
             Self::List(items) | Self::Fixed(_, items) => write!(f, "lists of {items}"),
             Self::Struct(fields) => {
-                let fields: Vec<_> = fields.iter().map(|(name, kind)| format!("{name}: {kind}")).collect();
+                let fields: Vec<_> =
+                    fields.iter().map(|(name, kind)| format!("{name}: {kind}")).collect();
                 write!(f, "{{{}}}", fields.join(", "))
             }
         }

@@ -46,7 +46,8 @@ impl Part {
             });
         }
         if columns.iter().any(|column| column.name == FILE) {
-            let cause = format!("it has a column `{FILE}` of its own; exclude that, or choose others");
+            let cause =
+                format!("it has a column `{FILE}` of its own; exclude that, or choose others");
             return table.locate(Err(Error::invalid(cause)));
         }
         let available = export.available_columns()?;
@@ -58,7 +59,11 @@ impl Part {
     ///
     /// The types of all files must be known before the first row is written, and this saves opening
     /// each a second time.
-    pub(super) fn read_early(&mut self, file: &File, budget: &AtomicU64) -> Result<Option<BatchStream>> {
+    pub(super) fn read_early(
+        &mut self,
+        file: &File,
+        budget: &AtomicU64,
+    ) -> Result<Option<BatchStream>> {
         let Some(plan) = self.plan.take() else { return Ok(None) };
         let bytes = plan.bytes();
         let take = |left: u64| left.checked_sub(bytes);
@@ -67,7 +72,8 @@ impl Part {
         }
         let batches: Vec<_> = plan.into_batches().collect::<Result<_>>()?;
         // The estimate takes all rows for alike, and the chosen ones may be the long ones.
-        let held: u64 = batches.iter().flat_map(|batch| &batch.columns).map(|cells| cells.bytes()).sum();
+        let held: u64 =
+            batches.iter().flat_map(|batch| &batch.columns).map(|cells| cells.bytes()).sum();
         let charge = |left: u64| Some(left.saturating_sub(held.saturating_sub(bytes)));
         let _ = budget.fetch_update(Ordering::Relaxed, Ordering::Relaxed, charge);
         confirm(file)?;

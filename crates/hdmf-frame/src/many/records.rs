@@ -25,12 +25,17 @@ impl Combined {
         let mut heads = Vec::new();
         let mut kinds = Vec::new();
         for &(name, ref dtype, description) in columns {
-            heads.push(Head { name: name.into(), description: Some(description.into()), origin: None });
+            heads.push(Head {
+                name: name.into(),
+                description: Some(description.into()),
+                origin: None,
+            });
             kinds.push((name.to_owned(), Kind::Leaf(dtype.clone())));
         }
         let all_kinds = kinds.clone();
         let batch = move |record: Result<Record>| {
-            let cells = record?.into_iter().map(|(name, value)| (name.into(), Series::Plain(value)));
+            let cells =
+                record?.into_iter().map(|(name, value)| (name.into(), Series::Plain(value)));
             Ok(Batch { columns: adopt_all(&all_kinds, cells.collect(), 1)?, row_count: 1 })
         };
         Self::new(heads, &kinds, Box::new(records.map(batch)))

@@ -58,7 +58,8 @@ fn write(mut sheet: Sheet, out: &mut (dyn Write + Send)) -> Result<()> {
     let schema = schema::of_columns(names.zip(&sheet.blanks)).map_err(failure)?;
     let checked = sheet.batches.by_ref().map(|batch| check_sizes(batch?, &sheet.heads));
     // A table without rows has no row group.
-    let mut batches = checked.filter(|batch| !matches!(batch, Ok(Batch { row_count: 0, .. }))).peekable();
+    let mut batches =
+        checked.filter(|batch| !matches!(batch, Ok(Batch { row_count: 0, .. }))).peekable();
     // Nothing is written until the first rows have been read.
     batches.next_if(Result::is_err).transpose()?;
     let mut file = FileWriter::new(out, schema, properties.into()).map_err(failure)?;

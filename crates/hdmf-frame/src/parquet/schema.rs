@@ -20,7 +20,9 @@ fn field(name: &str, series: &Series) -> Result<TypePtr> {
     let group = Type::group_type_builder(name).with_repetition(Repetition::OPTIONAL);
     let field = match series {
         Series::Plain(values) => leaf(name, LeafType::of(values))?,
-        Series::Dictionary { elements, .. } | Series::Null { blank: elements, .. } => return field(name, elements),
+        Series::Dictionary { elements, .. } | Series::Null { blank: elements, .. } => {
+            return field(name, elements);
+        }
         Series::List { items, .. } | Series::Fixed { items, .. } => {
             let repeated = Type::group_type_builder("list")
                 .with_repetition(Repetition::REPEATED)

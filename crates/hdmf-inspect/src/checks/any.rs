@@ -18,8 +18,16 @@ checks! {
 
 const PLACEHOLDERS: [&str; 4] = ["no description", "no desc", "none", "placeholder"];
 /// These have a description today, whatever the schema of an old file says.
-const DESCRIBED: [&str; 8] =
-    ["TimeSeries", "DynamicTable", "VectorData", "Device", "ImagingPlane", "Subject", "Image", "Images"];
+const DESCRIBED: [&str; 8] = [
+    "TimeSeries",
+    "DynamicTable",
+    "VectorData",
+    "Device",
+    "ImagingPlane",
+    "Subject",
+    "Image",
+    "Images",
+];
 const LEAST_WORTH_COMPRESSING: u64 = 50_000_000;
 const SEVERE_BYTES: u64 = 10 * GIGABYTE;
 const LARGE_BYTES: u64 = 20 * GIGABYTE;
@@ -36,7 +44,10 @@ const OPTIONAL_TEXTS: [(&str, &str); 10] = [
     ("Subject", "description genotype sex species subject_id strain"),
     ("Device", "description manufacturer model_number model_name serial_number"),
     ("DeviceModel", "model_number description"),
-    ("IntracellularElectrode", "slice seal location resistance filtering initial_access_resistance cell_id"),
+    (
+        "IntracellularElectrode",
+        "slice seal location resistance filtering initial_access_resistance cell_id",
+    ),
     ("ImagingPlane", "description indicator location reference_frame"),
     ("ElectricalSeries", "filtering"),
     ("SpatialSeries", "reference_frame"),
@@ -58,7 +69,11 @@ fn name_slashes(object: &Object<'_>) -> Result<()> {
 }
 
 fn name_colons(object: &Object<'_>) -> Result<()> {
-    report_name(object, &[':'], "its name has a colon, which Zarr can't store on Windows; rename it");
+    report_name(
+        object,
+        &[':'],
+        "its name has a colon, which Zarr can't store on Windows; rename it",
+    );
     Ok(())
 }
 
@@ -100,7 +115,8 @@ fn description(object: &Object<'_>) -> Result<()> {
 }
 
 pub(super) fn is_compressed(dataset: &Dataset) -> bool {
-    let compresses = |codec: &Codec| !codec.is_checksum() && !matches!(codec, Codec::Shuffle | Codec::Delta);
+    let compresses =
+        |codec: &Codec| !codec.is_checksum() && !matches!(codec, Codec::Shuffle | Codec::Delta);
     dataset.info().storage.codecs.iter().any(compresses)
 }
 
@@ -108,11 +124,13 @@ pub(super) fn is_compressed(dataset: &Dataset) -> bool {
 fn report_uncompressed(object: &Object<'_>, has_size: impl Fn(u64) -> bool) -> Result<()> {
     let Some(group) = object.as_group() else { return Ok(()) };
     for (name, entry) in group.children()? {
-        let Some(dataset) = (if entry == Entry::Dataset { object.member(&name)? } else { None }) else {
+        let Some(dataset) = (if entry == Entry::Dataset { object.member(&name)? } else { None })
+        else {
             continue;
         };
         let bytes = dataset.info().bytes();
-        let is_wasteful = dataset.dtype().size().is_some() && has_size(bytes) && !is_compressed(&dataset);
+        let is_wasteful =
+            dataset.dtype().size().is_some() && has_size(bytes) && !is_compressed(&dataset);
         if is_wasteful && StoredType::of(&dataset)?.is_none() {
             let message = format!(
                 "`{name}` takes {} MB and isn't compressed; `hdmf convert --preset archive` compresses it",

@@ -32,7 +32,8 @@ const ORDER: &str = "order_of_images";
 
 /// By the rules of POSIX or of Windows, whichever this machine has.
 fn is_absolute(path: &str) -> bool {
-    let has_drive = matches!(path.as_bytes(), [drive, b':', b'/' | b'\\', ..] if drive.is_ascii_alphabetic());
+    let has_drive =
+        matches!(path.as_bytes(), [drive, b':', b'/' | b'\\', ..] if drive.is_ascii_alphabetic());
     has_drive || path.starts_with('/') || path.starts_with(r"\\")
 }
 
@@ -49,33 +50,44 @@ fn image_series_external_file_valid(series: &Object<'_>) -> Result<()> {
 
 fn image_series_external_file_relative(series: &Object<'_>) -> Result<()> {
     let paths = series.texts("external_file")?.unwrap_or_default();
-    let mended = paths.iter().map(|path| if is_absolute(path) { "PATH".to_owned() } else { path.clone() });
+    let mended =
+        paths.iter().map(|path| if is_absolute(path) { "PATH".to_owned() } else { path.clone() });
     let mended = super::as_list(mended);
     for path in paths.iter().filter(|path| is_absolute(path)) {
-        let message = format!("the path {path:?} works on one machine only; count it from the folder of this file");
+        let message = format!(
+            "the path {path:?} works on one machine only; count it from the folder of this file"
+        );
         series.report_set(message, "external_file", &mended);
     }
     Ok(())
 }
 
 fn image_series_data_size(series: &Object<'_>) -> Result<()> {
-    let Some(data) = series.member("data")?.filter(|data| data.info().bytes() > LARGEST_MOVIE) else {
+    let Some(data) = series.member("data")?.filter(|data| data.info().bytes() > LARGEST_MOVIE)
+    else {
         return Ok(());
     };
     if series.is_a("TwoPhotonSeries")? {
         return Ok(());
     }
-    let stored = if is_compressed(&data) { data.locate(data.reader().stored_bytes())? } else { None };
+    let stored =
+        if is_compressed(&data) { data.locate(data.reader().stored_bytes())? } else { None };
     let bytes = stored.unwrap_or(data.info().bytes());
     if bytes > LARGEST_MOVIE {
-        series.report(format!("its frames take {} GB; keep such a movie in a video file, named in `external_file`", bytes / GIGABYTE));
+        series.report(format!(
+            "its frames take {} GB; keep such a movie in a video file, named in `external_file`",
+            bytes / GIGABYTE
+        ));
     }
     Ok(())
 }
 
 fn image_series_starting_frame_without_external_file(series: &Object<'_>) -> Result<()> {
-    let has_entries = |field| -> Result<bool> { Ok(series.array(field)?.is_some_and(|all| !all.values().is_empty())) };
-    let has_frames = has_entries("external_file/@starting_frame")? || has_entries("starting_frame")?;
+    let has_entries = |field| -> Result<bool> {
+        Ok(series.array(field)?.is_some_and(|all| !all.values().is_empty()))
+    };
+    let has_frames =
+        has_entries("external_file/@starting_frame")? || has_entries("starting_frame")?;
     if has_frames && series.rows_of("external_file")? == 0 {
         series.report("it has a `starting_frame` but no external file; leave that out");
     }
@@ -100,7 +112,9 @@ fn order_of_images_len(images: &Object<'_>) -> Result<()> {
     }
     let listed = images.rows_of(ORDER)?;
     if listed != count {
-        images.report(format!("`{ORDER}` has {listed} entries for {count} images; list each image once"));
+        images.report(format!(
+            "`{ORDER}` has {listed} entries for {count} images; list each image once"
+        ));
     }
     Ok(())
 }
@@ -120,14 +134,21 @@ fn roi_response_series_link_to_plane_segmentation(series: &Object<'_>) -> Result
     if let Some(table) = series.table_of("rois")?
         && !table.is_a("PlaneSegmentation")?
     {
-        series.report(format!("its `rois` point into {}; point them into a PlaneSegmentation", table.path()));
+        series.report(format!(
+            "its `rois` point into {}; point them into a PlaneSegmentation",
+            table.path()
+        ));
     }
     Ok(())
 }
 
 fn report_if_not_nanometers(object: &Object<'_>, field: &str) -> Result<()> {
     if let Some(wavelength) = object.number(field)?.filter(|found| *found < LEAST_NANOMETERS) {
-        object.report_set(format!("`{field}` is {wavelength}; give it in nanometers"), field, "NANOMETERS");
+        object.report_set(
+            format!("`{field}` is {wavelength}; give it in nanometers"),
+            field,
+            "NANOMETERS",
+        );
     }
     Ok(())
 }
@@ -141,7 +162,8 @@ fn excitation_lambda_in_nm(plane: &Object<'_>) -> Result<()> {
 }
 
 fn plane_segmentation_image_mask_shape_against_ref_images(table: &Object<'_>) -> Result<()> {
-    let Some((masks, movies)) = table.member("image_mask")?.zip(table.find("reference_images")?) else {
+    let Some((masks, movies)) = table.member("image_mask")?.zip(table.find("reference_images")?)
+    else {
         return Ok(());
     };
     let Some(movies) = movies.as_group() else { return Ok(()) };
@@ -158,7 +180,9 @@ fn plane_segmentation_image_mask_shape_against_ref_images(table: &Object<'_>) ->
 
 fn optogenetic_stimulus_site_has_optogenetic_series(site: &Object<'_>) -> Result<()> {
     if !site.is_linked_from("OptogeneticSeries", "site")? {
-        site.report("no OptogeneticSeries has it as its site; add the stimulus, or remove the site");
+        site.report(
+            "no OptogeneticSeries has it as its site; add the stimulus, or remove the site",
+        );
     }
     Ok(())
 }

@@ -18,7 +18,9 @@ fn time_intervals_start_time_not_constant(table: &Object<'_>) -> Result<()> {
         && !rest.is_empty()
         && rest.iter().all(|start| start == first)
     {
-        table.report(format!("its rows all start at {first} s; count times from the session's start, not the row's"));
+        table.report(format!(
+            "its rows all start at {first} s; count times from the session's start, not the row's"
+        ));
     }
     Ok(())
 }
@@ -33,7 +35,9 @@ fn time_interval_time_columns(table: &Object<'_>) -> Result<()> {
 fn time_intervals_stop_after_start(table: &Object<'_>) -> Result<()> {
     let mut intervals = table.head("start_time")?.into_iter().zip(table.head("stop_time")?);
     if let Some(row) = intervals.position(|(start, stop)| stop <= start) {
-        table.report(format!("row {row} stops no later than it starts; `stop_time` is a time, not a duration"));
+        table.report(format!(
+            "row {row} stops no later than it starts; `stop_time` is a time, not a duration"
+        ));
     }
     Ok(())
 }

@@ -67,7 +67,9 @@ pub(crate) fn all() -> impl Iterator<Item = &'static Check> {
 fn report_if_over_a_year(object: &Object<'_>, what: &str, seconds: f64) {
     if seconds > YEAR {
         let years = seconds / YEAR;
-        object.report(format!("{what} span {years:.1} years; times must be in seconds from the session's start"));
+        object.report(format!(
+            "{what} span {years:.1} years; times must be in seconds from the session's start"
+        ));
     }
 }
 

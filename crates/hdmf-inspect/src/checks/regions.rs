@@ -23,7 +23,8 @@ fn atlas_for<'a>(object: &Object<'a>, field: &str) -> Result<Option<&'a Atlas>> 
     }
     let species = object.context.root.array("general/subject/species")?;
     let species = species.as_ref().and_then(|species| species.as_text()).unwrap_or_default();
-    let is_mouse = ["Mus musculus", "Mouse", "mouse"].contains(&&*species) || species.strip_prefix(TAXON) == Some("10090");
+    let is_mouse = ["Mus musculus", "Mouse", "mouse"].contains(&&*species)
+        || species.strip_prefix(TAXON) == Some("10090");
     if is_mouse && object.context.atlas.is_none() {
         object.skip("no atlas was given (--atlas)");
     }
@@ -33,7 +34,9 @@ fn atlas_for<'a>(object: &Object<'a>, field: &str) -> Result<Option<&'a Atlas>> 
 fn message(location: &str, atlas: &Atlas) -> String {
     match atlas.respelled(location) {
         Some(term) => format!("the location {location:?} isn't in the atlas; write it as {term:?}"),
-        None => format!("the location {location:?} isn't in the atlas; give a region's acronym or name"),
+        None => {
+            format!("the location {location:?} isn't in the atlas; give a region's acronym or name")
+        }
     }
 }
 
@@ -49,9 +52,14 @@ fn electrodes_location_allen_ccf(file: &Object<'_>) -> Result<()> {
 
 fn report_own_location(object: &Object<'_>) -> Result<()> {
     if let Some(atlas) = atlas_for(object, "location")?
-        && let Some(location) = object.text("location")?.filter(|location| !atlas.contains(location))
+        && let Some(location) =
+            object.text("location")?.filter(|location| !atlas.contains(location))
     {
-        object.report_set(message(&location, atlas), "location", atlas.respelled(&location).unwrap_or("REGION"));
+        object.report_set(
+            message(&location, atlas),
+            "location",
+            atlas.respelled(&location).unwrap_or("REGION"),
+        );
     }
     Ok(())
 }

@@ -36,7 +36,8 @@ fn is_evenly_spaced(timestamps: &Dataset, step: f64) -> Result<bool> {
     let mut previous = None;
     for block in timestamps.blocks(BLOCK_BYTES)? {
         for time in block?.1.values().to_f64().unwrap_or_default() {
-            if previous.replace(time).is_some_and(|previous| ticks(time - previous) != ticks(step)) {
+            if previous.replace(time).is_some_and(|previous| ticks(time - previous) != ticks(step))
+            {
                 return Ok(false);
             }
         }
@@ -54,13 +55,18 @@ fn regular_timestamps(series: &Object<'_>) -> Result<()> {
     let [first, second, _, ..] = head[..] else { return Ok(()) };
     let step = second - first;
     // The head rules out most series, so few are read whole.
-    let starts_evenly = step != 0.0 && head.windows(2).all(|pair| ticks(pair[1] - pair[0]) == ticks(step));
+    let starts_evenly =
+        step != 0.0 && head.windows(2).all(|pair| ticks(pair[1] - pair[0]) == ticks(step));
     if starts_evenly && series.may_read(&timestamps)? && is_evenly_spaced(&timestamps, step)? {
         let message = format!(
             "its timestamps are evenly spaced; store the starting time {first} and the rate {} in their place",
             1.0 / step
         );
-        series.add(Fault { message, remedy: None, is_severe: timestamps.info().bytes() > GIGABYTE });
+        series.add(Fault {
+            message,
+            remedy: None,
+            is_severe: timestamps.info().bytes() > GIGABYTE,
+        });
     }
     Ok(())
 }
@@ -87,9 +93,13 @@ fn timestamps_match_first_dimension(series: &Object<'_>) -> Result<()> {
         return Ok(());
     }
     // The frames of such a stack are timed by the series that shows them.
-    let is_stack = times == 0 && series.is_a("ImageSeries")? && series.is_linked_from("IndexSeries", "indexed_timeseries")?;
+    let is_stack = times == 0
+        && series.is_a("ImageSeries")?
+        && series.is_linked_from("IndexSeries", "indexed_timeseries")?;
     if !is_stack {
-        series.report(format!("it has {samples} samples but {times} timestamps; give one for each sample"));
+        series.report(format!(
+            "it has {samples} samples but {times} timestamps; give one for each sample"
+        ));
     }
     Ok(())
 }
@@ -109,23 +119,31 @@ fn timestamps_without_nans(series: &Object<'_>) -> Result<()> {
 }
 
 fn timestamp_of_the_first_sample_is_not_negative(series: &Object<'_>) -> Result<()> {
-    let field = if series.member("starting_time")?.is_some() { "starting_time" } else { "timestamps" };
+    let field =
+        if series.member("starting_time")?.is_some() { "starting_time" } else { "timestamps" };
     if let Some(first) = series.head(field)?.first().filter(|first| **first < 0.0) {
-        series.report(format!("it starts at {first} s; count all times from the earliest event of the session"));
+        series.report(format!(
+            "it starts at {first} s; count all times from the earliest event of the session"
+        ));
     }
     Ok(())
 }
 
 fn missing_unit(series: &Object<'_>) -> Result<()> {
-    if series.member("data")?.is_some() && series.text("data/@unit")?.is_some_and(|unit| unit.is_empty()) {
+    if series.member("data")?.is_some()
+        && series.text("data/@unit")?.is_some_and(|unit| unit.is_empty())
+    {
         series.report_set("its data have no unit; give one, or n.a.", "data/@unit", "UNIT");
     }
     Ok(())
 }
 
 fn resolution(series: &Object<'_>) -> Result<()> {
-    if let Some(resolution) = series.number("data/@resolution")?.filter(|found| *found <= 0.0 && *found != -1.0) {
-        let message = format!("its resolution is {resolution}; give a positive one, or -1 if it is unknown");
+    if let Some(resolution) =
+        series.number("data/@resolution")?.filter(|found| *found <= 0.0 && *found != -1.0)
+    {
+        let message =
+            format!("its resolution is {resolution}; give a positive one, or -1 if it is unknown");
         series.report_set(message, "data/@resolution", "-1");
     }
     Ok(())
@@ -133,7 +151,11 @@ fn resolution(series: &Object<'_>) -> Result<()> {
 
 fn rate_is_not_zero(series: &Object<'_>) -> Result<()> {
     if rate(series)? == Some(0.0) && series.rows_of("data")? > 1 {
-        series.report_set("its rate is 0, but it has several samples; give the real rate", RATE, "HERTZ");
+        series.report_set(
+            "its rate is 0, but it has several samples; give the real rate",
+            RATE,
+            "HERTZ",
+        );
     }
     Ok(())
 }
@@ -147,7 +169,9 @@ fn rate_is_positive(series: &Object<'_>) -> Result<()> {
 
 fn rate_not_below_threshold(series: &Object<'_>) -> Result<()> {
     if let Some(rate) = rate(series)?.filter(|rate| *rate > 0.0 && *rate < LEAST_RATE) {
-        let message = format!("its rate is {rate} Hz; if that is the seconds between samples, give its inverse");
+        let message = format!(
+            "its rate is {rate} Hz; if that is the seconds between samples, give its inverse"
+        );
         series.report_set(message, RATE, &(1.0 / rate).to_string());
     }
     Ok(())
@@ -177,7 +201,11 @@ fn time_series_data_is_not_empty(series: &Object<'_>) -> Result<()> {
     match series.member("data")? {
         None => series.report("it has no data; add them, or remove the series"),
         Some(data) if data.info().bytes() == 0 => {
-            series.report_with("its data are empty; remove it", "rm", vec![series.shown_path().to_string()]);
+            series.report_with(
+                "its data are empty; remove it",
+                "rm",
+                vec![series.shown_path().to_string()],
+            );
         }
         Some(_) => {}
     }

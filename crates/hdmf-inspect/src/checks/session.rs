@@ -27,7 +27,8 @@ const A_START: &str = "YYYY-MM-DDTHH:MM:SS+HH:MM";
 const EXPERIMENTER: &str = "general/experimenter";
 const PUBLICATIONS: &str = "general/related_publications";
 const DOI_STARTS: [&str; 3] = ["doi:", "http://dx.doi.org/", "https://doi.org/"];
-const MODULE_NAMES: [&str; 7] = ["ophys", "ecephys", "icephys", "behavior", "misc", "ogen", "retinotopy"];
+const MODULE_NAMES: [&str; 7] =
+    ["ophys", "ecephys", "icephys", "behavior", "misc", "ogen", "retinotopy"];
 
 /// A time without an offset is taken to be in this machine's zone.
 fn start_of(file: &Object<'_>) -> Result<Option<(DateTime, Timestamp)>> {
@@ -42,7 +43,9 @@ fn session_start_time_old_date(file: &Object<'_>) -> Result<()> {
     if let Some((start, instant)) = start_of(file)?
         && TimeZone::system().to_datetime(instant) <= oldest
     {
-        let message = format!("the session started at {start}, which looks like a placeholder; give the real time");
+        let message = format!(
+            "the session started at {start}, which looks like a placeholder; give the real time"
+        );
         file.report_set(message, START, A_START);
     }
     Ok(())
@@ -52,7 +55,11 @@ fn session_start_time_future_date(file: &Object<'_>) -> Result<()> {
     if let Some((start, instant)) = start_of(file)?
         && instant >= Timestamp::now()
     {
-        file.report_set(format!("the session starts in the future, at {start}; give the real time"), START, A_START);
+        file.report_set(
+            format!("the session starts in the future, at {start}; give the real time"),
+            START,
+            A_START,
+        );
     }
     Ok(())
 }
@@ -66,7 +73,9 @@ fn experimenter_exists(file: &Object<'_>) -> Result<()> {
 
 fn is_last_then_first(name: &str) -> bool {
     let is_part = |part: &str| {
-        let fits = |letter: char| letter.is_alphanumeric() || letter.is_whitespace() || "_-.'".contains(letter);
+        let fits = |letter: char| {
+            letter.is_alphanumeric() || letter.is_whitespace() || "_-.'".contains(letter)
+        };
         !part.is_empty() && part.chars().all(fits)
     };
     let Some((last, rest)) = name.split_once(',') else { return false };
@@ -82,7 +91,8 @@ fn report_entries(
     advice: &str,
 ) -> Result<()> {
     let entries = file.texts(field)?.unwrap_or_default();
-    let mended = entries.iter().map(|entry| if is_right(entry) { entry.clone() } else { pattern.into() });
+    let mended =
+        entries.iter().map(|entry| if is_right(entry) { entry.clone() } else { pattern.into() });
     let mended = as_list(mended);
     for entry in entries.iter().filter(|entry| !is_right(entry)) {
         file.report_set(format!("write {entry:?} {advice}"), field, &mended);
@@ -127,7 +137,9 @@ fn keywords(file: &Object<'_>) -> Result<()> {
 /// Reports an id that would split the path of the file in an archive.
 pub(super) fn report_slashes(object: &Object<'_>, field: &str) -> Result<()> {
     if let Some(id) = object.text(field)?.filter(|id| id.contains('/')) {
-        let message = format!("the id {id:?} has a slash, so it can't be part of a file's name; replace that");
+        let message = format!(
+            "the id {id:?} has a slash, so it can't be part of a file's name; replace that"
+        );
         object.report_set(message, field, &id.replace('/', "-"));
     }
     Ok(())
@@ -153,7 +165,10 @@ fn file_extension(file: &Object<'_>) -> Result<()> {
 
 fn processing_module_name(module: &Object<'_>) -> Result<()> {
     if !MODULE_NAMES.contains(&module.name()) {
-        let message = format!("tools look for modules called {}; use one if it fits", MODULE_NAMES.join(", "));
+        let message = format!(
+            "tools look for modules called {}; use one if it fits",
+            MODULE_NAMES.join(", ")
+        );
         let path = module.shown_path();
         module.report_with(message, "mv", vec![path.to_string(), "/processing/NAME".to_owned()]);
     }

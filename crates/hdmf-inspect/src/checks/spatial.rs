@@ -44,7 +44,11 @@ fn spatial_series_unit(series: &Object<'_>) -> Result<()> {
     if let Some(unit) = series.text(UNIT)?.filter(|unit| !UNITS.contains(&unit.as_str()))
         && !is_below_compass(series)?
     {
-        series.report_set(format!("its unit is {unit:?}; give one of {}", UNITS.join(", ")), UNIT, "UNIT");
+        series.report_set(
+            format!("its unit is {unit:?}; give one of {}", UNITS.join(", ")),
+            UNIT,
+            "UNIT",
+        );
     }
     Ok(())
 }
@@ -54,9 +58,14 @@ fn compass_direction_unit(compass: &Object<'_>) -> Result<()> {
     for (name, _) in group.children()? {
         let field = format!("{name}/{UNIT}");
         if compass.get::<Container>(&name)?.is_a("SpatialSeries")?
-            && let Some(unit) = compass.text(&field)?.filter(|unit| unit != "degrees" && unit != "radians")
+            && let Some(unit) =
+                compass.text(&field)?.filter(|unit| unit != "degrees" && unit != "radians")
         {
-            compass.report_set(format!("the unit of `{name}` is {unit:?}; give degrees or radians"), &field, "UNIT");
+            compass.report_set(
+                format!("the unit of `{name}` is {unit:?}; give degrees or radians"),
+                &field,
+                "UNIT",
+            );
         }
     }
     Ok(())

@@ -54,13 +54,15 @@ fn amounts<const N: usize>(mut text: &str, letters: [char; N]) -> Option<[f64; N
 
 /// The days of an ISO 8601 duration, with its months counted back from today.
 fn days_in(duration: &str) -> Option<f64> {
-    let parts = duration.strip_prefix('P').filter(|parts| !parts.is_empty() && !parts.ends_with('T'))?;
+    let parts =
+        duration.strip_prefix('P').filter(|parts| !parts.is_empty() && !parts.ends_with('T'))?;
     let (date, time) = parts.split_once('T').unwrap_or((parts, ""));
     let [years, months, weeks, days] = amounts(date, ['Y', 'M', 'W', 'D'])?;
     let [hours, minutes, seconds] = amounts(time, ['H', 'M', 'S'])?;
     let months = years * 12.0 + months;
     let today = jiff::Zoned::now().date();
-    let earlier = jiff::Span::new().try_months(months as i64).and_then(|span| today.checked_sub(span));
+    let earlier =
+        jiff::Span::new().try_months(months as i64).and_then(|span| today.checked_sub(span));
     let in_months = match earlier {
         Ok(earlier) => f64::from((today - earlier).get_days()) + months.fract() * DAYS_IN_A_MONTH,
         Err(_) => months * DAYS_IN_A_MONTH,
@@ -90,10 +92,13 @@ fn subject_id_no_slashes(subject: &Object<'_>) -> Result<()> {
 
 fn subject_age(subject: &Object<'_>) -> Result<()> {
     let is_bound = |bound: &str| bound.is_empty() || days_in(bound).is_some();
-    let is_range = |age: &str| age.split_once('/').is_some_and(|(low, high)| is_bound(low) && is_bound(high));
+    let is_range =
+        |age: &str| age.split_once('/').is_some_and(|(low, high)| is_bound(low) && is_bound(high));
     let message = match subject.text("age")? {
         Some(age) if days_in(&age).is_some() || is_range(&age) => return Ok(()),
-        Some(age) => format!("write the age {age:?} in ISO 8601, as P90D for 90 days or P2M/P3M for a range"),
+        Some(age) => {
+            format!("write the age {age:?} in ISO 8601, as P90D for 90 days or P2M/P3M for a range")
+        }
         None if subject.array("date_of_birth")?.is_some() => return Ok(()),
         None => "the subject has neither an age nor a date of birth; add one".to_owned(),
     };
@@ -108,7 +113,11 @@ fn subject_proper_age_range(subject: &Object<'_>) -> Result<()> {
         && least >= most
     {
         let mended = if least == most { low.to_owned() } else { format!("{high}/{low}") };
-        subject.report_set(format!("the range of ages {age} must go from less to more"), "age", &mended);
+        subject.report_set(
+            format!("the range of ages {age} must go from less to more"),
+            "age",
+            &mended,
+        );
     }
     Ok(())
 }
@@ -119,7 +128,8 @@ fn subject_weight(subject: &Object<'_>) -> Result<()> {
         decimal(number).is_some() && WEIGHT_UNITS.contains(&unit.to_lowercase().as_str())
     };
     if let Some(weight) = subject.text("weight")?.filter(|weight| !is_weight(weight)) {
-        let message = format!("write the weight {weight:?} as a number, a space and a unit, such as 25.5 g");
+        let message =
+            format!("write the weight {weight:?} as a number, a space and a unit, such as 25.5 g");
         subject.report_set(message, "weight", "NUMBER g");
     }
     Ok(())
@@ -132,14 +142,22 @@ fn subject_sex(subject: &Object<'_>) -> Result<()> {
     let sex = subject.text("sex")?.unwrap_or_default();
     if !allowed.contains(&sex.as_str()) {
         let found = if sex.is_empty() { "isn't given".to_owned() } else { format!("is {sex:?}") };
-        subject.report_set(format!("the sex {found}; give one of {}", allowed.join(", ")), "sex", "SEX");
+        subject.report_set(
+            format!("the sex {found}; give one of {}", allowed.join(", ")),
+            "sex",
+            "SEX",
+        );
     }
     Ok(())
 }
 
 fn subject_species_exists(subject: &Object<'_>) -> Result<()> {
     if subject.text("species")?.is_none_or(|species| species.is_empty()) {
-        subject.report_set("the subject has no species; add its Latin name", "species", "GENUS SPECIES");
+        subject.report_set(
+            "the subject has no species; add its Latin name",
+            "species",
+            "GENUS SPECIES",
+        );
     }
     Ok(())
 }
@@ -152,8 +170,13 @@ fn subject_species_form(subject: &Object<'_>) -> Result<()> {
         rest_of_genus.is_some_and(is_lower) && !name.is_empty() && is_lower(name)
     };
     let species = subject.text("species")?.unwrap_or_default();
-    if !species.is_empty() && !is_binomial(&species) && !species.strip_prefix(TAXON).is_some_and(is_digits) {
-        let message = format!("write the species {species:?} as two Latin words, such as Mus musculus, or as {TAXON}N");
+    if !species.is_empty()
+        && !is_binomial(&species)
+        && !species.strip_prefix(TAXON).is_some_and(is_digits)
+    {
+        let message = format!(
+            "write the species {species:?} as two Latin words, such as Mus musculus, or as {TAXON}N"
+        );
         subject.report_set(message, "species", "GENUS SPECIES");
     }
     Ok(())
@@ -164,7 +187,9 @@ fn durations() {
     assert_eq!(days_in("P1W2.5DT12H"), Some(10.0));
     assert_eq!(days_in("P1Y"), days_in("P12M"));
     assert!(days_in("PT1M") < days_in("P1D") && days_in("P99999999999Y").is_some());
-    for wrong in ["", "P", "PT", "P1DT", "90D", "P1D1Y", "P1.D", "P.5D", "P1", "p1d", "P-1D", "P1DT1HT1S"] {
+    for wrong in
+        ["", "P", "PT", "P1DT", "90D", "P1D1Y", "P1.D", "P.5D", "P1", "p1d", "P-1D", "P1DT1HT1S"]
+    {
         assert_eq!(days_in(wrong), None, "{wrong}");
     }
 }

@@ -21,24 +21,34 @@ checks! {
 }
 
 /// Each pair is in the order of the alphabet.
-const OPPOSITES: [[&str; 2]; 5] = [["no", "yes"], ["n", "y"], ["false", "true"], ["f", "t"], ["hit", "miss"]];
+const OPPOSITES: [[&str; 2]; 5] =
+    [["no", "yes"], ["n", "y"], ["false", "true"], ["f", "t"], ["hit", "miss"]];
 
 pub(super) fn as_table(table: &Container) -> DynamicTable {
     DynamicTable::wrap(table.clone())
 }
 
 /// Shows `check` the values of each column, without their indexes. A damaged one stops no other.
-pub(super) fn for_each_column(table: &Object<'_>, mut check: impl FnMut(&str, &Dataset) -> Result<()>) -> Result<()> {
+pub(super) fn for_each_column(
+    table: &Object<'_>,
+    mut check: impl FnMut(&str, &Dataset) -> Result<()>,
+) -> Result<()> {
     let mut outcome = Ok(());
     for name in as_table(table).column_names()? {
-        let checked = table.member(&name).and_then(|column| column.map_or(Ok(()), |column| check(&name, &column)));
+        let checked = table
+            .member(&name)
+            .and_then(|column| column.map_or(Ok(()), |column| check(&name, &column)));
         outcome = outcome.and(checked);
     }
     outcome
 }
 
 /// All numbers in these rows of a column, which may be ragged.
-pub(super) fn numbers_in_rows(table: &Container, column: &str, rows: impl Into<Index>) -> Result<Vec<f64>> {
+pub(super) fn numbers_in_rows(
+    table: &Container,
+    column: &str,
+    rows: impl Into<Index>,
+) -> Result<Vec<f64>> {
     let cells = as_table(table).column(column)?.read(rows)?;
     Ok(cells.values().values().to_f64().unwrap_or_default())
 }
@@ -48,7 +58,10 @@ fn dynamic_table_region_data_validity(region: &Object<'_>) -> Result<()> {
     let length = as_table(&table).len()?;
     let positions = numbers(&region.dataset()?, ..HEAD)?;
     if let Some(row) = positions.iter().find(|&&row| row < 0.0 || row >= length as f64) {
-        region.report(format!("it points at row {row} of {}, which has {length} rows; give positions from 0, not ids", table.path()));
+        region.report(format!(
+            "it points at row {row} of {}, which has {length} rows; give positions from 0, not ids",
+            table.path()
+        ));
     }
     Ok(())
 }
@@ -70,7 +83,8 @@ fn single_row(table: &Object<'_>) -> Result<()> {
 fn ids_unique(table: &Object<'_>) -> Result<()> {
     let Some(ids) = table.member("id")? else { return Ok(()) };
     let mut seen = HashSet::new();
-    if let Some(id) = texts(&select(&ids, ..HEAD)?).into_iter().find(|id| !seen.insert(id.clone())) {
+    if let Some(id) = texts(&select(&ids, ..HEAD)?).into_iter().find(|id| !seen.insert(id.clone()))
+    {
         table.report(format!("the id {id} is that of several rows; give each row its own"));
     }
     Ok(())
@@ -89,11 +103,15 @@ fn is_predefined(table: &Object<'_>, column: &str) -> Result<bool> {
 fn is_yes_or_no(column: &Dataset) -> Result<bool> {
     let DataType::Text(text) = column.dtype() else {
         let head = numbers(column, ..HEAD)?;
-        return Ok(head.contains(&0.0) && head.contains(&1.0) && head.iter().all(|value| [0.0, 1.0].contains(value)));
+        return Ok(head.contains(&0.0)
+            && head.contains(&1.0)
+            && head.iter().all(|value| [0.0, 1.0].contains(value)));
     };
     let ignores_case = text.length.is_some() && text.charset == Charset::Utf8;
     let distinct = BTreeSet::from_iter(texts(&select(column, ..HEAD)?));
-    let mut words = Vec::from_iter(distinct.into_iter().map(|word| if ignores_case { word.to_lowercase() } else { word }));
+    let mut words = Vec::from_iter(
+        distinct.into_iter().map(|word| if ignores_case { word.to_lowercase() } else { word }),
+    );
     words.sort();
     Ok(OPPOSITES.iter().any(|pair| words == pair))
 }
@@ -126,7 +144,9 @@ fn table_values_for_dict(table: &Object<'_>) -> Result<()> {
         for cell in texts(&select(column, ..HEAD)?).iter().filter(|cell| has_dictionary(cell)) {
             let is_json = serde_json::from_str::<serde_json::Value>(cell).is_ok();
             let form = if is_json { "in JSON" } else { "that isn't JSON" };
-            table.report(format!("a cell of `{name}` holds a dictionary {form}; give each of its keys a column"));
+            table.report(format!(
+                "a cell of `{name}` holds a dictionary {form}; give each of its keys a column"
+            ));
         }
         Ok(())
     })
@@ -141,10 +161,19 @@ fn col_not_nan(table: &Object<'_>) -> Result<()> {
         let step = rows(column).div_ceil(HEAD).max(1);
         let spread = Index::Slice { start: None, end: None, step: step as i64 };
         // The first row rules out most columns, whose cells may be whole images.
-        if column.dtype().is_float() && is_nan((..1).into())? && is_nan((..HEAD).into())? && is_nan(spread)? {
-            let extent = if step == 1 { "is all NaN" } else { "is NaN in every row that was looked at" };
+        if column.dtype().is_float()
+            && is_nan((..1).into())?
+            && is_nan((..HEAD).into())?
+            && is_nan(spread)?
+        {
+            let extent =
+                if step == 1 { "is all NaN" } else { "is NaN in every row that was looked at" };
             let path = table.shown_path().join(name).to_string();
-            table.report_with(format!("the column `{name}` {extent}; remove it if it holds nothing"), "rm", vec![path]);
+            table.report_with(
+                format!("the column `{name}` {extent}; remove it if it holds nothing"),
+                "rm",
+                vec![path],
+            );
         }
         Ok(())
     })
@@ -152,8 +181,12 @@ fn col_not_nan(table: &Object<'_>) -> Result<()> {
 
 fn table_time_columns_are_not_negative(table: &Object<'_>) -> Result<()> {
     for_each_column(table, |name, _| {
-        if name.ends_with("_time") && numbers_in_rows(table, name, ..1)?.iter().any(|time| *time < 0.0) {
-            table.report(format!("`{name}` starts below 0; count all times from the earliest event of the session"));
+        if name.ends_with("_time")
+            && numbers_in_rows(table, name, ..1)?.iter().any(|time| *time < 0.0)
+        {
+            table.report(format!(
+                "`{name}` starts below 0; count all times from the earliest event of the session"
+            ));
         }
         Ok(())
     })

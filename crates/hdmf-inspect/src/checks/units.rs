@@ -40,7 +40,9 @@ impl SpikeFacts {
     fn of(units: &Object<'_>) -> Result<Option<Self>> {
         let Some(spikes) = units.member(SPIKES)? else { return Ok(None) };
         let ends: Vec<u64> = match units.member("spike_times_index")? {
-            Some(index) if index.dtype().is_numeric() => index.locate(index.select(..)?.into_vec())?,
+            Some(index) if index.dtype().is_numeric() => {
+                index.locate(index.select(..)?.into_vec())?
+            }
             _ => ends_by_rows(units)?,
         };
         if !ends.is_sorted() {
@@ -114,13 +116,17 @@ fn units_table_has_spikes(units: &Object<'_>) -> Result<()> {
 
 fn negative_spike_times(units: &Object<'_>) -> Result<()> {
     if facts(units)?.is_some_and(|facts| facts.has_negative) {
-        units.report("some spike times are below 0; count them from the session's start, not from a trial's");
+        units.report(
+            "some spike times are below 0; count them from the session's start, not from a trial's",
+        );
     }
     Ok(())
 }
 
 fn units_resolution_is_set(units: &Object<'_>) -> Result<()> {
-    if units.member(SPIKES)?.is_some() && !units.number(RESOLUTION)?.is_some_and(|found| found > 0.0) {
+    if units.member(SPIKES)?.is_some()
+        && !units.number(RESOLUTION)?.is_some_and(|found| found > 0.0)
+    {
         let message = "its spike times have no resolution; give one over the sampling rate";
         units.report_set(message, RESOLUTION, "SECONDS");
     }
@@ -128,8 +134,11 @@ fn units_resolution_is_set(units: &Object<'_>) -> Result<()> {
 }
 
 fn units_resolution_is_valid(units: &Object<'_>) -> Result<()> {
-    if let Some(resolution) = units.number(RESOLUTION)?.filter(|found| *found > COARSEST_RESOLUTION) {
-        let message = format!("the resolution of its spike times is {resolution} s; give one over the sampling rate");
+    if let Some(resolution) = units.number(RESOLUTION)?.filter(|found| *found > COARSEST_RESOLUTION)
+    {
+        let message = format!(
+            "the resolution of its spike times is {resolution} s; give one over the sampling rate"
+        );
         units.report_set(message, RESOLUTION, "SECONDS");
     }
     Ok(())
@@ -139,7 +148,9 @@ fn spike_times_not_in_samples(units: &Object<'_>) -> Result<()> {
     let head = units.head(SPIKES)?;
     let is_coarse = units.number(RESOLUTION)?.is_some_and(|resolution| resolution >= 1.0);
     if !is_coarse && !head.is_empty() && head.iter().all(|time| time.fract() == 0.0) {
-        units.report("its spike times are whole numbers, as samples are; divide them by the sampling rate");
+        units.report(
+            "its spike times are whole numbers, as samples are; divide them by the sampling rate",
+        );
     }
     Ok(())
 }
@@ -153,7 +164,9 @@ fn ascending_spike_times(units: &Object<'_>) -> Result<()> {
             units.report(format!("the spike times of row {row} go back in time; sort them"));
         }
         (_, Some(row)) => {
-            let message = format!("row {row} has two spikes at one time; remove one, or give the resolution that explains it");
+            let message = format!(
+                "row {row} has two spikes at one time; remove one, or give the resolution that explains it"
+            );
             units.report_set(message, RESOLUTION, "SECONDS");
         }
         _ => {}
@@ -162,15 +175,20 @@ fn ascending_spike_times(units: &Object<'_>) -> Result<()> {
 }
 
 fn spike_times_not_in_unobserved_interval(units: &Object<'_>) -> Result<()> {
-    let Some(spikes) = units.member("obs_intervals")?.and(units.member(SPIKES)?) else { return Ok(()) };
+    let Some(spikes) = units.member("obs_intervals")?.and(units.member(SPIKES)?) else {
+        return Ok(());
+    };
     if !units.may_read(&spikes)? {
         return Ok(());
     }
     for row in 0..units.rows_of("id")?.min(UNITS_HELD_TO_INTERVALS) {
         let bounds = numbers_in_rows(units, "obs_intervals", row..row + 1)?;
         let (intervals, _) = bounds.as_chunks();
-        let is_observed = |time: &f64| intervals.iter().any(|&[start, stop]| (start..=stop).contains(time));
-        if let Some(time) = numbers_in_rows(units, SPIKES, row..row + 1)?.iter().find(|time| !is_observed(time)) {
+        let is_observed =
+            |time: &f64| intervals.iter().any(|&[start, stop]| (start..=stop).contains(time));
+        if let Some(time) =
+            numbers_in_rows(units, SPIKES, row..row + 1)?.iter().find(|time| !is_observed(time))
+        {
             units.report(format!("row {row} has a spike at {time} s, outside its `obs_intervals`; make them cover its spikes"));
             break;
         }

@@ -86,7 +86,12 @@ def convert(
 def forecast(source: Handle, destination: str, conversion: _Keywords) -> tuple[list[str], int, _Notes]: ...
 def find_files(paths: Sequence[str], access: _Keywords) -> list[str]: ...
 def combine(
-    paths: Sequence[str], path: str | None, choice: _Keywords, skips_failures: bool, access: _Keywords, progress: _Progress
+    paths: Sequence[str],
+    path: str | None,
+    choice: _Keywords,
+    skips_failures: bool,
+    access: _Keywords,
+    progress: _Progress,
 ) -> Batches: ...
 def inspect(
     paths: Sequence[str], checks: _Keywords, access: _Keywords, progress: _Progress

@@ -77,7 +77,10 @@ impl Api {
     /// The answer, of any status. The key is left out if the URL isn't the API's, as a `next` may not be.
     pub(super) async fn send(&self, mut request: Request) -> Result<Reply> {
         let is_ours = request.url.origin() == self.base.origin()
-            && request.url.path().starts_with(&format!("{}/", self.base.path().trim_end_matches('/')));
+            && request
+                .url
+                .path()
+                .starts_with(&format!("{}/", self.base.path().trim_end_matches('/')));
         if let Some(key) = self.key.as_deref().filter(|_| is_ours) {
             request.set_header("authorization", &format!("token {}", key.trim()))?;
         }
@@ -169,7 +172,9 @@ impl Api {
             let Some(next) = page.next else {
                 let distinct: HashSet<_> = listed.iter().map(|asset| &asset.asset_id).collect();
                 if distinct.len() != listed.len() || count.is_some_and(|all| all != listed.len()) {
-                    return Err(faulty("has other assets than it counted; the draft may be changing"));
+                    return Err(faulty(
+                        "has other assets than it counted; the draft may be changing",
+                    ));
                 }
                 return Ok(listed);
             };

@@ -80,7 +80,11 @@ impl Download {
         let Some(url) = reply.redirection(&request) else {
             // An installation may serve the bytes itself.
             let is_served = reply.status.is_success();
-            return if is_served { Ok(None) } else { Err(self.api.refusal(&reply, "asset of this address")) };
+            return if is_served {
+                Ok(None)
+            } else {
+                Err(self.api.refusal(&reply, "asset of this address"))
+            };
         };
         *signed = Some((url.clone(), Instant::now()));
         Ok(Some(url))

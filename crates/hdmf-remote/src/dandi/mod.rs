@@ -37,7 +37,9 @@ use crate::transport::{REDIRECTS, Transport};
 /// if the API can't be reached or its answer is faulty.
 pub fn dandi_assets(address: &str, options: &Options) -> Result<Option<Vec<Asset>>> {
     let name = |error: Error| error.in_file(crate::address::without_secrets(address));
-    let Some(parsed) = DandiAddress::parse(address, options).map_err(name)? else { return Ok(None) };
+    let Some(parsed) = DandiAddress::parse(address, options).map_err(name)? else {
+        return Ok(None);
+    };
     let api = api::Api::new(&parsed, options).map_err(name)?;
     let is_one_asset = matches!(parsed.target, Target::Asset { .. });
     let is_foreign = parsed.instance.is_none();

@@ -93,7 +93,10 @@ impl Files {
     }
 
     /// Tells `observe` how many files have been looked at, again and again. An error of it ends the work.
-    pub fn on_progress(self, observe: impl Fn(usize) -> Result<()> + Send + Sync + 'static) -> Self {
+    pub fn on_progress(
+        self,
+        observe: impl Fn(usize) -> Result<()> + Send + Sync + 'static,
+    ) -> Self {
         Self { on_progress: Arc::new(observe), ..self }
     }
 
@@ -132,7 +135,10 @@ impl Files {
         self.map_places(|place, options| (place.name.clone(), place.size(options)))
     }
 
-    fn map_places<R: Send + 'static, W>(&self, work: W) -> impl Iterator<Item = R> + Send + use<R, W>
+    fn map_places<R: Send + 'static, W>(
+        &self,
+        work: W,
+    ) -> impl Iterator<Item = R> + Send + use<R, W>
     where
         W: Fn(&Place, &OpenOptions) -> R + Send + Sync + 'static,
     {
@@ -164,10 +170,12 @@ impl Files {
     /// [`Self::on_failure`].
     pub fn summary(&self) -> Result<Combined> {
         let files = self.clone();
-        let records = self.map_places(summary::record).enumerate().filter_map(move |(nth, record)| {
-            let record = record.map(Some).or_else(|error| (files.on_failure)(error).map(|()| None));
-            (files.on_progress)(nth + 1).and(record).transpose()
-        });
+        let records =
+            self.map_places(summary::record).enumerate().filter_map(move |(nth, record)| {
+                let record =
+                    record.map(Some).or_else(|error| (files.on_failure)(error).map(|()| None));
+                (files.on_progress)(nth + 1).and(record).transpose()
+            });
         Combined::of_records(&summary::COLUMNS, records)
     }
 

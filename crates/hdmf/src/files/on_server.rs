@@ -17,7 +17,9 @@ impl OnServer<'_> {
     fn remote(&self) -> Result<Remote> {
         match &self.place.address {
             Address::Asset(asset) => asset.remote(),
-            Address::Path { path, .. } => Remote::new(&path.to_string_lossy(), &self.options.remote),
+            Address::Path { path, .. } => {
+                Remote::new(&path.to_string_lossy(), &self.options.remote)
+            }
             Address::Failed(failure) => Err(failure.error()),
         }
     }
@@ -83,7 +85,8 @@ impl Surroundings for OnServer<'_> {
         if !self.options.follow_remote_links {
             return Ok(None);
         }
-        let neighbour = Remote::new(&hdmf_remote::join(&self.place.name, path)?, &self.options.remote)?;
+        let neighbour =
+            Remote::new(&hdmf_remote::join(&self.place.name, path)?, &self.options.remote)?;
 
         Ok(Some(neighbour.file()?.is_some()))
     }

@@ -35,7 +35,8 @@ impl Failure {
 
 impl Place {
     pub(super) fn at(path: &Path, searched: Option<&Path>) -> Self {
-        let address = Address::Path { path: path.to_owned(), searched: searched.map(Path::to_owned) };
+        let address =
+            Address::Path { path: path.to_owned(), searched: searched.map(Path::to_owned) };
         Self { name: location_of(path), address }
     }
 
@@ -58,7 +59,16 @@ impl Place {
         match &self.address {
             // Two links to one file are two files to an archive, so only the folder is resolved.
             Address::Path { path, .. } => {
-                let real = || Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
+                let real = || {
+                    Some(
+                        std::path::absolute(path)
+                            .ok()?
+                            .parent()?
+                            .canonicalize()
+                            .ok()?
+                            .join(path.file_name()?),
+                    )
+                };
                 real().unwrap_or_else(|| path.clone())
             }
             _ => self.name.clone().into(),
@@ -74,7 +84,10 @@ impl Place {
         }
     }
 
-    pub(super) fn surroundings<'a>(&'a self, options: &'a OpenOptions) -> Box<dyn Surroundings + 'a> {
+    pub(super) fn surroundings<'a>(
+        &'a self,
+        options: &'a OpenOptions,
+    ) -> Box<dyn Surroundings + 'a> {
         #[cfg(feature = "remote")]
         if self.is_remote() {
             return Box::new(super::on_server::OnServer { place: self, options });

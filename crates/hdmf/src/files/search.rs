@@ -22,7 +22,9 @@ pub(super) struct Found {
 pub(super) fn find(path: &Path, options: &OpenOptions) -> Found {
     let searched = match server_url(path) {
         Some(url) => on_server(url, options),
-        None => on_disk(path).map(|places| places.map(|places| Found { places, was_searched: true })),
+        None => {
+            on_disk(path).map(|places| places.map(|places| Found { places, was_searched: true }))
+        }
     };
     let mut found = match searched {
         Ok(Some(found)) => found,
@@ -58,7 +60,8 @@ pub(crate) fn is_data_name(name: &str) -> bool {
 /// `None` unless it is a folder that is no store.
 fn on_disk(path: &Path) -> Result<Option<Vec<Place>>> {
     let top = &*local_path(path)?;
-    let is_named_as_data = top.file_name().is_some_and(|name| is_data_name(&name.to_string_lossy()));
+    let is_named_as_data =
+        top.file_name().is_some_and(|name| is_data_name(&name.to_string_lossy()));
     if !top.is_dir() || is_named_as_data || Format::detect(top).is_ok() {
         return Ok(None);
     }
@@ -70,7 +73,9 @@ fn on_disk(path: &Path) -> Result<Option<Vec<Place>>> {
             Ok(members) => {
                 for member in members {
                     let name = member.file_name().unwrap_or_default().to_string_lossy();
-                    if is_data_name(&name) || (name.contains(".nwb") && Format::detect(&member).is_ok()) {
+                    if is_data_name(&name)
+                        || (name.contains(".nwb") && Format::detect(&member).is_ok())
+                    {
                         places.push(Place::at(&member, Some(top)));
                     } else if member.is_dir() {
                         folders.push(member);
@@ -108,19 +113,26 @@ fn on_server(url: &str, options: &OpenOptions) -> Result<Option<Found>> {
     use super::place::Address;
 
     let redirected = crate::remote::redirection_to_dandi(url, &options.remote);
-    if let Some(mut assets) = hdmf_remote::dandi_assets(redirected.as_deref().unwrap_or(url), &options.remote)? {
+    if let Some(mut assets) =
+        hdmf_remote::dandi_assets(redirected.as_deref().unwrap_or(url), &options.remote)?
+    {
         let was_searched = !crate::remote::names_one(url, &assets);
         if was_searched {
             assets.retain(|asset| asset.path().rsplit('/').next().is_some_and(is_data_name));
         }
-        let place = |asset: hdmf_remote::Asset| Place { name: asset.location().into(), address: Address::Asset(asset) };
+        let place = |asset: hdmf_remote::Asset| Place {
+            name: asset.location().into(),
+            address: Address::Asset(asset),
+        };
         return Ok(Some(Found { places: assets.into_iter().map(place).collect(), was_searched }));
     }
     let is_folder = url.starts_with("s3://") && url.ends_with('/');
     if !is_folder || url.trim_end_matches('/').rsplit('/').next().is_some_and(is_data_name) {
         return Ok(None);
     }
-    let Some(keys) = hdmf_remote::Remote::new(url, &options.remote)?.store().files("")? else { return Ok(None) };
+    let Some(keys) = hdmf_remote::Remote::new(url, &options.remote)?.store().files("")? else {
+        return Ok(None);
+    };
     if keys.iter().any(|(key, _)| key == "zarr.json" || key == ".zgroup") {
         return Ok(None);
     }

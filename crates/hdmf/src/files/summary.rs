@@ -35,8 +35,11 @@ const TEXTS: [(&str, &str); 7] = [
     ("sex", "general/subject/sex"),
     ("age", "general/subject/age"),
 ];
-const TABLES: [(&str, &str); 3] =
-    [("electrodes", "general/extracellular_ephys/electrodes"), ("units", "units"), ("trials", "intervals/trials")];
+const TABLES: [(&str, &str); 3] = [
+    ("electrodes", "general/extracellular_ephys/electrodes"),
+    ("units", "units"),
+    ("trials", "intervals/trials"),
+];
 
 pub(super) fn record(place: &Place, options: &OpenOptions) -> Result<Record> {
     let file = place.open(options)?;
@@ -50,7 +53,8 @@ pub(super) fn record(place: &Place, options: &OpenOptions) -> Result<Record> {
     }
     record.extend(nwb_version(&file)?.map(|version| ("nwb_version", text(version.to_string()))));
     let cached = cached_namespaces(&file)?.into_iter();
-    let schemas: Vec<_> = cached.map(|cached| format!("{} {}", cached.name, cached.version)).collect();
+    let schemas: Vec<_> =
+        cached.map(|cached| format!("{} {}", cached.name, cached.version)).collect();
     record.extend((!schemas.is_empty()).then(|| ("schemas", text(schemas.join(", ")))));
     record.extend(place.size(options)?.map(|bytes| ("bytes", count(bytes))));
     record.push(("series", count(count_series(&root)?)));
@@ -64,7 +68,8 @@ pub(super) fn record(place: &Place, options: &OpenOptions) -> Result<Record> {
 fn text_at(root: &Container, path: &str) -> Result<Option<String>> {
     let Some(field) = root.find(path)? else { return Ok(None) };
     let stored = field.dataset()?.select(..)?;
-    let shown = || (0..stored.values().len()).filter_map(|index| stored.values().show(index)).collect();
+    let shown =
+        || (0..stored.values().len()).filter_map(|index| stored.values().show(index)).collect();
     let texts: Vec<String> = stored.clone().into_vec().unwrap_or_else(|_| shown());
     Ok(Some(texts.join(", ")))
 }
