@@ -11,7 +11,7 @@ const GOOD_CHUNK_BYTES: std::ops::RangeInclusive<u64> = 1_000_000..=16 << 20;
 const LEAST_COMPRESSED_BYTES: u64 = 4 << 10;
 const MOST_CHANNELS: u64 = 64;
 /// With less, chunks of that size would be compressed and compared one at a time.
-pub(crate) const LEAST_MEMORY: u64 = 160 << 20;
+pub(crate) const LEAST_MEMORY: u64 = 200 << 20;
 pub(crate) const CODEC: Codec = Codec::Gzip(4);
 
 /// The preset for an archive: gzip, chunks of up to 10 MB, and the metadata in one place.

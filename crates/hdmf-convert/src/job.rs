@@ -261,7 +261,7 @@ impl<'a> Job<'a> {
         }
         self.fill(file, survey, &journal, &mut report)?;
         if self.copying.verify {
-            report.notes.extend(self.verify(self.staging.path())?);
+            report.notes.extend(self.verify_while_syncing()?);
         }
         Ok((report, journal))
     }
@@ -289,7 +289,7 @@ impl<'a> Job<'a> {
         let mut report = Report::default();
         self.fill(file, survey, &journal, &mut report)?;
         if self.copying.verify || is_doubtful {
-            report.notes.extend(self.verify(self.staging.path())?);
+            report.notes.extend(self.verify_while_syncing()?);
         }
         Ok((report, journal))
     }
@@ -316,6 +316,21 @@ impl<'a> Job<'a> {
 
     fn verify(&self, copy: &Path) -> Result<Vec<Note>> {
         copy::verify_view(&self.source, &self.target.open(copy, Mode::Read)?, &self.copying)
+    }
+
+    /// Verifying keeps the processors busy and syncing the disk, so publishing then has little to wait for.
+    fn verify_while_syncing(&self) -> Result<Vec<Note>> {
+        let copy = self.staging.path();
+        if self.options.no_sync {
+            return self.verify(copy);
+        }
+        std::thread::scope(|scope| {
+            let syncing = scope.spawn(|| disk::sync_all(copy));
+            let notes = self.verify(copy);
+            // The system tells of a failed write only once, so this error must not be dropped.
+            syncing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+            notes
+        })
     }
 
     fn publish(self, journal: &Journal) -> Result<()> {

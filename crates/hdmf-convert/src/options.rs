@@ -159,7 +159,7 @@ pub struct ConvertOptions {
 }
 
 impl ConvertOptions {
-    /// The settings for a verified copy with the preset for an [`Archive`], in at least 160 MiB of memory.
+    /// The settings for a verified copy with the preset for an [`Archive`], in at least 200 MiB of memory.
     pub fn archive() -> Self {
         let mut copy =
             CopyOptions { archive: Some(Archive::default()), verify: true, ..Default::default() };
