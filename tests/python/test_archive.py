@@ -2,6 +2,7 @@
 
 import os
 import re
+import zlib
 from datetime import UTC, datetime
 
 import h5py
@@ -61,35 +62,42 @@ def test_chunks_and_codecs(hdmf, raw, tmp_path):
     assert os.listdir(tmp_path) == []
     assert hdmf("convert", raw, packed, "--preset", "archive").stdout.endswith("verified\n")
     assert layouts(packed) == {
-        "lfp": ((78_125, 64), "gzip", 4),
-        "cells": ((41, 400, 300), "gzip", 4),
-        "camera": ((10, 40, 30, 1), "gzip", 4),
+        "lfp": ((78_125, 64), "gzip", 2),
+        "cells": ((41, 400, 300), "gzip", 2),
+        "camera": ((10, 40, 30, 1), "gzip", 2),
         "good": ((200_000,), "gzip", 1),
         "crumbs": ((600_000,), "gzip", 4),
-        "plugin": ((600_000,), "gzip", 4),
+        "plugin": ((600_000,), "gzip", 2),
     }
     with h5py.File(raw) as old, pynwb.NWBHDF5IO(packed) as io:
         nwb = io.read()
         assert np.array_equal(nwb.processing["ecephys"]["LFP"]["ElectricalSeries"].data, old[LFP])
-        assert nwb.acquisition["good"].data.id.read_direct_chunk((0,)) == old[
-            "acquisition/good/data"
-        ].id.read_direct_chunk((0,))
+        stored = old["acquisition/good/data"].id.read_direct_chunk((0,))
+        assert nwb.acquisition["good"].data.id.read_direct_chunk((0,)) == stored
 
-    assert (
-        f"/{LFP}: one piece, uncompressed -> chunks of 78125x64, shuffle+gzip:4\n" in forecast
-        and "/good/" not in forecast
-    )
+    assert f"/{LFP}: one piece, uncompressed -> chunks of 78125x64, shuffle+gzip:2\n" in forecast
+    assert "/good/" not in forecast
     assert float(re.search(r"size of ([\d.]+) MB", forecast)[1]) == pytest.approx(packed.stat().st_size / 1e6, rel=0.15)
-    assert (
-        "0 datasets would change"
-        in hdmf("convert", packed, tmp_path / "again.nwb", "--preset", "archive", "--dry-run").stdout
-    )
+    again = hdmf("convert", packed, tmp_path / "again.nwb", "--preset", "archive", "--dry-run")
+    assert "0 datasets would change" in again.stdout
+
+
+def test_floats_are_shuffled_only_where_that_helps(hdmf, tmp_path):
+    noise = np.random.default_rng(0)
+    arrays = {"scaled": np.round(noise.normal(0, 20, 300_000)) * 0.195, "times": np.sort(noise.random(300_000))}
+    with h5py.File(tmp_path / "raw.h5", "w") as file:
+        file.update(arrays)
+    hdmf("convert", tmp_path / "raw.h5", tmp_path / "packed.h5", "--preset", "archive")
+    with h5py.File(tmp_path / "packed.h5") as file:
+        assert (file["scaled"].shuffle, file["times"].shuffle) == (False, True)
+        for name, values in arrays.items():
+            assert file[name].id.get_storage_size() < 1.1 * len(zlib.compress(values, 4))
 
 
 def test_other_flags_outrank_it(hdmf, raw, tmp_path):
-    hdmf("convert", raw, tmp_path / "a.nwb", "--preset", "archive", "--codec", "gzip:2", "--chunks", f"/{LFP}=9000,70")
+    hdmf("convert", raw, tmp_path / "a.nwb", "--preset", "archive", "--codec", "gzip:6", "--chunks", f"/{LFP}=9000,70")
     found = layouts(tmp_path / "a.nwb")
-    assert (found["lfp"], found["good"]) == (((9000, 70), "gzip", 2), ((200_000,), "gzip", 2))
+    assert (found["lfp"], found["good"]) == (((9000, 70), "gzip", 6), ((200_000,), "gzip", 6))
     hdmf("convert", raw, tmp_path / "b.nwb", "--preset", "archive", "--codec", "keep")
     assert layouts(tmp_path / "b.nwb")["lfp"] == ((78_125, 64), None, None)
 

@@ -12,7 +12,8 @@ const LEAST_COMPRESSED_BYTES: u64 = 4 << 10;
 const MOST_CHANNELS: u64 = 64;
 /// With less, chunks of that size would be compressed and compared one at a time.
 pub(crate) const LEAST_MEMORY: u64 = 200 << 20;
-pub(crate) const CODEC: Codec = Codec::Gzip(4);
+/// On noisy data, libdeflate takes a tenth longer at level 4 and saves under 1%.
+pub(crate) const CODEC: Codec = Codec::Gzip(2);
 
 /// The preset for an archive: gzip, chunks of up to 10 MB, and the metadata in one place.
 ///

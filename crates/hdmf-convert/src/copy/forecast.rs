@@ -4,23 +4,18 @@ use std::fmt;
 
 use hdmf_build::backend::Entry;
 use hdmf_build::{
-    Attributes, Block, ByteOrder, Codec, Dataset, DatasetInfo, File, Note, ObjectPath, Result,
-    Storage,
+    Attributes, Codec, Dataset, DatasetInfo, File, Note, ObjectPath, Result, Storage,
 };
-use hdmf_codec::Pipeline;
 
 use super::layout::Layouts;
+use super::samples::{estimated_bytes, has_fixed_size};
 use crate::CopyOptions;
 use crate::view::SourceView;
-use crate::written::Written;
 
-/// This many places of a dataset are encoded to learn how well it compresses.
-const SAMPLES: u64 = 4;
 const SAMPLE_BYTES: u64 = 1 << 20;
-/// About what a format spends on an object, on an attribute, and on an element of no fixed size.
+/// About what a format spends on an object and on an attribute.
 const OBJECT_BYTES: u64 = 500;
 const ATTRIBUTE_BYTES: u64 = 80;
-const VARIABLE_BYTES: u64 = 32;
 
 /// What a copy would be like.
 #[derive(Debug, Clone, Default)]
@@ -136,66 +131,11 @@ fn attribute_bytes(attributes: &Attributes) -> u64 {
 }
 
 fn value_bytes(dataset: &Dataset, new: &DatasetInfo, is_same: bool) -> Result<u64> {
-    let info = dataset.info();
-    let has_fixed_size = info.dtype.size().is_some() && !info.dtype.has_references();
     if is_same
-        && has_fixed_size
+        && has_fixed_size(dataset)
         && let Some(stored) = dataset.reader().stored_bytes()?
     {
         return Ok(stored);
     }
-    if info.bytes() == 0 {
-        return Ok(0);
-    }
-    // The samples are parts of chunks, since neighbours in a chunk decide how well it compresses.
-    let grid = new.grid()?;
-    let cell_shape = grid.cell_shape().to_vec();
-    let sample_shape = DatasetInfo::new(info.dtype.clone(), cell_shape).blocks(SAMPLE_BYTES)?;
-    let (starts, written_share) = places_with_values(dataset, new)?;
-    let mut elements = 0;
-    let mut encoded = 0;
-    for start in starts {
-        let block =
-            Block::at(&start, sample_shape.cell_shape()).intersect(&Block::whole(dataset.shape()));
-        elements += block.bytes(1);
-        encoded += encoded_bytes(dataset, &block, new, has_fixed_size)?;
-    }
-    let all = Block::whole(dataset.shape()).bytes(1) as f64 * written_share;
-    Ok((all * encoded as f64 / elements.max(1) as f64) as u64)
-}
-
-/// Where a few samples start, and the share of the dataset that was written.
-fn places_with_values(dataset: &Dataset, new: &DatasetInfo) -> Result<(Vec<Vec<u64>>, f64)> {
-    if let Some(parts) = Written::of(dataset)?.proven() {
-        let written: f64 = parts.iter().map(|part| part.bytes(1) as f64).sum();
-        let some = parts.iter().step_by(parts.len().div_ceil(SAMPLES as usize).max(1));
-        let starts = some.map(|part| part.start().to_vec()).collect();
-        return Ok((starts, written / Block::whole(dataset.shape()).bytes(1) as f64));
-    }
-    let grid = new.grid()?;
-    let counts = grid.cells().shape().to_vec();
-    let samples = SAMPLES.min(counts.iter().copied().max().unwrap_or(1));
-    let on_diagonal = |nth: u64| {
-        let cell: Vec<_> = counts.iter().map(|count| count / samples * nth).collect();
-        grid.cell(&cell).start().to_vec()
-    };
-    Ok(((0..samples).map(on_diagonal).collect(), 1.0))
-}
-
-fn encoded_bytes(
-    dataset: &Dataset,
-    block: &Block,
-    new: &DatasetInfo,
-    has_fixed_size: bool,
-) -> Result<u64> {
-    let values = dataset.read_block(block)?;
-    let Some(size) = new.dtype.size().filter(|_| has_fixed_size) else {
-        return Ok(block.bytes(VARIABLE_BYTES + values.longest_text() as u64));
-    };
-    let bytes = values.to_bytes(&new.dtype, ByteOrder::Little)?;
-    let pipeline = Pipeline::new(&new.storage.codecs, size);
-    // A codec that we can't write is kept only where the chunks move as they are.
-    let encoded =
-        if new.storage.encoding.is_some() { bytes.len() } else { pipeline.encode(&bytes)?.len() };
-    Ok(encoded as u64)
+    estimated_bytes(dataset, new, SAMPLE_BYTES)
 }

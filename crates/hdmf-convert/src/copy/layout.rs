@@ -7,6 +7,7 @@ use hdmf_build::{
     Codec, DataType, Dataset, DatasetInfo, Error, File, Note, ObjectPath, Result, Shape, TypeOrigin,
 };
 
+use super::samples::estimated_bytes;
 use crate::archive::{self, Advisor};
 use crate::lookup::own_dataset;
 use crate::tiling::BLOCK_BYTES;
@@ -17,6 +18,7 @@ use crate::{Compression, CopyOptions};
 const PATH_GROWTH: usize = 3;
 /// The bytes that Zarr may add to name the file of an outside reference.
 const PATH_ALLOWANCE: usize = 32;
+const SHUFFLE_SAMPLE_BYTES: u64 = 64 << 10;
 
 /// What the options ask of layouts.
 pub(super) struct Layouts<'a> {
@@ -75,7 +77,10 @@ impl<'a> Layouts<'a> {
         sink: &dyn Sink,
         notes: &mut Vec<Note>,
     ) -> Result<DatasetInfo> {
-        self.wish_for(dataset)?.grant(dataset, sink, notes)
+        let wish = self.wish_for(dataset)?;
+        let info = wish.grant(dataset, sink, notes)?;
+        let is_codec_of_preset = wish.compression != *self.compression;
+        if is_codec_of_preset { shuffled_only_if_smaller(dataset, info) } else { Ok(info) }
     }
 
     fn wish_for(&self, dataset: &Dataset) -> Result<Wish> {
@@ -96,6 +101,17 @@ impl<'a> Layouts<'a> {
         }
         Ok(wish)
     }
+}
+
+/// Floats that are scaled integers have few distinct values, and shuffling can double their size.
+fn shuffled_only_if_smaller(dataset: &Dataset, shuffled: DatasetInfo) -> Result<DatasetInfo> {
+    if !shuffled.dtype.is_float() {
+        return Ok(shuffled);
+    }
+    let mut plain = shuffled.clone();
+    plain.storage.codecs.retain(|codec| *codec != Codec::Shuffle);
+    let bytes = |info| estimated_bytes(dataset, info, SHUFFLE_SAMPLE_BYTES);
+    Ok(if bytes(&plain)? < bytes(&shuffled)? { plain } else { shuffled })
 }
 
 impl Wish {

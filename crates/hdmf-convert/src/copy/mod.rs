@@ -4,6 +4,7 @@ mod forecast;
 mod layout;
 mod named_files;
 mod report;
+mod samples;
 mod structure;
 mod survey;
 mod transfer;
