@@ -226,6 +226,13 @@ def test_summary(hdmf, folder, tmp_path):
     )
 
 
+def test_the_summary_of_a_table_of_records(hdmf, tmp_path):
+    with h5py.File(tmp_path / "old.nwb", "w") as file:
+        file["general/extracellular_ephys/electrodes"] = np.zeros(5, [("id", "i4"), ("x", "f4")])
+    [row] = csv.DictReader(io.StringIO(hdmf("summary", tmp_path / "old.nwb", "--format", "csv").stdout))
+    assert (row["electrodes"], row["identifier"]) == ("5", "")
+
+
 def test_a_folder_in_a_bucket(hdmf, folder):
     with Bucket() as bucket:
         bucket.add(folder, "sessions")

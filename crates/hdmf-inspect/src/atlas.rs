@@ -93,7 +93,8 @@ impl FromStr for Atlas {
 
     fn from_str(text: &str) -> Result<Self> {
         let mut terms = HashSet::new();
-        if text.trim_start().starts_with(['{', '[']) {
+        // JSON after a comment must fail as JSON, and not pass for a list of odd terms.
+        if text.lines().any(|line| line.trim_start().starts_with(['{', '['])) {
             gather(&serde_json::from_str(text).map_err(Error::invalid)?, true, &mut terms);
         } else {
             let lines = || text.split(['\n', '\r']).map(|line| line.trim().to_owned()).collect();
@@ -123,5 +124,6 @@ fn every_form_gives_the_same_terms() -> Result<()> {
         );
     }
     assert!("{}".parse::<Atlas>().is_err());
+    assert!("// Regions\n[\"CA1\"]".parse::<Atlas>().is_err());
     Ok(())
 }

@@ -84,5 +84,10 @@ fn count_series(root: &Container) -> Result<u64> {
 
 fn count_rows(root: &Container, path: &str) -> Result<u64> {
     let Some(table) = root.find(path)? else { return Ok(0) };
-    Ok(table.field("id").shape()?.first().copied().unwrap_or(1))
+    // Before NWB 2.0 was final, a table was one dataset of records.
+    let shape = match table.as_group() {
+        Some(_) => table.field("id").shape()?.first().copied(),
+        None => table.dataset()?.shape().first().copied(),
+    };
+    Ok(shape.unwrap_or(1))
 }
