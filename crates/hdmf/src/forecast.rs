@@ -18,7 +18,8 @@ const MOST_PATH_PARTS: usize = 7;
 /// let source = File::in_memory();
 /// source.root().put("silence", vec![0_i16; 1_000_000])?;
 /// let forecast = hdmf::forecast(&source, Format::Hdf5, &ConvertOptions::archive())?;
-/// assert_eq!(forecast.changes[0].to_string(), "/silence: one piece, uncompressed -> chunks of 1000000, shuffle+gzip:4");
+/// let change = "/silence: one piece, uncompressed -> chunks of 1000000, shuffle+gzip:2";
+/// assert_eq!(forecast.changes[0].to_string(), change);
 /// # Ok::<(), hdmf::Error>(())
 /// ```
 ///

@@ -41,7 +41,10 @@ fn image_series_external_file_valid(series: &Object<'_>) -> Result<()> {
     for path in series.texts("external_file")?.iter().flatten().filter(|path| !is_absolute(path)) {
         match series.context.surroundings.has_neighbour(path)? {
             Some(true) => {}
-            Some(false) => series.report(format!("there is no {path:?}, counted from the folder of this file; put it there, or mend the path")),
+            Some(false) => series.report(format!(
+                "there is no {path:?}, counted from the folder of this file; \
+                 put it there, or mend the path"
+            )),
             None => series.skip("the folder of a file can't be searched"),
         }
     }
@@ -121,7 +124,10 @@ fn order_of_images_len(images: &Object<'_>) -> Result<()> {
 
 fn index_series_points_to_image(series: &Object<'_>) -> Result<()> {
     if series.find("indexed_timeseries")?.is_some() {
-        series.report("NWB has replaced `indexed_timeseries`; keep the frames in an Images, linked as `indexed_images`");
+        series.report(
+            "NWB has replaced `indexed_timeseries`; \
+             keep the frames in an Images, linked as `indexed_images`",
+        );
     }
     Ok(())
 }
@@ -172,7 +178,10 @@ fn plane_segmentation_image_mask_shape_against_ref_images(table: &Object<'_>) ->
         let Some(data) = table.member(&format!("reference_images/{name}/data"))? else { continue };
         let frame = data.shape().get(1..).unwrap_or_default();
         if frame != mask {
-            table.report(format!("its masks have the shape {mask:?}, but the frames of `{name}` have {frame:?}; make them agree"));
+            table.report(format!(
+                "its masks have the shape {mask:?}, but the frames of `{name}` have {frame:?}; \
+                 make them agree"
+            ));
         }
     }
     Ok(())

@@ -78,7 +78,10 @@ fn data_orientation(series: &Object<'_>) -> Result<()> {
         && !series.is_a("SpikeEventSeries")?
     {
         let shape = &data.info().shape;
-        series.report(format!("time must be the first axis of its data, which is not the longest of {shape}; transpose them if they are turned"));
+        series.report(format!(
+            "time must be the first axis of its data, which is not the longest of {shape}; \
+             transpose them if they are turned"
+        ));
     }
     Ok(())
 }

@@ -24,7 +24,10 @@ fn spatial_series_dims(series: &Object<'_>) -> Result<()> {
         && let [_, columns, ..] = *data.shape()
         && columns > 3
     {
-        series.report(format!("it has {columns} columns, where only x, y and z belong; put the others in series of their own"));
+        series.report(format!(
+            "it has {columns} columns, where only x, y and z belong; \
+             put the others in series of their own"
+        ));
     }
     Ok(())
 }
@@ -76,7 +79,10 @@ fn report_beyond_a_turn(series: &Object<'_>, singular: &str, turn: f64) -> Resul
     if unit.strip_suffix('s').unwrap_or(&unit) == singular
         && let Some(angle) = series.head("data")?.into_iter().find(|angle| angle.abs() > turn)
     {
-        series.report(format!("it has the angle {angle}, which is more than a turn in {unit}; wrap the angles, or mend the unit"));
+        series.report(format!(
+            "it has the angle {angle}, which is more than a turn in {unit}; \
+             wrap the angles, or mend the unit"
+        ));
     }
     Ok(())
 }

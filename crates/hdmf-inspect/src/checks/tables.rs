@@ -121,7 +121,10 @@ fn column_binary_capability(table: &Object<'_>) -> Result<()> {
         let width = column.dtype().size().unwrap_or(size_of::<usize>()) as u64;
         if width > 1 && is_yes_or_no(column)? && !is_predefined(table, name)? {
             let saved = (width - 1).saturating_mul(column.info().shape.count()? as u64);
-            table.report(format!("the column `{name}` says only yes or no; store it as booleans, which saves {saved} bytes"));
+            table.report(format!(
+                "the column `{name}` says only yes or no; \
+                 store it as booleans, which saves {saved} bytes"
+            ));
         }
         Ok(())
     })

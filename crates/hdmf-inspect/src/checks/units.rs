@@ -189,7 +189,10 @@ fn spike_times_not_in_unobserved_interval(units: &Object<'_>) -> Result<()> {
         if let Some(time) =
             numbers_in_rows(units, SPIKES, row..row + 1)?.iter().find(|time| !is_observed(time))
         {
-            units.report(format!("row {row} has a spike at {time} s, outside its `obs_intervals`; make them cover its spikes"));
+            units.report(format!(
+                "row {row} has a spike at {time} s, outside its `obs_intervals`; \
+                 make them cover its spikes"
+            ));
             break;
         }
     }
