@@ -116,13 +116,14 @@ def test_a_store_stays_within_seven_parts(hdmf, raw, tmp_path, zarr_format, unpi
     assert "/a/b/c/d/e/f/g: " in refused.stderr and not (tmp_path / "deep.zarr").exists()
 
 
-def test_a_remote_listing_takes_few_requests(hdmf, tmp_path):
+@pytest.mark.parametrize(("count", "length", "requests"), [(100, 30_000, 4), (2000, 1000, 7)])
+def test_a_remote_listing_takes_few_requests(hdmf, tmp_path, count, length, requests):
     noise = np.random.default_rng(0)
     with h5py.File(tmp_path / "spread.h5", "w") as file:
-        for number in range(100):
-            file[f"series{number}/data"] = noise.random(30_000)
+        for number in range(count):
+            file[f"series{number}/data"] = noise.random(length)
             file[f"series{number}"].attrs["description"] = f"Series {number}."
     hdmf("convert", tmp_path / "spread.h5", tmp_path / "packed.h5", "--preset", "archive")
     with Server(tmp_path) as server:
         assert hdmf("ls", "-r", f"{server.url}/packed.h5").stdout == hdmf("ls", "-r", tmp_path / "packed.h5").stdout
-    assert len(server.requests) <= 4 and server.sent < 3e6
+    assert len(server.requests) <= requests and server.sent < (tmp_path / "packed.h5").stat().st_size / 2

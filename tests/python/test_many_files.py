@@ -126,6 +126,7 @@ def test_a_wrong_request_says_what_is_wrong(hdmf, folder, many):
         (["--where", "location > 1"], "the number 1 with the text of `location`"),
         (["--where", "spike_times > 1"], "several values in a row"),
         (["--where", "quality + 1 > 1"], "can't have `+`"),
+        (["--where", "0 < quality < 1"], "join two comparisons with `and`"),
         (["--where", "quality > 1 location"], "can't be read"),
         (["--where", "(" * 500 + "good" + ")" * 500], "can't be read"),
     ]:

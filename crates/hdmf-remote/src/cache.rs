@@ -11,10 +11,6 @@ const MOST_AHEAD: u64 = 64;
 const CACHED_BLOCKS: usize = 1024;
 /// A stretch is busy once one in this many of its blocks has been read.
 const BUSY_SHARE: u64 = 6;
-/// A batch of this many blocks is taken for a step in a walk of the whole file.
-const LEAST_WALK: u64 = 3;
-/// Such a batch is fetched with its gaps if it has one in this many of the blocks that it spans.
-const DENSE_SHARE: u64 = 8;
 
 #[derive(Default)]
 pub(crate) struct Cache {
@@ -93,29 +89,7 @@ impl Cache {
                 numbers.insert(number);
             }
         }
-        self.add_likely(&mut numbers, size.div_ceil(BLOCK));
         numbers.into_iter().map(|number| number * BLOCK..size.min((number + 1) * BLOCK)).collect()
-    }
-
-    /// Adds to a batch of blocks those that a walk of the file would soon ask for one by one.
-    fn add_likely(&self, batch: &mut BTreeSet<u64>, blocks_in_file: u64) {
-        let Some((&first, &last)) = batch.first().zip(batch.last()) else { return };
-        let count = batch.len() as u64;
-        if count < LEAST_WALK {
-            return;
-        }
-        let is_dense = last - first < count * DENSE_SHARE;
-        let span = is_dense.then_some(first..last);
-        let stretches: Vec<_> =
-            batch.iter().map(|&number| self.blocks_to_fetch(number)).chain(span).collect();
-        for number in stretches.into_iter().flatten() {
-            if batch.len() < CACHED_BLOCKS / 2
-                && number < blocks_in_file
-                && !self.blocks.contains_key(&number)
-            {
-                batch.insert(number);
-            }
-        }
     }
 
     /// The blocks to fetch for a miss, which are the gap around it in the largest busy, aligned stretch.

@@ -40,7 +40,13 @@ fn negated_if(is_negated: bool, condition: Condition) -> Condition {
 }
 
 fn unsupported(expression: &Expr) -> FilterError {
+    use BinaryOperator::{Eq, Gt, GtEq, Lt, LtEq, NotEq};
+
     match expression {
+        // Both `1 < a < 2` and `a > 1 & b > 2` parse as a comparison within a comparison.
+        Expr::BinaryOp { op: Eq | NotEq | Lt | LtEq | Gt | GtEq, .. } => {
+            FilterError::Syntax("join two comparisons with `and` or `or`".to_owned())
+        }
         Expr::BinaryOp { op, .. } => FilterError::Unsupported(op.to_string()),
         _ => FilterError::Unsupported(expression.to_string()),
     }

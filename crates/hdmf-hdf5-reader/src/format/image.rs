@@ -18,6 +18,7 @@ pub(super) const CHECKSUM_BYTES: usize = 4;
 const WAITS_FOR_A_RECORDER: u32 = 20;
 /// The most structures that are announced to a server at once.
 const PREFETCHED_AT_ONCE: usize = 256;
+const CLOSE_SPAN: u64 = 4 << 20;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Medium {
@@ -169,6 +170,19 @@ impl Image {
             }
             Ok(item)
         })
+    }
+
+    /// If these addresses lie close together, has a server send their span and as much on either side.
+    pub(crate) fn prefetch_around(&self, addresses: &[u64]) -> Result<()> {
+        let Some((&first, &last)) = addresses.iter().min().zip(addresses.iter().max()) else {
+            return Ok(());
+        };
+        let span = last - first;
+        if !self.is_distant() || span > CLOSE_SPAN {
+            return Ok(());
+        }
+        let start = first.saturating_sub(span);
+        self.prefetch(std::iter::once(start), last - start + span)
     }
 
     fn prefetch(&self, addresses: impl Iterator<Item = u64>, length: u64) -> Result<()> {

@@ -77,6 +77,10 @@ impl SymbolTable {
     fn leaves(&self, image: &Image) -> Result<Vec<u64>> {
         let root = read_node(image, self.root, Content::Names, None)?;
         let node_bytes = Content::Names.node_bytes(image, USUAL_CHILDREN);
+        if root.level > 0 {
+            // Hundreds of members lie around these nodes, and in a packed file nothing else does.
+            image.prefetch_around(&root.children)?;
+        }
         let mut addresses = root.children;
         let mut seen = BTreeSet::new();
         for level in (0..root.level).rev() {
