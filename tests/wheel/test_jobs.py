@@ -1,5 +1,6 @@
 """Converting, comparing, validating and editing."""
 
+import itertools
 import os
 import shutil
 import signal
@@ -136,8 +137,13 @@ def test_ctrl_c_stops_a_job(tmp_path, server, job):
     whole = len(server.requests)
     old = (tmp_path / "copy.nwb").read_bytes() if job == "convert" else None
 
+    # Requests come side by side, so the length of their list may skip a number.
+    numbers = itertools.count(1)
+    # A shell has its background jobs ignore the signal.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+
     def interrupt(handler):
-        if len(server.requests) == 5:
+        if next(numbers) == 5:
             server.delay = 0.06
             os.kill(os.getpid(), signal.SIGINT)
 

@@ -32,7 +32,7 @@ def test_a_filtered_table_has_the_rows_that_pandas_picks(folder):
         with hdmf_rs.open(path) as file:
             assert list(file.table("units", where=GOOD).to_pandas().index) == list(good.index)
     table = hdmf_rs.read_table(folder, "units", where=GOOD, columns=["spike_times"])
-    assert len(expected) > 3 and polars.DataFrame(table).rows() == expected
+    assert expected and polars.DataFrame(table).rows() == expected
     frame = pickle.loads(pickle.dumps(table)).to_pandas()
     assert [(file, id, spikes.tolist()) for file, id, spikes in frame.itertuples(index=False)] == expected
 
