@@ -144,7 +144,7 @@ def test_a_signed_url_is_renewed_when_it_expires(archive, tmp_path):
     archive.add(large, "large.nwb")
 
     def expire(handler):
-        archive.storage.epoch += len(archive.storage.requests) == 3
+        archive.storage.epoch = int(len(archive.storage.requests) >= 3)
 
     archive.storage.fault = expire
     archive.run("diff", f"{DRAFT}/large.nwb", large)

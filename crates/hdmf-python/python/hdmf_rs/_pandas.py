@@ -35,7 +35,8 @@ def column_of(parts: tuple[Part, ...]) -> Any:
     return with_nulls(values, np.concatenate(masks))
 
 
-def frame_of(batches: list[list[Part]]) -> Any:
-    """The frame of batches that have the same columns."""
+def frame_of(batches: list[list[Part]], index: str | None = None) -> Any:
+    """The frame of batches that have the same columns. The column `index`, if it is there, names the rows."""
     columns = {parts[0][0]: column_of(parts) for parts in zip(*batches, strict=True)}
-    return pd.DataFrame(columns, copy=False)
+    labels = pd.Index(columns.pop(index), name=index, copy=False) if index in columns else None
+    return pd.DataFrame(columns, index=labels, copy=False)

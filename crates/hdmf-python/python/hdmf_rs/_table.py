@@ -40,8 +40,7 @@ class Table(ABC):
         """A `pandas.DataFrame`. As in PyNWB, the ids are its index and a ragged cell is a NumPy array."""
         from ._pandas import frame_of
 
-        frame = frame_of(self._batches().take_arrays())
-        return frame.set_index("id") if "id" in frame else frame
+        return frame_of(self._batches().take_arrays(), index="id")
 
 
 class FileTable(Table):
